@@ -1,0 +1,94 @@
+package codec
+
+import "bytes"
+
+const (
+	kissEnd           = 0xC0
+	kissEscape        = 0xDB
+	kissEscapedEnd    = 0xDC
+	kissEscapedEscape = 0xDD
+	kissData          = 0x00
+
+	// maxRun bounds what lies between two C0 bytes, unescaped and with its command byte.
+	maxRun = 2048
+)
+
+// AppendKISS appends frame as it goes on the line.
+func AppendKISS(dst, frame []byte) []byte {
+	dst = append(dst, kissEnd, kissData)
+	for _, b := range frame {
+		switch b {
+		case kissEnd:
+			dst = append(dst, kissEscape, kissEscapedEnd)
+		case kissEscape:
+			dst = append(dst, kissEscape, kissEscapedEscape)
+		default:
+			dst = append(dst, b)
+		}
+	}
+	return append(dst, kissEnd)
+}
+
+// KISSLen is the number of bytes that AppendKISS would append.
+func KISSLen(frame []byte) int {
+	return 3 + len(frame) + bytes.Count(frame, []byte{kissEnd}) + bytes.Count(frame, []byte{kissEscape})
+}
+
+// A Deframer finds the frames in a stream of KISS bytes. Its zero value is ready.
+type Deframer struct {
+	// Skipped counts the runs that were not data frames or were too long.
+	Skipped uint64
+
+	run      [maxRun]byte
+	length   int
+	escaped  bool
+	overlong bool
+}
+
+// Next takes bytes from line until a frame is complete, and returns it with the bytes not yet taken.
+// When line holds no more complete frames, ok is false and the tail is kept for the next call.
+// The frame is valid until then.
+func (d *Deframer) Next(line []byte) (frame, rest []byte, ok bool) {
+	for {
+		run, after, ended := bytes.Cut(line, []byte{kissEnd})
+		d.unescape(run)
+		if !ended {
+			return nil, nil, false
+		}
+		line = after
+		length, overlong := d.length, d.overlong
+		d.length, d.escaped, d.overlong = 0, false, false
+		switch {
+		case length == 0 && !overlong:
+		case overlong || d.run[0] != kissData:
+			d.Skipped++
+		default:
+			return d.run[1:length], line, true
+		}
+	}
+}
+
+func (d *Deframer) unescape(run []byte) {
+	for len(run) > 0 && !d.overlong {
+		if d.escaped {
+			b := run[0]
+			switch b {
+			case kissEscapedEnd:
+				b = kissEnd
+			case kissEscapedEscape:
+				b = kissEscape
+			}
+			d.keep([]byte{b})
+			run = run[1:]
+		}
+		var plain []byte
+		plain, run, d.escaped = bytes.Cut(run, []byte{kissEscape})
+		d.keep(plain)
+	}
+}
+
+func (d *Deframer) keep(plain []byte) {
+	n := copy(d.run[d.length:], plain)
+	d.length += n
+	d.overlong = d.overlong || n < len(plain)
+}
