@@ -1,0 +1,119 @@
+// Package config holds a station's settings, key and data folder.
+package config
+
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link"
+)
+
+// Config is the settings in force. It is recorded in every capture, so it never holds a secret.
+type Config struct {
+	// Name tells this station from the others at a site.
+	Name        string                `json:"name"`
+	Site        codec.Location        `json:"site"`
+	Body        geo.Body              `json:"body"`
+	Fence       geo.Fence             `json:"fence,omitempty"`
+	RoverNames  map[codec.Name]string `json:"rover_names,omitempty"`
+	Link        Link                  `json:"link"`
+	Limits      []Limit               `json:"limits"`
+	Subsystems  []Subsystem           `json:"subsystems,omitempty"`
+	Timers      link.Timers           `json:"timers"`
+	Dispatch    mission.Policy        `json:"dispatch"`
+	Experiments mission.Catalogue     `json:"experiments"`
+	Earth       Earth                 `json:"earth"`
+	Console     Console               `json:"console"`
+	// CaptureSize is the size in bytes at which a new capture file is started.
+	CaptureSize int64 `json:"capture_size"`
+}
+
+// Link is a port and the radio on it. What is zero is taken from the radio's profile.
+type Link struct {
+	Address string `json:"address,omitempty"`
+	Radio   string `json:"radio,omitempty"`
+	Baud    int    `json:"baud,omitempty"`
+	MTU     int    `json:"mtu,omitempty"`
+	DTR     *bool  `json:"dtr,omitempty"`
+	RTS     *bool  `json:"rts,omitempty"`
+}
+
+// Limit says when a status field raises an alarm. A nil bound does not apply.
+type Limit struct {
+	Field        string   `json:"field"` // as codec.Field names it
+	WarningLow   *float64 `json:"warning_low,omitempty"`
+	CriticalLow  *float64 `json:"critical_low,omitempty"`
+	WarningHigh  *float64 `json:"warning_high,omitempty"`
+	CriticalHigh *float64 `json:"critical_high,omitempty"`
+	// Hysteresis is how far back inside a bound the value must come to clear the alarm.
+	Hysteresis float64 `json:"hysteresis,omitempty"`
+	// Persistence is how many Status packets in a row must be past a bound.
+	Persistence int `json:"persistence,omitempty"`
+}
+
+// Subsystem names a subsystem number and its codes.
+type Subsystem struct {
+	Number uint16 `json:"number"`
+	Name   string `json:"name"`
+	Codes  []Code `json:"codes,omitempty"`
+}
+
+// Code names one subsystem code.
+type Code struct {
+	Number uint8  `json:"number"`
+	Name   string `json:"name"`
+	// Severity is that of the alarm that the code raises: "warning", "critical", or "none".
+	Severity string `json:"severity"`
+}
+
+// Earth is the link to Earth.
+type Earth struct {
+	Link Link `json:"link"`
+	// Windows are when it may be used. With none it is always open.
+	Windows []Window `json:"windows,omitempty"`
+	// Repeat is how long the link idles before what is unacknowledged is sent again.
+	Repeat time.Duration `json:"repeat"`
+}
+
+// Window is a contact window, which comes again after Every unless that is zero.
+type Window struct {
+	Start  time.Time     `json:"start"`
+	Length time.Duration `json:"length"`
+	Every  time.Duration `json:"every,omitempty"`
+}
+
+// Console is how the console looks and sounds.
+type Console struct {
+	Theme string `json:"theme"` // "auto", "dark" or "light"
+	ASCII bool   `json:"ascii,omitempty"`
+	Bell  bool   `json:"bell,omitempty"`
+}
+
+// Default is the settings of a station with no config file.
+func Default() Config {
+	return Config{
+		Name: "station",
+		Site: codec.Location{Lat: 183_800_000, Lon: 775_800_000},
+		Body: geo.Mars,
+		Limits: []Limit{
+			{Field: "charge", WarningLow: new(20.0), CriticalLow: new(10.0), Hysteresis: 3, Persistence: 2},
+			{
+				Field: "internal_temp", WarningLow: new(-20.0), CriticalLow: new(-35.0),
+				WarningHigh: new(55.0), CriticalHigh: new(70.0), Hysteresis: 3, Persistence: 2,
+			},
+			{
+				Field: "ambient_temp", WarningLow: new(-110.0), CriticalLow: new(-130.0),
+				WarningHigh: new(50.0), CriticalHigh: new(70.0), Hysteresis: 3, Persistence: 2,
+			},
+			{Field: "wind", WarningHigh: new(25.0), CriticalHigh: new(40.0), Hysteresis: 4, Persistence: 2},
+		},
+		Timers:      link.DefaultTimers(),
+		Dispatch:    mission.DefaultPolicy(),
+		Experiments: mission.DefaultCatalogue(),
+		Earth:       Earth{Repeat: 5 * time.Second},
+		Console:     Console{Theme: "auto"},
+		CaptureSize: 256 << 20,
+	}
+}

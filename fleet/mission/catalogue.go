@@ -1,0 +1,35 @@
+package mission
+
+// Experiment is something that rovers can do at a site.
+type Experiment struct {
+	Type uint8  `json:"type"`
+	Name string `json:"name"`
+	// Numeric says that a result is one number. Otherwise it is a file, and the rest does not apply.
+	Numeric   bool    `json:"numeric,omitempty"`
+	Unit      string  `json:"unit,omitempty"`
+	Min       float64 `json:"min,omitempty"`
+	Max       float64 `json:"max,omitempty"`
+	Tolerance float64 `json:"tolerance,omitempty"`  // how far a good reading may be from the truth
+	FaultRate float64 `json:"fault_rate,omitempty"` // the share of readings that are random
+}
+
+// Catalogue is the experiments that a fleet can do.
+type Catalogue []Experiment
+
+// DefaultCatalogue is the built-in one.
+func DefaultCatalogue() Catalogue {
+	return Catalogue{
+		{Type: 1, Name: "thermometer", Numeric: true, Unit: "°C", Min: -55, Max: 225, Tolerance: 1.5, FaultRate: 0.07},
+		{Type: 2, Name: "photo"},
+	}
+}
+
+// Find looks an experiment up by its type.
+func (c Catalogue) Find(experiment uint8) (Experiment, bool) {
+	for _, e := range c {
+		if e.Type == experiment {
+			return e, true
+		}
+	}
+	return Experiment{}, false
+}

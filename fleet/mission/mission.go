@@ -1,0 +1,105 @@
+package mission
+
+import (
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+// State is where a mission stands.
+type State string
+
+// The states.
+const (
+	Queued      State = "queued"
+	Assigned    State = "assigned"
+	Unconfirmed State = "unconfirmed" // a rover may hold it
+	Overdue     State = "overdue"
+	Done        State = "done" // every task has its readings
+	Cancelling  State = "cancelling"
+	Cancelled   State = "cancelled"
+)
+
+// Mission is a plan and what has become of it.
+type Mission struct {
+	ID        uint32    `json:"id"`
+	Revision  uint16    `json:"revision"`
+	State     State     `json:"state"`
+	Submitted time.Time `json:"submitted"`
+	Plan      Plan      `json:"plan"`
+	// Progress has one entry for each of the plan's tasks.
+	Progress []Progress `json:"progress"`
+	// Holders are the rovers that hold the work, or may.
+	Holders []Holder `json:"holders,omitempty"`
+	// Pending says that an amendment, cancellation or requeueing has yet to reach a holder.
+	Pending bool `json:"pending,omitempty"`
+	// Due is when the holders should be back. It is zero in the queue.
+	Due time.Time `json:"due,omitzero"`
+	// Remark tells the operator why the mission waits, or was requeued.
+	Remark string `json:"remark,omitempty"`
+}
+
+// Progress is what has come back for one task.
+type Progress struct {
+	// Revision is the one whose readings count. A finished task keeps it when the rest are requeued.
+	Revision uint16    `json:"revision"`
+	Readings []Reading `json:"readings,omitempty"`
+}
+
+// Reading is a result that counts for a task.
+type Reading struct {
+	Result int64      `json:"result"` // its ID in the store
+	Rover  codec.Name `json:"rover"`
+	Value  *float64   `json:"value,omitempty"` // nil unless it is a number
+}
+
+// Holder is a rover that was handed a mission.
+type Holder struct {
+	Rover    codec.Name `json:"rover"`
+	Revision uint16     `json:"revision"`
+	Serial   uint64     `json:"serial"`
+	// Replaces says that the assignment replaces the rover's queue.
+	Replaces bool `json:"replaces,omitempty"`
+	// Confirmed says that the rover is known to have taken that serial.
+	Confirmed bool `json:"confirmed,omitempty"`
+}
+
+// Clone returns a copy that may be changed without changing m. The plan is shared: replace it whole.
+func (m Mission) Clone() Mission {
+	m.Holders, m.Progress = slices.Clone(m.Holders), slices.Clone(m.Progress)
+	for i := range m.Progress {
+		m.Progress[i].Readings = slices.Clip(m.Progress[i].Readings)
+	}
+	return m
+}
+
+// Finished reports whether the task with this index has its readings.
+func (m Mission) Finished(task int) bool {
+	return len(m.Progress[task].Readings) >= m.Plan.Tasks[task].Repetitions
+}
+
+// Result describes a stored result, without its data.
+type Result struct {
+	ID int64 `json:"id"`
+	codec.Identity
+	Size     int        `json:"size"`
+	Value    *float64   `json:"value,omitempty"` // nil unless the experiment is numeric and the data a number
+	Carrier  codec.Name `json:"carrier"`         // the rover that delivered it
+	Received time.Time  `json:"received"`
+	AtEarth  bool       `json:"at_earth,omitempty"`
+}
+
+// Policy is what dispatch assumes of the rovers.
+type Policy struct {
+	MinCharge   float64       `json:"min_charge"`   // percent; a rover with less is passed over
+	Speed       float64       `json:"speed"`        // metres a second
+	ReadingTime time.Duration `json:"reading_time"` // for one repetition
+	// Slack is added to twice the expected time before a mission is overdue.
+	Slack time.Duration `json:"slack"`
+}
+
+// DefaultPolicy suits small field rovers.
+func DefaultPolicy() Policy {
+	return Policy{MinCharge: 30, Speed: 1, ReadingTime: 30 * time.Second, Slack: 30 * time.Minute}
+}
