@@ -12,7 +12,14 @@ const (
 	Earth                // the same, on the Earth link
 	Bus                  // a MoonWire datagram
 	Note                 // a JSON record of something that the frames do not show
+
+	// BareStatus is a 23-byte status frame with no packet around it, and so no rover and no signature.
+	// It is only ever read, from other people's logs.
+	BareStatus
 )
+
+// MaxData is the most data that one record holds. Wireshark refuses a file with more.
+const MaxData = 256 << 10
 
 // Record is one entry of a capture.
 type Record struct {
