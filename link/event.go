@@ -1,0 +1,75 @@
+package link
+
+import "github.com/roverdeck/roverdeck/codec"
+
+// Event is something that happened at a node: one of the struct types of this package that implement it.
+type Event interface{ isEvent() }
+
+// RequestID names a request in the events about it.
+type RequestID uint64
+
+// Transmitted says that a request is among the frames of this Poll. From now on the peer may have it.
+type Transmitted struct {
+	Request RequestID
+	Try     int
+}
+
+// Settled says that a request is over.
+type Settled struct {
+	Request RequestID
+	Peer    codec.Name
+	// Answered is false if the request failed. The peer may still have acted on it.
+	Answered bool
+	Answer   Answer
+}
+
+// Sent says what became of the content that Host.Offer gave.
+type Sent struct {
+	Peer codec.Name
+	Size codec.Size
+	// Answered is false if the conversation broke off. Otherwise Answer says whether the peer has stored it.
+	Answered bool
+	Answer   Answer
+	// MayHaveArrived says that the last byte was transmitted, so the peer may hold it whatever it answered since.
+	MayHaveArrived bool
+}
+
+// Parted says that a conversation is over, whoever opened it.
+type Parted struct {
+	Peer codec.Name
+	// Completed is false if it was refused or broke off.
+	Completed bool
+}
+
+// Hailed says that a device has answered Node.Hail.
+type Hailed struct{ Peer codec.Name }
+
+// StatusReceived carries a Status that was addressed to this device. It may be a repeat, or out of date.
+type StatusReceived struct {
+	Peer   codec.Name
+	Report codec.Report
+}
+
+// MessageReceived carries a Message, once.
+type MessageReceived struct {
+	Peer codec.Name
+	Data []byte
+}
+
+// Surveyed is the outcome of a discovery, at the station.
+type Surveyed struct {
+	Round codec.Round
+	// Paths lead from the station, which each leaves out, to each rover that can be reached.
+	Paths [][]codec.Name
+	// Links are the pairs of devices that hear each other, lower name first.
+	Links [][2]codec.Name
+}
+
+func (Transmitted) isEvent()     {}
+func (Settled) isEvent()         {}
+func (Sent) isEvent()            {}
+func (Parted) isEvent()          {}
+func (Hailed) isEvent()          {}
+func (StatusReceived) isEvent()  {}
+func (MessageReceived) isEvent() {}
+func (Surveyed) isEvent()        {}
