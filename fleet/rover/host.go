@@ -1,0 +1,105 @@
+package rover
+
+import (
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/link"
+)
+
+// host answers the link's questions. It keeps those methods out of the Rover's own.
+type host struct{ *Rover }
+
+func (h host) Obey(order codec.Order) link.Answer {
+	act, answer := link.CheckSerial(h.memory.CommandSerial, order.Serial)
+	if !act {
+		return answer
+	}
+	if !isValid(&order) {
+		return link.Refuse(codec.ReasonUnsupported)
+	}
+	until := time.UnixMilli(int64(order.Command.Raw(codec.FieldTime)))
+	if duration := order.Command.Raw(codec.FieldWaitCondition); duration != 0 {
+		until = h.now.Add(time.Duration(duration) * time.Millisecond)
+	}
+	if !h.commit(func(m *Memory) { m.CommandSerial, m.Command, m.UntilMS = order.Serial, &order, until.UnixMilli() }) {
+		return link.Busy()
+	}
+	h.activity, h.thinkAt = codec.ActivityCommand, h.now
+	if h.config.Observer != nil {
+		h.config.Observer.TookCommand(order)
+	}
+	return link.Accept()
+}
+
+func isValid(order *codec.Order) (valid bool) {
+	switch mode := order.Command.Mode(); mode {
+	case codec.ModeNavigate:
+		_, valid = order.Target()
+	case codec.ModeRecharge:
+		_, valid = order.Command.Value(codec.FieldCharge)
+	default:
+		valid = mode <= codec.ModeWaitTime
+	}
+	return valid
+}
+
+func (h host) Admit(peer codec.Name, size codec.Size) link.Answer {
+	switch {
+	case (size.Kind == codec.KindResults) == (peer == codec.Station):
+		return link.Refuse(codec.ReasonUnsupported)
+	case size.Kind == codec.KindAssignment && len(h.memory.Queue) > 0:
+		return link.HasMission()
+	case size.Kind == codec.KindResults && h.memory.used()+int(size.Bytes) > h.config.Capacity:
+		return link.NoMemory()
+	}
+	return link.Accept()
+}
+
+func (h host) Store(peer codec.Name, kind codec.Kind, content []byte) link.Answer {
+	h.thinkAt = h.now
+	switch kind {
+	case codec.KindResults:
+		return h.takeCopies(peer, content)
+	case codec.KindFence:
+		fence, err := codec.DecodeFence(content)
+		if err != nil {
+			return link.Refuse(codec.ReasonUnsupported)
+		}
+		return storedIf(h.commit(func(m *Memory) { m.Fence = fence }))
+	default:
+		return h.takeAssignment(content)
+	}
+}
+
+func (h host) takeAssignment(content []byte) link.Answer {
+	assignment, err := codec.DecodeAssignment(content)
+	if err != nil || slices.ContainsFunc(assignment.Instructions, func(in codec.Instruction) bool { return !in.Site.Valid() }) {
+		return link.Refuse(codec.ReasonUnsupported)
+	}
+	if act, answer := link.CheckSerial(h.memory.AssignmentSerial, assignment.Serial); !act {
+		return answer
+	}
+	if !h.commit(func(m *Memory) { m.AssignmentSerial, m.Queue, m.Site = assignment.Serial, assignment.Instructions, nil }) {
+		return link.Busy()
+	}
+	h.work.reading, h.work.unloading = nil, false
+	h.statusAt = h.now // it may be the last chance before we drive out of range
+	if h.config.Observer != nil {
+		h.config.Observer.TookAssignment(assignment)
+	}
+	return link.Accept()
+}
+
+func (h host) Offer(peer codec.Name, tooLarge int) (codec.Kind, []byte, bool) {
+	content := h.offerResults(peer, tooLarge)
+	return codec.KindResults, content, len(content) > 0
+}
+
+func storedIf(saved bool) link.Answer {
+	if saved {
+		return link.Accept()
+	}
+	return link.Busy()
+}

@@ -1,0 +1,78 @@
+package rover
+
+import (
+	"slices"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+)
+
+// deliveredMemory is how many delivered results are remembered by identity.
+const deliveredMemory = 256
+
+// Memory is what must outlive a reboot. Store it whole, as JSON for instance, and leave its members alone.
+type Memory struct {
+	Boots            uint8
+	CommandSerial    uint64
+	AssignmentSerial uint64
+
+	// Command is the one being carried out, and UntilMS when it ends if it waits for a time.
+	Command *codec.Order
+	UntilMS int64
+
+	Queue []codec.Instruction
+	// Site is where the last travel instruction led, and so where experiments are done.
+	Site  *codec.Location
+	Fence geo.Fence
+
+	Results []Held // oldest first
+	// Delivered results still count towards a task, and are not taken back from other rovers.
+	Delivered []codec.Identity
+	LastStamp uint64
+}
+
+// Held is a result that the station has not acknowledged.
+type Held struct {
+	codec.Result
+	// Batched says that it is part of the upload, which stays as it is until delivered so that it can resume.
+	Batched bool
+	// SentTo has a bit for each rover that has it.
+	SentTo uint64
+}
+
+// commit changes the memory and stores it. If that fails the memory is as it was.
+// The change must replace a slice whose elements it alters.
+func (r *Rover) commit(change func(m *Memory)) bool {
+	before := r.memory
+	change(&r.memory)
+	if err := r.config.Save(r.memory); err != nil {
+		r.memory = before
+		return false
+	}
+	return true
+}
+
+// changeResults commits a change to a copy of the results.
+func (r *Rover) changeResults(change func(results []Held) []Held) bool {
+	return r.commit(func(m *Memory) { m.Results = change(slices.Clone(m.Results)) })
+}
+
+func (m *Memory) used() (bytes int) {
+	for i := range m.Results {
+		bytes += m.Results[i].Len()
+	}
+	return bytes
+}
+
+// withRoomFor returns the results, less the oldest copies of other rovers' that must give way to a new one.
+func (r *Rover) withRoomFor(result codec.Result) ([]Held, bool) {
+	excess := r.memory.used() + result.Len() - r.config.Capacity
+	kept := slices.DeleteFunc(slices.Clone(r.memory.Results), func(h Held) bool {
+		givesWay := excess > 0 && h.Rover != r.config.Name && !h.Batched
+		if givesWay {
+			excess -= h.Len()
+		}
+		return givesWay
+	})
+	return kept, excess <= 0
+}

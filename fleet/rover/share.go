@@ -1,0 +1,115 @@
+package rover
+
+import (
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/link"
+)
+
+const (
+	// justHeard is how lately a passing rover must have been heard to be worth stopping for.
+	justHeard  = 15 * time.Second
+	maxBackoff = 2 * time.Minute
+)
+
+// sharing is when and with whom a rover holds conversations.
+type sharing struct {
+	// hailEnds and toSwap follow a reading: the rovers that answer the hail are called in turn.
+	hailEnds time.Time
+	toSwap   []codec.Name
+
+	betweenTasks bool
+	failedAt     time.Time // of the last conversation with the station
+	peers        [codec.MaxRover + 1]backoff
+
+	offered     []codec.Identity
+	offeredSize codec.Size
+	declined    bool // the last offer was
+}
+
+type backoff struct {
+	until time.Time
+	wait  time.Duration
+}
+
+func (s *sharing) swapping() bool { return !s.hailEnds.IsZero() }
+
+func (s *sharing) hailed(peer codec.Name) {
+	if s.swapping() && peer.IsRover() && !slices.Contains(s.toSwap, peer) {
+		s.toSwap = append(s.toSwap, peer)
+	}
+}
+
+// inReach is true if the station was heard since its last discovery was due, and since a call to it last failed.
+func (r *Rover) inReach() bool {
+	heard := r.node.LastHeard(codec.Station)
+	return heard.After(r.share.failedAt) && r.now.Sub(heard) < r.config.Timers.Discover*6/5
+}
+
+// talkIfDue opens the conversation that matters most, if any.
+func (r *Rover) talkIfDue() {
+	s := &r.share
+	if s.swapping() {
+		if r.reached(s.hailEnds) {
+			r.swapWithNext()
+		}
+		return
+	}
+	betweenTasks := s.betweenTasks && r.activity == codec.ActivityDriving
+	s.betweenTasks = false
+	if len(r.memory.Results) == 0 {
+		r.work.unloading = false
+		return
+	}
+	inReach := r.inReach()
+	_, away := r.destination()
+	parked := !away && r.work.reading == nil && (r.activity != codec.ActivityWorking || r.work.unloading)
+	if (parked || (betweenTasks && inReach)) && r.reached(s.peers[codec.Station].until) {
+		r.converse(codec.Station)
+		return
+	}
+	if inReach {
+		return
+	}
+	for _, peer := range r.node.Neighbours() {
+		lacks := func(h Held) bool { return h.lackedBy(peer) }
+		if peer.IsRover() && r.now.Sub(r.node.LastHeard(peer)) < justHeard &&
+			!r.now.Before(s.peers[peer].until) && slices.ContainsFunc(r.memory.Results, lacks) {
+			r.converse(peer)
+			return
+		}
+	}
+}
+
+func (r *Rover) swapWithNext() {
+	s := &r.share
+	if len(s.toSwap) == 0 {
+		s.hailEnds, r.thinkAt = time.Time{}, r.now
+		return
+	}
+	r.converse(s.toSwap[0])
+	s.toSwap = s.toSwap[1:]
+}
+
+func (r *Rover) converse(peer codec.Name) {
+	_ = r.node.Converse(peer) // fails only in another conversation, whose end brings us back here
+}
+
+func (r *Rover) parted(e link.Parted) {
+	s := &r.share
+	r.thinkAt = r.now
+	peer := &s.peers[e.Peer]
+	if e.Completed && !s.declined {
+		*peer = backoff{}
+		s.toSwap = slices.DeleteFunc(s.toSwap, func(name codec.Name) bool { return name == e.Peer })
+		return
+	}
+	s.declined = false
+	peer.wait = min(max(2*peer.wait, 4*time.Second), maxBackoff)
+	peer.until = r.now.Add(r.between(peer.wait/2, peer.wait))
+	if e.Peer == codec.Station && !e.Completed {
+		s.failedAt = r.now
+	}
+}
