@@ -1,0 +1,27 @@
+// Package repeat recognises a packet that is heard again: through a relay, as a hop retry, or as a duplicate.
+package repeat
+
+import (
+	"encoding/binary"
+	"slices"
+)
+
+// Filter remembers the latest packets of one author. The zero Filter is ready to use.
+type Filter struct {
+	marks [16]uint64
+	next  uint8
+}
+
+// Mark stands for the packet in an intact frame. It is the end of the checksum, which covers author, nonce and
+// content, but not the route.
+func Mark(frame []byte) uint64 { return binary.BigEndian.Uint64(frame[len(frame)-8:]) }
+
+// Seen reports whether the packet with this Mark came lately, and remembers it.
+func (f *Filter) Seen(mark uint64) bool {
+	if slices.Contains(f.marks[:], mark) {
+		return true
+	}
+	f.marks[f.next] = mark
+	f.next = (f.next + 1) % uint8(len(f.marks))
+	return false
+}

@@ -1,0 +1,137 @@
+package fleet
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/internal/repeat"
+	"github.com/roverdeck/roverdeck/link"
+)
+
+// stalePeriods is how many periods a Status stays current.
+const stalePeriods = 3
+
+// Rover is what is known of one rover.
+type Rover struct {
+	// Name is 0 for the unnamed rover of a log of bare status frames.
+	Name  codec.Name
+	State RoverState
+	// Report is its newest Status, received at StatusAt. Both are zero if it has sent none.
+	Report   codec.Report
+	StatusAt time.Time
+	// HeardAt is when its last packet of any type came. It is zero for a rover known only by a verdict.
+	HeardAt time.Time
+	// Period is how long after StatusAt the next Status is due.
+	Period time.Duration
+	// Location is its last valid position, and Located says that the newest Status gave it.
+	Location     codec.Location
+	Located      bool
+	OutsideFence bool
+	// Path is the way that its last packet for the station came, the rover first.
+	Path codec.Path
+
+	// RoundTrip is the smoothed time from a request of ours to its answer. It is zero until one is measured.
+	RoundTrip time.Duration
+	// Requests counts what the station sent it that wants an answer, and Retries those that were repeats.
+	Requests, Retries uint64
+	// Statuses counts those taken as current, and Missed those that should have come between them.
+	Statuses, Missed uint64
+	Reboots          int
+
+	History History
+
+	// Each of these deadlines is zero unless it is pending.
+	staleAt, silentAt, unconfirmedAt time.Time
+
+	statuses, others repeat.Filter
+	clock            roverClock
+	watch            watch
+	request          request
+	upload, download Transfer
+}
+
+// HasStatus reports whether Report holds anything.
+func (r *Rover) HasStatus() bool { return r.Statuses > 0 }
+
+func (r *Rover) fork() Rover {
+	c := *r
+	c.History = r.History.fork()
+	return c
+}
+
+// meet returns a rover, which is new if it has no State yet.
+func (s *State) meet(name codec.Name) *Rover {
+	if s.rovers[name] == nil {
+		s.rovers[name] = &Rover{Name: name, Period: s.statusPeriod()}
+	}
+	return s.rovers[name]
+}
+
+func (s *State) statusPeriod() time.Duration {
+	return cmp.Or(max(s.known.Run.Config.Timers.Status, 0), link.DefaultTimers().Status)
+}
+
+func (s *State) setState(r *Rover, state RoverState) {
+	was := r.State
+	if was == state {
+		return
+	}
+	r.State = state
+	s.emit(Event{Kind: EventRover, Rover: r.Name, State: string(state)})
+	if was == Dead {
+		s.clear(r.Name, AlarmDead)
+	}
+	if state == Live {
+		s.clear(r.Name, AlarmStale)
+	}
+}
+
+// revive follows any packet from a rover but a current Status. Only that makes its readings live again.
+func (s *State) revive(r *Rover) {
+	switch {
+	case r.State == Live || r.State == Stale:
+	case !r.HasStatus():
+		s.expectStatus(r)
+	case s.known.Now.Before(r.StatusAt.Add(stalePeriods * r.Period)):
+		r.staleAt = s.schedule(r.StatusAt.Add(stalePeriods * r.Period))
+		r.silentAt = r.staleAt
+		s.setState(r, Live)
+	default:
+		r.silentAt = s.schedule(s.known.Now.Add(stalePeriods * r.Period))
+		s.setState(r, Stale)
+	}
+}
+
+// expectStatus makes a rover live until it has missed its periods.
+func (s *State) expectStatus(r *Rover) {
+	r.staleAt = s.schedule(s.known.Now.Add(stalePeriods * r.Period))
+	r.silentAt = r.staleAt
+	s.setState(r, Live)
+}
+
+// fellSilent raises the stale alarm, unless the silence is ours or is to be expected.
+func (s *State) fellSilent(r *Rover) {
+	if s.known.Port.Down || s.known.Stopped || s.onMission(r.Name) {
+		return
+	}
+	text := "has sent no Status"
+	if r.HasStatus() {
+		text = fmt.Sprintf("no Status since %s", s.known.TimeOfDay(r.StatusAt).Format(time.TimeOnly))
+	}
+	s.raise(r.Name, AlarmStale, Warning, text)
+}
+
+func (s *State) applyVerdict(v *VerdictNote) {
+	if !v.Rover.IsRover() || v.State != Away && v.State != Dead {
+		return
+	}
+	r := s.meet(v.Rover)
+	r.staleAt, r.silentAt = time.Time{}, time.Time{}
+	s.setState(r, v.State)
+	s.withdraw(r.Name, AlarmStale)
+	if v.State == Dead {
+		s.raise(r.Name, AlarmDead, Critical, "silent, and does not answer calls")
+	}
+}

@@ -1,0 +1,226 @@
+package fleet
+
+import (
+	"encoding/json"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/link"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+const maxLogEntries = 2048
+
+// State folds records into what is known. That depends only on the records and the instant, never on when or how often
+// Advance and Snapshot were called. It is not safe for concurrent use; its snapshots are.
+type State struct {
+	known  Snapshot // but for Rovers and Transfers
+	rovers [codec.MaxRover + 1]*Rover
+
+	signer  *codec.Signer
+	onEvent func(Event)
+	quiet   bool
+	// due is no later than the next deadline.
+	due time.Time
+	// A snapshot shares these lists until they are next written.
+	ownsCommands, ownsMissions, ownsMessages bool
+}
+
+// NewState starts from nothing. With a nil signer only checksums are checked.
+// If onEvent is not nil, Apply and Advance call it for each event; it must not call them.
+func NewState(signer *codec.Signer, onEvent func(Event)) *State {
+	s := &State{onEvent: onEvent}
+	s.begin(Run{Radio: link.DefaultRadio(), Config: config.Default()})
+	s.SetSigner(signer)
+	return s
+}
+
+// Resume goes on from a snapshot, just as the State that gave it would.
+func Resume(from *Snapshot, signer *codec.Signer, onEvent func(Event)) *State {
+	s := &State{known: from.fork(), signer: signer, onEvent: onEvent}
+	for i := range from.Rovers {
+		s.rovers[from.Rovers[i].Name] = new(from.Rovers[i].fork())
+	}
+	s.due = s.nextDeadline()
+	return s
+}
+
+// SetSigner changes the key for the records that follow.
+func (s *State) SetSigner(signer *codec.Signer) { s.signer, s.known.Verified = signer, signer != nil }
+
+// Snapshot is cheap: it shares every history with the State.
+func (s *State) Snapshot() *Snapshot {
+	snapshot := s.known.fork()
+	s.ownsCommands, s.ownsMissions, s.ownsMessages = false, false, false
+	count := 0
+	for _, r := range s.rovers {
+		if r != nil {
+			count++
+		}
+	}
+	snapshot.Rovers = make([]Rover, 0, count)
+	for _, r := range s.rovers {
+		if r == nil {
+			continue
+		}
+		snapshot.Rovers = append(snapshot.Rovers, r.fork())
+		for _, t := range []*Transfer{&r.upload, &r.download} {
+			if !t.Started.IsZero() {
+				snapshot.Transfers = append(snapshot.Transfers, *t)
+			}
+		}
+	}
+	return &snapshot
+}
+
+// Rover is a view of a rover, or nil if it is unknown. Later calls of Apply and Advance change it; the caller must not.
+func (s *State) Rover(name codec.Name) *Rover {
+	if name > codec.MaxRover {
+		return nil
+	}
+	return s.rovers[name]
+}
+
+// Apply advances to a record's time, and takes it in. It does not keep the data.
+// Within a run time never goes back: an earlier record counts as of now.
+func (s *State) Apply(record capture.Record) {
+	if record.Channel == capture.Note {
+		s.applyNoteRecord(&record)
+		return
+	}
+	s.Advance(record.Time)
+	s.known.Changes++
+	switch record.Channel {
+	case capture.Radio:
+		s.applyRadio(&record)
+	case capture.Earth:
+		s.applyEarthFrame(&record)
+	case capture.Bus:
+		s.applyBus(&record)
+	case capture.BareStatus:
+		s.applyBareStatus(&record)
+	}
+}
+
+func (s *State) applyNoteRecord(record *capture.Record) {
+	var note Note
+	err := json.Unmarshal(record.Data, &note)
+	newRun := err == nil && note.Run != nil && !(note.Restated && note.Run.Started.Equal(s.known.Run.Started) && s.hasNotes())
+	// No station was there to tell of the time between two runs.
+	s.quiet = newRun
+	s.Advance(record.Time)
+	s.known.Changes++
+	s.quiet = note.Restated
+	switch {
+	case err != nil:
+		s.known.Traffic.BadNotes++
+	case newRun:
+		s.begin(*note.Run)
+		s.known.Now = record.Time.UTC()
+	default:
+		s.applyNote(&note)
+	}
+	s.quiet = false
+}
+
+// begin forgets everything.
+func (s *State) begin(run Run) {
+	s.known = Snapshot{Changes: s.known.Changes, Verified: s.known.Verified, Run: run, limits: compileLimits(run.Config.Limits)}
+	s.rovers, s.due = [codec.MaxRover + 1]*Rover{}, time.Time{}
+}
+
+// Deadline is when to call Advance next, or zero if time alone will change nothing. It may be early, never late.
+func (s *State) Deadline() time.Time { return s.due }
+
+// Advance lets time pass. Each change that this brings is stamped with its own deadline.
+func (s *State) Advance(now time.Time) {
+	for !s.due.IsZero() && !now.Before(s.due) {
+		if s.due = s.nextDeadline(); s.due.IsZero() || now.Before(s.due) {
+			break
+		}
+		s.known.Now = s.due
+		s.known.Changes++
+		s.expire()
+	}
+	if now.After(s.known.Now) {
+		s.known.Now = now.UTC()
+	}
+}
+
+// schedule makes sure that Advance stops at a deadline, and returns it.
+func (s *State) schedule(deadline time.Time) time.Time {
+	s.due = earlier(s.due, deadline)
+	return deadline
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}
+
+func (s *State) nextDeadline() (next time.Time) {
+	for _, r := range s.rovers {
+		if r != nil {
+			next = earlier(earlier(next, r.staleAt), earlier(r.silentAt, r.unconfirmedAt))
+		}
+	}
+	for i := range s.known.Alarms {
+		next = earlier(next, s.known.Alarms[i].ShelvedUntil)
+	}
+	for _, g := range s.known.drops {
+		next = earlier(next, g.until)
+	}
+	return next
+}
+
+// reached reports whether a deadline has come, and if so clears it.
+func (s *State) reached(deadline *time.Time) bool {
+	if deadline.IsZero() || deadline.After(s.known.Now) {
+		return false
+	}
+	*deadline = time.Time{}
+	return true
+}
+
+func (s *State) expire() {
+	for _, r := range s.rovers {
+		if r == nil {
+			continue
+		}
+		if s.reached(&r.staleAt) {
+			s.setState(r, Stale)
+		}
+		if s.reached(&r.silentAt) {
+			s.fellSilent(r)
+		}
+		if s.reached(&r.unconfirmedAt) {
+			s.checkMissions(r.Name, true)
+		}
+	}
+	s.unshelve()
+	for verdict := range s.known.drops {
+		if s.reached(&s.known.drops[verdict].until) {
+			s.tellDrops(codec.Verdict(verdict))
+		}
+	}
+}
+
+func (s *State) emit(e Event) {
+	if s.quiet {
+		return
+	}
+	e.Time, e.clockOffset = s.known.Now, s.known.ClockOffset
+	if e.logged() {
+		entry := s.known.Log.push(maxLogEntries)
+		*entry = LogEntry{Time: e.Time, Kind: e.Kind, Rover: e.Rover, Text: e.Text()}
+		if e.Kind == EventAlarm && e.State == string(AlarmRaised) {
+			entry.Severity = e.Alarm.Severity
+		}
+	}
+	if s.onEvent != nil {
+		s.onEvent(e)
+	}
+}

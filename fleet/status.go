@@ -1,0 +1,113 @@
+package fleet
+
+import (
+	"math"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+// runOn is how many Status packets in a row must run on from an earlier time to show that a clock was reset.
+const runOn = 3
+
+var nowhere = codec.Location{Lat: math.MinInt32, Lon: math.MinInt32}
+
+// roverClock tells a Status that is late, or played back, from one whose rover's clock was reset.
+type roverClock struct {
+	// past holds the boots that the rover has left behind, the latest first.
+	past [8]pastBoot
+	// earlier counts the packets in a row that have run on from an earlier time, up to earlierMS.
+	earlier   int
+	earlierMS uint64
+}
+
+type pastBoot struct {
+	known           bool
+	count           uint8
+	firstMS, lastMS uint64
+}
+
+// current reports whether a Status should replace the rover's newest.
+func (c *roverClock) current(newest, report *codec.Report) bool {
+	at := report.Status.Raw(codec.FieldTime)
+	counted := newest.HasProgress && report.HasProgress
+	// A count that wraps has gone forward if it is less than half way round.
+	ahead := int8(report.Progress.Boots - newest.Progress.Boots)
+	switch {
+	case counted && ahead != 0 && c.heardBefore(report.Progress.Boots, at):
+		return false
+	case at >= newest.Status.Raw(codec.FieldTime), counted && ahead > 0:
+		return true
+	case counted && ahead == 0:
+		return false
+	}
+	if at <= c.earlierMS {
+		c.earlier = 0
+	}
+	c.earlier, c.earlierMS = c.earlier+1, at
+	return c.earlier >= runOn
+}
+
+func (c *roverClock) heardBefore(count uint8, at uint64) bool {
+	for _, boot := range c.past[1:] {
+		if boot.known && boot.count == count && at >= boot.firstMS && at <= boot.lastMS {
+			return true
+		}
+	}
+	return false
+}
+
+// take notes a current Status, and reports whether the rover has rebooted.
+func (c *roverClock) take(report *codec.Report) (rebooted bool) {
+	c.earlier = 0
+	if !report.HasProgress {
+		return false
+	}
+	at, boot := report.Status.Raw(codec.FieldTime), &c.past[0]
+	if !boot.known || boot.count != report.Progress.Boots {
+		rebooted = boot.known
+		copy(c.past[1:], c.past[:])
+		*boot = pastBoot{known: true, count: report.Progress.Boots, firstMS: at}
+	}
+	boot.lastMS = at
+	return rebooted
+}
+
+// applyStatus takes a Status that has not been heard before, and reports whether it is current.
+func (s *State) applyStatus(r *Rover, report *codec.Report) bool {
+	if r.HasStatus() && !r.clock.current(&r.Report, report) {
+		return false
+	}
+	now := s.known.Now
+	afterGap := r.State != Live || !r.HasStatus()
+	if !afterGap && !s.known.Port.Since.After(r.StatusAt) {
+		missed := max(0, (now.Sub(r.StatusAt)+r.Period/2)/r.Period-1)
+		r.Missed += uint64(missed)
+		s.known.Traffic.second.expected += uint32(missed)
+		s.known.Traffic.second.lost += uint32(missed)
+	}
+	s.known.Traffic.second.expected++
+	r.Statuses++
+	r.Report, r.StatusAt, r.HeardAt, r.Period = *report, now, now, s.statusPeriod()
+	if report.HasProgress && report.Progress.NextStatus > 0 {
+		r.Period = time.Duration(report.Progress.NextStatus) * time.Second
+	}
+	location, located := report.Location()
+	if r.Located = located; located {
+		r.Location = location
+	} else {
+		location = nowhere
+	}
+	r.History.add(Sample{unixNano: now.UnixNano(), Location: location, Status: report.Status, AfterGap: afterGap})
+
+	s.expectStatus(r)
+	if r.clock.take(report) {
+		r.Reboots++
+		s.emit(Event{Kind: EventNotice, Rover: r.Name, text: "rebooted"})
+	}
+	if s.onEvent != nil {
+		s.emit(Event{Kind: EventStatus, Rover: r.Name, Report: *report})
+	}
+	s.checkStatus(r)
+	return true
+}
