@@ -1,0 +1,118 @@
+package capture
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync/atomic"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// Open streams the log in a file, whatever its Format, and gzipped or not.
+// A file that is none of them gives ErrUnknownFormat.
+func Open(path string) (*Reader, error) { return open(path, false) }
+
+// OpenSeekable is Open for a caller that will Seek. A log that is gzipped, in UTF-16 or in a pipe
+// is first unpacked into a temporary file, which Close deletes.
+func OpenSeekable(path string) (*Reader, error) { return open(path, true) }
+
+// NewReader is Open for a stream.
+func NewReader(source io.Reader) (*Reader, error) {
+	r := &Reader{progress: &meter{source: source}}
+	if err := r.start(false); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func open(path string, seekable bool) (*Reader, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{progress: &meter{source: file}, closers: []func() error{file.Close}}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		r.progress.total = info.Size()
+	}
+	if err := r.start(seekable); err != nil {
+		_ = r.Close()
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+func (r *Reader) start(seekable bool) error {
+	r.in = newWindow(r.progress)
+	wrapped := r.progress.total == 0
+	if bytes.HasPrefix(r.in.peek(3), []byte{0x1F, 0x8B, 8}) {
+		unpacked, err := gzip.NewReader(r.in.rest())
+		if err != nil {
+			return fmt.Errorf("the gzip header is cut short or damaged (%w): nothing can be read", err)
+		}
+		r.in, wrapped = newWindow(unpacked), true
+	}
+	if head := r.in.peek(2); bytes.HasPrefix(head, []byte{0xFF, 0xFE}) || bytes.HasPrefix(head, []byte{0xFE, 0xFF}) {
+		r.in, wrapped = newWindow(transform.NewReader(r.in.rest(), unicode.BOMOverride(transform.Nop))), true
+	}
+	head := r.in.peek(sniffLen)
+	if err := r.in.err; err != nil && !errors.Is(r.end(), io.EOF) {
+		return err
+	}
+	if err := r.sniff(head, r.in.err != nil); err != nil {
+		return err
+	}
+	if seekable && wrapped {
+		return r.unpack()
+	}
+	return nil
+}
+
+// unpack moves what is left of the stream to a temporary file, and reads on from there.
+func (r *Reader) unpack() error {
+	file, err := os.CreateTemp("", "roverdeck-*.log")
+	if err != nil {
+		return fmt.Errorf("cannot unpack it (%w): unpack it yourself, or set TMPDIR", err)
+	}
+	// Where an open file can be deleted, not even a crash leaves it behind.
+	if os.Remove(file.Name()) != nil {
+		r.closers = append(r.closers, func() error { return os.Remove(file.Name()) })
+	}
+	r.closers = append(r.closers, file.Close)
+	size, err := io.Copy(file, r.in.rest())
+	if brokenGzip(err) {
+		r.loss.gzip = err
+	} else if err != nil {
+		return fmt.Errorf("cannot unpack it (%w): make room, or set TMPDIR", err)
+	}
+	r.progress = &meter{source: file, total: size}
+	r.in.source = r.progress
+	return r.in.seek(0)
+}
+
+// meter counts the bytes that are read from a file.
+type meter struct {
+	source io.Reader
+	total  int64
+	read   atomic.Int64
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	n, err := m.source.Read(p)
+	m.read.Add(int64(n))
+	return n, err
+}
+
+func (m *meter) Seek(offset int64, whence int) (int64, error) {
+	seeker, ok := m.source.(io.Seeker)
+	if !ok {
+		return 0, errNotSeekable
+	}
+	offset, err := seeker.Seek(offset, whence)
+	m.read.Store(offset)
+	return offset, err
+}

@@ -1,0 +1,191 @@
+package capture
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"time"
+)
+
+// pcapgo's reader gives up at the first bad block, allocates for each packet's options, and cannot resume.
+// This one finds its way back in, by the length that a block has at both its ends.
+
+const (
+	blockSection   = 0x0A0D0D0A
+	blockInterface = 1
+	blockPacket    = 6
+	// blockLastKnown is the highest type of the other blocks that tools write, which are skipped.
+	blockLastKnown = 10
+
+	byteOrderMagic = 0x1A2B3C4D
+	minBlock       = 12
+	packetHeadLen  = 28
+	optionFlags    = 2
+
+	// A record further than this from the one before has its time checked against the one after.
+	suspectJump = int64(time.Hour)
+)
+
+// order is a byte order. It is not binary.ByteOrder, whose calls cannot be inlined.
+type order struct{ big bool }
+
+func (o order) uint16(b []byte) uint16 {
+	if o.big {
+		return binary.BigEndian.Uint16(b)
+	}
+	return binary.LittleEndian.Uint16(b)
+}
+
+func (o order) uint32(b []byte) uint32 {
+	if o.big {
+		return binary.BigEndian.Uint32(b)
+	}
+	return binary.LittleEndian.Uint32(b)
+}
+
+// option takes the first option from a list. At the end of the list ok is false.
+func (o order) option(list []byte) (code uint16, value, rest []byte, ok bool) {
+	if len(list) < 4 {
+		return 0, nil, nil, false
+	}
+	code, length := o.uint16(list), int(o.uint16(list[2:]))
+	if code == 0 || 4+padded(length) > len(list) {
+		return 0, nil, nil, false
+	}
+	return code, list[4 : 4+length], list[4+padded(length):], true
+}
+
+func (r *Reader) nextBlock(record *Record) error {
+	for {
+		kind, block, unfinished := r.block()
+		if block == nil {
+			if unfinished && r.growing {
+				return r.in.err
+			}
+			if err := r.resync(r.atKnownBlock); err != nil {
+				return err
+			}
+			r.at.section = r.at.section.afterDamage(r.at.time != 0)
+			continue
+		}
+		r.in.skip(len(block))
+		if kind != blockPacket {
+			if err := r.describe(kind, block); err != nil {
+				return err
+			}
+		} else if r.packetBlock(record, block) {
+			return nil
+		}
+	}
+}
+
+// block returns the sound block at the window's start, or nil.
+func (r *Reader) block() (kind uint32, block []byte, unfinished bool) {
+	b := r.in.peek(minBlock)
+	if len(b) < minBlock {
+		return 0, nil, true
+	}
+	o := r.at.section.order
+	if kind = o.uint32(b); kind == blockSection {
+		if o = sectionOrder(b); o.uint32(b[8:]) != byteOrderMagic {
+			return 0, nil, false
+		}
+	}
+	length := o.uint32(b[4:])
+	if length < minBlock || length > maxBlock || length%4 != 0 {
+		return 0, nil, false
+	}
+	if b = r.in.peek(int(length)); len(b) < int(length) {
+		return 0, nil, true
+	}
+	if o.uint32(b[length-4:]) != length ||
+		kind == blockPacket && (length < packetHeadLen+4 || o.uint32(b[20:]) > length-packetHeadLen-4) {
+		return 0, nil, false
+	}
+	return kind, b[:length], false
+}
+
+// atKnownBlock is stricter than block, because in damaged bytes two equal numbers prove little.
+func (r *Reader) atKnownBlock() bool {
+	b := r.in.peek(4)
+	if len(b) < 4 {
+		return false
+	}
+	if kind := r.at.section.uint32(b); kind != blockPacket && kind != blockInterface && kind != blockSection {
+		return false
+	}
+	_, block, _ := r.block()
+	return block != nil
+}
+
+func (r *Reader) packetBlock(record *Record, block []byte) bool {
+	s, offset := r.at.section, r.in.offset()-int64(len(block))
+	id, length := s.uint32(block[8:]), int(s.uint32(block[20:]))
+	if id >= uint32(len(s.taps)) || uint32(length) > s.uint32(block[24:]) {
+		r.loss.add(&r.loss.damage, offset, int64(len(block)))
+		return false
+	}
+	tap := &s.taps[id]
+	if !r.unwrap(record, tap, block[packetHeadLen:packetHeadLen+length], s.uint32(block[24:]), offset) {
+		return false
+	}
+
+	directed := false
+	for code, value, rest, ok := s.option(block[packetHeadLen+padded(length) : len(block)-4]); ok; code, value, rest, ok = s.option(rest) {
+		if code == optionFlags && len(value) == 4 && tap.ours() {
+			direction := s.uint32(value) & 3
+			record.Sent, directed = direction == 2, direction != 0
+			break
+		}
+	}
+	if tap.linkType == linkFrame && !(directed && tap.named) {
+		sent := record.Sent
+		orient(record)
+		record.Sent = sent || record.Sent && !directed
+	}
+
+	at := s.timeOf(block, tap)
+	if jump := at - r.at.time; (jump > suspectJump || jump < -suspectJump) && r.at.time != 0 && r.nextKeepsTime(record) {
+		r.loss.add(&r.loss.mistimed, offset, 1)
+		at = r.at.time
+	}
+	r.stamp(record, at)
+	return true
+}
+
+// nextKeepsTime reports whether the block that follows goes on from the last record's time.
+func (r *Reader) nextKeepsTime(record *Record) bool {
+	// Looking ahead may move the window.
+	r.scratch = append(r.scratch[:0], record.Data...)
+	record.Data = r.scratch
+	s := r.at.section
+	kind, next, _ := r.block()
+	if kind != blockPacket || s.uint32(next[8:]) >= uint32(len(s.taps)) {
+		return false
+	}
+	gap := s.timeOf(next, &s.taps[s.uint32(next[8:])]) - r.at.time
+	return gap >= 0 && gap < suspectJump/2
+}
+
+func (s *section) timeOf(block []byte, t *tap) int64 {
+	ticks := uint64(s.uint32(block[12:]))<<32 | uint64(s.uint32(block[16:]))
+	if t.perSecond != uint64(time.Second) {
+		high, low := bits.Mul64(ticks%t.perSecond, uint64(time.Second))
+		fraction, _ := bits.Div64(high, low, t.perSecond)
+		ticks = ticks/t.perSecond*uint64(time.Second) + fraction
+	}
+	return int64(ticks) + t.epoch
+}
+
+// unwrap finds the record in a packet of any link type, or counts why there is none.
+func (r *Reader) unwrap(record *Record, t *tap, packet []byte, originalLen uint32, offset int64) bool {
+	if !t.ours() {
+		return r.unwrapUDP(record, t.linkType, packet, offset)
+	}
+	if uint32(len(packet)) < originalLen {
+		r.loss.add(&r.loss.snapped, offset, 1)
+		return false
+	}
+	record.Channel, record.Data = t.channel, packet
+	return true
+}
+

@@ -1,0 +1,143 @@
+package capture
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	optionComment     = 1
+	optionName        = 2
+	optionDescription = 3
+	optionResolution  = 9
+	optionEpoch       = 14
+
+	maxTaps = 4096
+)
+
+// section is what the head of a capture says about the packets that follow.
+type section struct {
+	order
+	taps     []tap
+	labelled bool // as ours
+	assumed  bool // the head was damaged, and the taps are those that Writer writes
+}
+
+// tap is an interface of a capture.
+type tap struct {
+	linkType  uint16
+	channel   Channel
+	named     bool   // so that the channel is certain
+	perSecond uint64 // ticks of its clock
+	epoch     int64  // in Unix nanoseconds
+}
+
+func newTap(linkType uint16, perSecond time.Duration) tap {
+	t := tap{linkType: linkType, perSecond: uint64(perSecond)}
+	switch linkType {
+	case linkMoonWire:
+		t.channel = Bus
+	case linkNote:
+		t.channel = Note
+	}
+	return t
+}
+
+func (t *tap) ours() bool { return t.linkType >= linkFrame && t.linkType <= linkNote }
+
+func sectionOrder(block []byte) order { return order{big: block[8] == byteOrderMagic>>24} }
+
+// afterDamage keeps a lost interface from renumbering the others: if the head of what may be our own
+// capture is damaged, the interfaces are taken to be the usual ones.
+func (s *section) afterDamage(pastHead bool) *section {
+	if pastHead || len(s.taps) >= len(interfaces) || !s.labelled && len(s.taps) > 0 {
+		return s
+	}
+	usual := &section{order: s.order, assumed: true}
+	for channel, in := range interfaces {
+		usual.taps = append(usual.taps, tap{linkType: uint16(in.linkType), channel: Channel(channel), named: true, perSecond: 1e9})
+	}
+	return usual
+}
+
+// describe takes in a block that is not a packet.
+func (r *Reader) describe(kind uint32, block []byte) error {
+	const sectionHeadLen, interfaceHeadLen = 24, 16
+	next := *r.at.section
+	var label string
+	switch {
+	case kind == blockSection && len(block) > sectionHeadLen:
+		next = section{order: sectionOrder(block)}
+		for code, value, rest, ok := next.option(block[sectionHeadLen:]); ok; code, value, rest, ok = next.option(rest) {
+			if code == optionComment {
+				label += string(value) + "\n"
+			}
+		}
+	case kind == blockInterface && len(block) > interfaceHeadLen && len(next.taps) < maxTaps:
+		var t tap
+		t, label = next.readTap(next.uint16(block[8:]), block[interfaceHeadLen:])
+		if !next.assumed || !t.ours() && r.at.time == 0 {
+			next.taps = append(slices.Clip(next.taps), t)
+			if next.assumed { // it is somebody else's capture after all
+				next.taps, next.assumed = []tap{t}, false
+			}
+		}
+	case kind == blockInterface || kind > blockLastKnown || kind == 0:
+		r.loss.add(&r.loss.damage, r.in.offset()-int64(len(block)), int64(len(block)))
+	case kind == 2 || kind == 3: // packets in forms that have no direction, or no time
+		r.loss.add(&r.loss.foreign, r.in.offset()-int64(len(block)), 1)
+	}
+	r.at.section = &next
+	return r.readLabel(label)
+}
+
+func (o order) readTap(linkType uint16, options []byte) (t tap, description string) {
+	t = newTap(linkType, 1e6)
+	for code, value, rest, ok := o.option(options); ok; code, value, rest, ok = o.option(rest) {
+		switch {
+		case code == optionName && linkType == linkFrame:
+			for _, channel := range []Channel{Radio, Earth} {
+				if string(value) == interfaces[channel].name {
+					t.channel, t.named = channel, true
+				}
+			}
+		case code == optionDescription:
+			description = string(value)
+		case code == optionResolution && len(value) == 1 && value[0] >= 0x80:
+			t.perSecond = 1 << min(value[0]&0x7F, 63)
+		case code == optionResolution && len(value) == 1:
+			t.perSecond = uint64(math.Pow10(min(int(value[0]), 18)))
+		case code == optionEpoch && len(value) == 8:
+			high, low := o.uint32(value[4:]), o.uint32(value)
+			if o.big {
+				high, low = low, high
+			}
+			t.epoch = (int64(high)<<32 | int64(low)) * int64(time.Second)
+		}
+	}
+	return t, description
+}
+
+func (r *Reader) readLabel(text string) error {
+	start := strings.Index(text, labelFormat[:strings.IndexByte(labelFormat, '%')])
+	if start < 0 {
+		return nil
+	}
+	var version int
+	var fingerprint string
+	if n, _ := fmt.Sscanf(text[start:], labelFormat, &version, &fingerprint); n == 0 {
+		return nil
+	}
+	if version > Version {
+		return fmt.Errorf("the capture is in format %d, and this roverdeck reads up to format %d: use a newer roverdeck", version, Version)
+	}
+	r.at.section.labelled = true
+	// The fingerprint gets printed, so it must be what it claims to be.
+	if r.info.Version == 0 && strings.Trim(fingerprint, "0123456789abcdef") == "" {
+		r.info.Version, r.info.Fingerprint = version, fingerprint
+	}
+	return nil
+}
