@@ -1,0 +1,208 @@
+package codec
+
+import (
+	"crypto/sha1"
+	"encoding/hex"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Span is one field of a frame, for showing beside its bytes.
+type Span struct {
+	// Offset and Length are the bytes that the field touches. Fields narrower than a byte share theirs.
+	Offset, Length int
+	Name           string
+	// Value is printable ASCII, apart from the degree sign in a unit.
+	Value string
+}
+
+// Dissect lists the fields of a frame in order, so that every byte is in a Span. It reads a damaged frame as far
+// as it can, and says so at a wrong header CRC or checksum. It has no key, and so does not judge the signature.
+func Dissect(raw []byte) []Span {
+	d := dissection{raw: raw, end: len(raw)}
+	if len(raw) < 4 || raw[0] != versionMark || raw[3] == 0 || raw[3] > MaxPath {
+		d.rest("noise")
+		return d.spans
+	}
+	d.add("version", 1, func([]byte) string { return "1" })
+	d.number("next_hop", 1)
+	d.number("destination", 1)
+	d.number("hops", 1)
+	d.names("path", int(raw[3]))
+	d.check("header_crc", appendUint(nil, crc16(raw[:d.at]), 2))
+
+	packet := raw[d.at:]
+	d.number("author", 1)
+	d.hex("nonce", 4)
+	d.add("type", 1, func(b []byte) string { return Type(b[0]).String() })
+	if d.short || len(packet) < MinPacket {
+		d.rest("cut_short")
+		return d.spans
+	}
+	d.end -= signatureLen + sha1.Size
+	d.arguments(Type(packet[5]))
+	if d.short {
+		d.rest("cut_short")
+	}
+	d.rest("extra")
+
+	d.end, d.short = len(raw), false
+	d.hex("signature", signatureLen)
+	checksum := sha1.Sum(packet[:len(packet)-sha1.Size])
+	d.check("checksum", checksum[:])
+	return d.spans
+}
+
+type dissection struct {
+	raw     []byte
+	at, end int
+	short   bool // a field did not fit, so none after it is read
+	spans   []Span
+}
+
+func (d *dissection) arguments(t Type) {
+	switch t {
+	case TypeWhosHere, TypeBegin, TypeEnd, TypeNoMemory, TypeHasMission:
+	case TypeAck:
+		for d.hex("answered", 4); d.has(4); {
+			d.hex("answered", 4)
+		}
+	case TypeResend:
+		d.hex("answered", 4)
+	case TypeResume:
+		d.hex("answered", 4)
+		d.number("held", 4)
+	case TypeRefuse:
+		d.hex("answered", 4)
+		d.add("reason", 1, func(b []byte) string { return Reason(b[0]).String() })
+		d.number("serial", 8)
+	case TypeHopAck:
+		d.number("acked_author", 1)
+		d.hex("answered", 4)
+	case TypeAssignmentSegment, TypeDataSegment:
+		d.hex("tag", 4)
+		d.number("offset", 4)
+		d.rest("data")
+	case TypeSize:
+		d.number("size", 4)
+		d.hex("digest", 8)
+		d.add("kind", 1, func(b []byte) string { return Kind(b[0]).String() })
+	case TypeStatus:
+		if d.fields(statusLayout, len(Status{})); d.has(progressLen) {
+			d.progress()
+		}
+	case TypeCommand:
+		d.number("serial", 8)
+		if d.fields(commandLayout, len(Command{})); d.has(locationLen) {
+			d.location()
+		}
+	case TypeDiscover:
+		d.number("round", 4)
+	case TypeHere:
+		if d.number("round", 4); d.has(1) {
+			d.names("heard", d.end-d.at)
+		}
+	case TypeRoutes:
+		for d.number("round", 4); d.has(2); {
+			d.add("route", 2, func(b []byte) string { return fmt.Sprintf("%d via %d", b[0], b[1]) })
+		}
+	case TypeMessage:
+		d.number("message_id", 4)
+		d.rest("data")
+	default:
+		d.rest("data")
+	}
+}
+
+func (d *dissection) progress() {
+	d.location()
+	d.number("boots", 1)
+	d.add("activity", 1, func(b []byte) string { return Activity(b[0]).String() })
+	d.number("assignment_serial", 4)
+	d.number("instruction", 2)
+	d.number("command_serial", 4)
+	d.number("results_waiting", 2)
+	d.number("next_status", 1)
+}
+
+func (d *dissection) location() {
+	d.add("location", locationLen, func(b []byte) string {
+		r := reader{rest: b}
+		location := r.location()
+		if !location.Valid() {
+			return location.String() + " (invalid)"
+		}
+		return location.String()
+	})
+}
+
+func (d *dissection) fields(l *layout, size int) {
+	if d.short = !d.has(size); d.short {
+		return
+	}
+	bit := 0
+	for _, f := range l.order {
+		q, raw := &quantities[f], l.raw(d.raw[d.at:], f)
+		value := strings.TrimSpace(string(f.AppendText(nil, raw)) + " " + q.unit)
+		if raw > q.maxRaw {
+			value = fmt.Sprintf("invalid (raw %d)", raw)
+		} else if f == FieldMode {
+			value = Mode(raw).String()
+		}
+		first, last := bit/8, (bit+int(q.bits)-1)/8
+		d.spans = append(d.spans, Span{d.at + first, last - first + 1, q.name, value})
+		bit += int(q.bits)
+	}
+	d.at += size
+}
+
+func (d *dissection) has(length int) bool { return !d.short && d.at+length <= d.end }
+
+func (d *dissection) add(name string, length int, show func([]byte) string) {
+	if d.short = !d.has(length); !d.short {
+		d.spans = append(d.spans, Span{d.at, length, name, show(d.raw[d.at : d.at+length])})
+		d.at += length
+	}
+}
+
+func (d *dissection) number(name string, length int) {
+	d.add(name, length, func(b []byte) string {
+		r := reader{rest: b}
+		return strconv.FormatUint(r.uint(length), 10)
+	})
+}
+
+func (d *dissection) hex(name string, length int) { d.add(name, length, hex.EncodeToString) }
+
+func (d *dissection) names(name string, length int) {
+	d.add(name, length, func(b []byte) string { return strings.Trim(fmt.Sprint(b), "[]") })
+}
+
+func (d *dissection) check(name string, want []byte) {
+	d.add(name, len(want), func(b []byte) string {
+		if string(b) != string(want) {
+			return fmt.Sprintf("wrong: %x, not %x", b, want)
+		}
+		return hex.EncodeToString(b)
+	})
+}
+
+// rest takes whatever is left, and shows its start.
+func (d *dissection) rest(name string) {
+	const shown = 24
+	left := d.raw[d.at:d.end]
+	if len(left) == 0 {
+		return
+	}
+	start, form := left[:min(len(left), shown)], "%d B: %q"
+	if strings.ContainsFunc(string(start), func(r rune) bool { return r < ' ' || r > '~' }) {
+		form = "%d B: %x"
+	}
+	value := fmt.Sprintf(form, len(left), start)
+	if len(left) > shown {
+		value += "..."
+	}
+	d.spans = append(d.spans, Span{d.at, len(left), name, value})
+	d.at = d.end
+}
