@@ -166,7 +166,8 @@ func (n *Node) repeatHop(h *hop) {
 // repair gives up on a next hop until it is heard again, and sends the frame another way, once.
 func (n *Node) repair(h *hop) {
 	f := &h.frame
-	n.mesh.devices[f.NextHop].suspect = true
+	failed := &n.mesh.devices[f.NextHop]
+	failed.failures, failed.failedAt = failed.failures+1, n.now
 	other, ok := n.otherWay(f.Destination, f.Path, f.NextHop)
 	if !ok || h.rerouted {
 		n.stats.Unroutable++

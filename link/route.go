@@ -26,8 +26,9 @@ type mesh struct {
 
 type device struct {
 	heard, verified instant // directly
-	// suspect says that it has left a frame unanswered, and has not been heard since.
-	suspect bool
+	// failures counts the frames that it has left unanswered since it was last heard, the last at failedAt.
+	failures int
+	failedAt instant
 	depth   int // its hops to the station, by its last repeat of Discover
 
 	via   codec.Name // the neighbour that last brought us a frame that had been at it
@@ -87,7 +88,7 @@ func (n *Node) overhearCheaply(h codec.Header) bool {
 func (n *Node) overhear(h codec.Header) {
 	from := h.Path.Transmitter()
 	d := &n.mesh.devices[from]
-	d.heard, d.suspect = n.now, false
+	d.heard, d.failures = n.now, 0
 	if h.Path.Len() == 1 || h.Path.Has(n.name) {
 		return
 	}
@@ -131,16 +132,18 @@ func (n *Node) nextHop(to codec.Name, path codec.Path) (codec.Name, bool) {
 		return planned, true
 	case n.usable(d.via, path):
 		return d.via, true
-	case planned == nobody || planned == to || (n.isNeighbour(to) && !d.suspect):
-		return to, true
 	}
-	if other, ok := n.otherWay(to, path, planned); ok {
-		return other, true
+	if planned != nobody && planned != to {
+		if other, ok := n.otherWay(to, path, planned); ok {
+			return other, true
+		}
 	}
-	if n.isGone(planned) {
-		return to, true
+	if planned == nobody || n.isGone(planned) {
+		planned = to
 	}
-	return planned, !path.Has(planned)
+	// A next hop that has failed once gets another frame, since there is no other. After that it is a dead end.
+	last := &n.mesh.devices[planned]
+	return planned, !path.Has(planned) && (last.failures < 2 || n.now-last.failedAt > n.mesh.horizon)
 }
 
 // otherWay picks a neighbour to stand in for a next hop that has failed: one known to lead to the destination
@@ -173,7 +176,7 @@ func (d *device) betterThan(other *device, to codec.Name) bool {
 }
 
 func (n *Node) usable(hop codec.Name, path codec.Path) bool {
-	return hop != nobody && !path.Has(hop) && !n.mesh.devices[hop].suspect && !n.isGone(hop)
+	return hop != nobody && !path.Has(hop) && n.mesh.devices[hop].failures == 0 && !n.isGone(hop)
 }
 
 // isGone is true of a rover that used to be heard. The station is often silent, so it is never gone.
