@@ -47,6 +47,8 @@ type Lander struct {
 	// DescentRate is in metres a second over the last second, positive downward. HasRate is false until it is known.
 	DescentRate float64
 	HasRate     bool
+	// FastestDescent is the greatest DescentRate so far.
+	FastestDescent float64
 
 	// HeightAt is when the last HEIGHT came, or zero.
 	HeightAt time.Time
@@ -152,7 +154,7 @@ func (l *Lander) place(m moonwire.Message) time.Duration {
 	switch {
 	case !l.timed, altimeter && step < -stepBack, step.Abs() > stepBack && !l.timedByKnown:
 		if l.timedByKnown {
-			l.Plot, l.fixes, l.HasRate = Series[DescentPoint]{}, 0, false
+			l.Plot, l.fixes, l.HasRate, l.FastestDescent = Series[DescentPoint]{}, 0, false, 0
 			l.CutoffAt, l.HeightAt, l.AltimeterAt = time.Time{}, time.Time{}, time.Time{}
 		}
 		l.MissionTime, step = time.Duration(m.TimeMS)*time.Millisecond, 0
@@ -209,6 +211,10 @@ func (l *Lander) measureRate(now fix) {
 	}
 	if l.HasRate = n > 1; l.HasRate {
 		l.DescentRate = (n*sumTH - sumT*sumH) / (n*sumTT - sumT*sumT)
+	}
+	// The first few readings are too close together to set a record.
+	if l.HasRate && now.at-l.window[l.fixes-1].at >= rateSpan/2 {
+		l.FastestDescent = max(l.FastestDescent, l.DescentRate)
 	}
 }
 

@@ -1,0 +1,117 @@
+package replay
+
+import (
+	"errors"
+	"io"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/internal/logs"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+// place is a point between two records.
+type place struct {
+	file  int
+	begun bool // otherwise it is at the start of the file
+	at    capture.Position
+	clock logs.Clock
+	// records and packets count what lies before it.
+	records, packets int64
+	// time is that of the state. It never goes back, whatever the records say.
+	time time.Time
+}
+
+// checkpoint is the state at a place.
+type checkpoint struct {
+	place
+	snapshot *fleet.Snapshot
+}
+
+// cursor folds the records of a shelf, one by one.
+type cursor struct {
+	place
+	shelf  *shelf
+	state  *fleet.State
+	signer *codec.Signer
+	volume *volume
+	// onFileEnd may be nil.
+	onFileEnd func(file logs.File, warning string)
+
+	next      capture.Record
+	nextClock logs.Clock
+	peeked    bool
+}
+
+func newCursor(s *shelf, from checkpoint, onEvent func(fleet.Event)) *cursor {
+	c := &cursor{place: from.place, shelf: s}
+	if c.begun {
+		c.signer = s.files[c.file].Key.Signer()
+	}
+	c.state = fleet.Resume(from.snapshot, c.signer, onEvent)
+	return c
+}
+
+// peek returns the next record without taking it, or io.EOF. If the last file grows, it can be called again.
+func (c *cursor) peek() (*capture.Record, error) {
+	for {
+		if c.volume == nil || c.volume.user != c {
+			if err := c.claim(); err != nil {
+				return nil, err
+			}
+		}
+		if c.peeked {
+			return &c.next, nil
+		}
+		var err error
+		if c.next, err = c.volume.reader.Next(); err == nil {
+			c.nextClock, c.peeked = c.clock, true
+			c.nextClock.Stamp(&c.next, c.signer)
+			if c.next.Time.Before(c.time) {
+				c.next.Time = c.time
+			}
+			return &c.next, nil
+		}
+		c.volume.user = nil
+		if !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+		if c.onFileEnd != nil {
+			c.onFileEnd(c.shelf.files[c.file], c.volume.reader.Warning())
+		}
+		if c.file == len(c.shelf.files)-1 {
+			return nil, io.EOF
+		}
+		c.file, c.begun = c.file+1, false
+	}
+}
+
+// claim brings the file's reader to this cursor's place.
+func (c *cursor) claim() (err error) {
+	if c.volume, err = c.shelf.volume(c.file); err != nil {
+		return err
+	}
+	if !c.begun {
+		file := c.shelf.files[c.file]
+		c.at, c.clock, c.signer = c.volume.start, file.Clock(), file.Key.Signer()
+	}
+	if err := c.volume.reader.Seek(c.at); err != nil {
+		return err
+	}
+	c.volume.user, c.peeked = c, false
+	return nil
+}
+
+// take folds the record that peek has just returned.
+func (c *cursor) take() {
+	if !c.begun {
+		c.state.SetSigner(c.signer)
+	}
+	c.state.Apply(c.next)
+	c.begun, c.at, c.clock, c.time, c.peeked = true, c.volume.reader.Position(), c.nextClock, c.next.Time, false
+	c.records++
+	if c.next.Channel != capture.Note {
+		c.packets++
+	}
+}

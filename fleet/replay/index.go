@@ -1,0 +1,126 @@
+package replay
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/internal/logs"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+const (
+	// Past maxCheckpoints every other one goes, and the stride doubles. So memory is bounded, and a seek
+	// folds less than a hundredth of the log.
+	maxCheckpoints = 200
+	firstStride    = 2048
+	// A byte of a note takes about as long to fold as this share of a frame.
+	noteBytesPerFrame = 32
+
+	maxMarks = 200_000
+	// shortestGap is the shortest time without a packet that counts as a gap.
+	shortestGap = 30 * time.Second
+)
+
+// Mark is an alarm being raised.
+type Mark struct {
+	Time     time.Time
+	Rover    codec.Name
+	Name     string
+	Severity fleet.Severity
+}
+
+// Gap is a time in which there was no packet. There is one at From and one at To.
+type Gap struct{ From, To time.Time }
+
+// index is what one pass over the log learns.
+type index struct {
+	head         *cursor
+	checkpoints  []checkpoint
+	stride, work int
+	start        time.Time
+	lastPacket   time.Time
+
+	alarms   []Mark
+	gaps     []Gap
+	warnings []string
+}
+
+func newIndex(s *shelf) *index {
+	x := &index{stride: firstStride, checkpoints: []checkpoint{{snapshot: fleet.NewState(nil, nil).Snapshot()}}}
+	x.head = newCursor(s, x.checkpoints[0], x.mark)
+	x.head.onFileEnd = func(file logs.File, warning string) {
+		if warning != "" {
+			x.warn(filepath.Base(file.Path) + ": " + warning)
+		}
+		if next := x.head.file + 1; next < len(s.files) && s.files[next].First.Before(x.head.time.Add(-time.Second)) {
+			x.warn(fmt.Sprintf("%s begins before %s ends, and is played after it: mergecap interleaves captures",
+				filepath.Base(s.files[next].Path), filepath.Base(file.Path)))
+		}
+	}
+	return x
+}
+
+func (x *index) warn(text string) {
+	if !slices.Contains(x.warnings, text) {
+		x.warnings = append(x.warnings, text)
+	}
+}
+
+func (x *index) mark(e fleet.Event) {
+	if e.Kind == fleet.EventAlarm && e.State == string(fleet.AlarmRaised) && x.hasRoom(len(x.alarms), "alarms") {
+		x.alarms = append(x.alarms, Mark{Time: e.Time, Rover: e.Rover, Name: e.Alarm.Name, Severity: e.Alarm.Severity})
+	}
+}
+
+func (x *index) hasRoom(marks int, what string) bool {
+	if marks == maxMarks {
+		x.warn(fmt.Sprintf("the timeline shows only the first %d %s", maxMarks, what))
+	}
+	return marks < maxMarks
+}
+
+// extend reads up to so many records, and reports whether there may be more.
+func (x *index) extend(records int) bool {
+	for range records {
+		record, err := x.head.peek()
+		if err != nil {
+			if !errors.Is(err, io.EOF) {
+				x.warn("the rest cannot be read: " + err.Error())
+			}
+			return false
+		}
+		if x.head.records == 0 {
+			x.start, x.lastPacket = record.Time, record.Time
+		}
+		if x.work++; record.Channel == capture.Note {
+			x.work += len(record.Data) / noteBytesPerFrame
+		} else {
+			if record.Time.Sub(x.lastPacket) >= shortestGap && x.hasRoom(len(x.gaps), "gaps") {
+				x.gaps = append(x.gaps, Gap{From: x.lastPacket, To: record.Time})
+			}
+			x.lastPacket = record.Time
+		}
+		if x.head.take(); x.work >= x.stride {
+			x.keepCheckpoint()
+		}
+	}
+	return true
+}
+
+func (x *index) keepCheckpoint() {
+	x.checkpoints, x.work = append(x.checkpoints, checkpoint{x.head.place, x.head.state.Snapshot()}), 0
+	if len(x.checkpoints) <= maxCheckpoints {
+		return
+	}
+	kept := make([]checkpoint, 0, maxCheckpoints+1)
+	for i := 0; i < len(x.checkpoints); i += 2 {
+		kept = append(kept, x.checkpoints[i])
+	}
+	x.checkpoints, x.stride = kept, 2*x.stride
+}

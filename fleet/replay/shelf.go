@@ -1,0 +1,56 @@
+package replay
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/roverdeck/roverdeck/fleet/internal/logs"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+const maxOpen = 16
+
+// shelf is the files of a replay. The cursors share a file's reader, since opening a gzipped one is costly.
+type shelf struct {
+	files []logs.File
+	open  []*volume // the latest used last
+}
+
+type volume struct {
+	file   int
+	reader *capture.Reader
+	start  capture.Position
+	// user is the cursor whose place the reader is at, if any.
+	user *cursor
+}
+
+func (s *shelf) volume(file int) (*volume, error) {
+	if i := slices.IndexFunc(s.open, func(v *volume) bool { return v.file == file }); i >= 0 {
+		v := s.open[i]
+		s.open = append(slices.Delete(s.open, i, i+1), v)
+		return v, nil
+	}
+	reader, err := capture.OpenSeekable(s.files[file].Path)
+	if err != nil {
+		return nil, err
+	}
+	if len(s.open) == maxOpen {
+		_ = s.open[0].close() // it was only read
+		s.open = slices.Delete(s.open, 0, 1)
+	}
+	s.open = append(s.open, &volume{file: file, reader: reader, start: reader.Position()})
+	return s.open[len(s.open)-1], nil
+}
+
+func (v *volume) close() error {
+	v.user = nil
+	return v.reader.Close()
+}
+
+func (s *shelf) close() (err error) {
+	for _, v := range s.open {
+		err = errors.Join(err, v.close())
+	}
+	s.open = nil
+	return err
+}
