@@ -102,23 +102,21 @@ func (s *State) applyHeard(f *codec.Frame, mark uint64) Ignored {
 	if f.NextHop == codec.Station {
 		r.Path = f.Path
 	}
-	filter := &r.others
-	if f.Type == codec.TypeStatus {
-		filter = &r.statuses
-	}
-	if filter.Seen(mark) {
+	if r.statuses.Has(mark) || r.others.Has(mark) {
 		s.known.Traffic.Repeats++
 		return IgnoredRepeat
 	}
-	if f.Type == codec.TypeStatus {
-		if report := f.Report(); !s.applyStatus(r, &report) {
-			s.known.Traffic.Outdated++
-			s.revive(r)
-			return IgnoredOutdated
-		}
-	} else {
+	if f.Type != codec.TypeStatus {
+		r.others.Add(mark)
 		r.HeardAt = s.known.Now
 		s.revive(r)
+	} else if report := f.Report(); s.applyStatus(r, &report) {
+		r.statuses.Add(mark)
+	} else {
+		r.others.Add(mark)
+		s.known.Traffic.Outdated++
+		s.revive(r)
+		return IgnoredOutdated
 	}
 	if r.Path.Len() == 0 {
 		r.Path = f.Path

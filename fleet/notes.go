@@ -92,6 +92,9 @@ func (s *State) applyCommand(c *Command) {
 	s.known.Commands = put(s.known.Commands, &s.ownsCommands, i, found, *c, maxCommands, func(c Command) bool {
 		return !c.State.InFlight()
 	})
+	if outcome := slices.Index(outcomes[:], c.State); changed && outcome >= 0 && !s.quiet {
+		s.known.outcomes[outcome]++
+	}
 	if changed {
 		s.emit(Event{Kind: EventCommand, Rover: c.Rover, State: string(c.State), Command: c})
 	}

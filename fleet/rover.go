@@ -45,6 +45,7 @@ type Rover struct {
 	// Each of these deadlines is zero unless it is pending.
 	staleAt, silentAt, unconfirmedAt time.Time
 
+	// Current Status packets have a filter to themselves, so that no flood can make the newest seem new again.
 	statuses, others repeat.Filter
 	clock            roverClock
 	watch            watch

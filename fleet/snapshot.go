@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"sort"
 	"time"
@@ -48,9 +49,10 @@ type Snapshot struct {
 	Lander  Lander
 	Earth   Earth
 
-	heard  hearing
-	drops  [codec.Malformed + 1]gathering
-	limits []limit
+	heard    hearing
+	drops    [codec.Malformed + 1]gathering
+	limits   []limit
+	outcomes [len(outcomes)]uint64
 }
 
 // Earth is where the link to Earth stands.
@@ -67,6 +69,16 @@ type Earth struct {
 
 	FramesIn, FramesOut, Dropped uint64
 	HeardAt                      time.Time
+}
+
+var outcomes = [...]CommandState{Acknowledged, Done, Superseded, Refused, Unconfirmed, Expired, Cancelled}
+
+// Outcomes yields each state that is not in flight, with the number of commands that have reached it in this run.
+func (s *Snapshot) Outcomes() iter.Seq2[CommandState, uint64] {
+	return func(yield func(CommandState, uint64) bool) {
+		for i := 0; i < len(outcomes) && yield(outcomes[i], s.outcomes[i]); i++ {
+		}
+	}
 }
 
 // TimeOfDay is what the computer's clock would call t.

@@ -106,7 +106,7 @@ func (s *State) Apply(record capture.Record) {
 func (s *State) applyNoteRecord(record *capture.Record) {
 	var note Note
 	err := json.Unmarshal(record.Data, &note)
-	newRun := err == nil && note.Run != nil && !(note.Restated && note.Run.Started.Equal(s.known.Run.Started) && s.hasNotes())
+	newRun := err == nil && note.OpensRun(s.known.Run.Started)
 	// No station was there to tell of the time between two runs.
 	s.quiet = newRun
 	s.Advance(record.Time)
@@ -122,6 +122,11 @@ func (s *State) applyNoteRecord(record *capture.Record) {
 		s.applyNote(&note)
 	}
 	s.quiet = false
+}
+
+// OpensRun reports whether the note begins another run than the one that started then, which is zero for none.
+func (n *Note) OpensRun(started time.Time) bool {
+	return n.Run != nil && (!n.Restated || started.IsZero() || !n.Run.Started.Equal(started))
 }
 
 // begin forgets everything.

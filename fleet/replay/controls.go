@@ -7,6 +7,12 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
+// GoToEnd goes to the end of the log. For a live station that is the present, where it then stays.
+func (p *Player) GoToEnd() {
+	defer p.lock()()
+	p.seek(p.end().Add(1))
+}
+
 // Paused reports whether time stands still. It does at the end of a log.
 func (p *Player) Paused() bool {
 	defer p.lock()()
@@ -71,7 +77,7 @@ func (p *Player) SeekBy(span time.Duration) {
 func (p *Player) seek(t time.Time) {
 	p.goTo(t)
 	if p.feed != nil {
-		if p.feed.live = !t.Before(p.end()); p.feed.live {
+		if p.feed.live = t.After(p.end()) || t.Equal(p.end()) && !p.paused; p.feed.live {
 			p.paused, p.speed = false, 1
 		}
 	}

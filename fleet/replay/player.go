@@ -23,8 +23,11 @@ const (
 	MaxSpeed = 1000
 )
 
-// loadBatch is how many records are indexed at a go, during which the Player's methods wait.
-const loadBatch = 4096
+const (
+	// loadBatch is how many records are indexed at a go, during which the Player's methods wait.
+	loadBatch      = 4096
+	firstBatchWait = 200 * time.Millisecond
+)
 
 // Options are all optional.
 type Options struct {
@@ -95,11 +98,17 @@ func Open(paths []string, options Options) (*Player, error) {
 		}
 		p.sizes = append(p.sizes, size)
 	}
-	if p.loadSome() {
-		go func() {
-			for p.loadSome() {
-			}
-		}()
+	begun := make(chan struct{})
+	go func() {
+		more := p.loadSome()
+		for close(begun); more; {
+			more = p.loadSome()
+		}
+	}()
+	// Unless the log must first be unpacked, the first snapshot already shows its start.
+	select {
+	case <-begun:
+	case <-time.After(firstBatchWait):
 	}
 	return p, nil
 }
@@ -121,6 +130,19 @@ func (p *Player) forget() {
 func (p *Player) loadSome() (more bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	// Opening may mean unpacking, which must not hold up the screen. If it fails, extend will say why.
+	for file := p.index.head.file; file <= p.index.head.file+1 && file < len(p.shelf.files) && !p.closed; file++ {
+		if p.shelf.find(file) < 0 {
+			p.mu.Unlock()
+			reader, err := capture.OpenSeekable(p.shelf.files[file].Path)
+			if p.mu.Lock(); err == nil {
+				p.shelf.add(file, reader)
+			}
+		}
+	}
+	if p.closed {
+		_ = p.shelf.close() // they were only read
+	}
 	if more = !p.closed && p.index.extend(loadBatch); !more {
 		close(p.loaded)
 	}
@@ -142,13 +164,12 @@ func (p *Player) loading() bool {
 // Close stops the loading, and closes the files. The Player then stays where it is.
 func (p *Player) Close() error {
 	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.closed = true
 	err := p.shelf.close()
 	if p.feed != nil {
 		err = errors.Join(err, p.feed.close())
 	}
-	p.mu.Unlock()
-	<-p.loaded
 	return err
 }
 

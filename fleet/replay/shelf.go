@@ -24,8 +24,12 @@ type volume struct {
 	user *cursor
 }
 
+func (s *shelf) find(file int) int {
+	return slices.IndexFunc(s.open, func(v *volume) bool { return v.file == file })
+}
+
 func (s *shelf) volume(file int) (*volume, error) {
-	if i := slices.IndexFunc(s.open, func(v *volume) bool { return v.file == file }); i >= 0 {
+	if i := s.find(file); i >= 0 {
 		v := s.open[i]
 		s.open = append(slices.Delete(s.open, i, i+1), v)
 		return v, nil
@@ -34,12 +38,17 @@ func (s *shelf) volume(file int) (*volume, error) {
 	if err != nil {
 		return nil, err
 	}
+	return s.add(file, reader), nil
+}
+
+func (s *shelf) add(file int, reader *capture.Reader) *volume {
 	if len(s.open) == maxOpen {
 		_ = s.open[0].close() // it was only read
 		s.open = slices.Delete(s.open, 0, 1)
 	}
-	s.open = append(s.open, &volume{file: file, reader: reader, start: reader.Position()})
-	return s.open[len(s.open)-1], nil
+	v := &volume{file: file, reader: reader, start: reader.Position()}
+	s.open = append(s.open, v)
+	return v
 }
 
 func (v *volume) close() error {

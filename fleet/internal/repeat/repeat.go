@@ -16,12 +16,11 @@ type Filter struct {
 // content, but not the route.
 func Mark(frame []byte) uint64 { return binary.BigEndian.Uint64(frame[len(frame)-8:]) }
 
-// Seen reports whether the packet with this Mark came lately, and remembers it.
-func (f *Filter) Seen(mark uint64) bool {
-	if slices.Contains(f.marks[:], mark) {
-		return true
-	}
+// Has reports whether the packet with this Mark is among the latest.
+func (f *Filter) Has(mark uint64) bool { return slices.Contains(f.marks[:], mark) }
+
+// Add remembers a packet, and forgets the oldest.
+func (f *Filter) Add(mark uint64) {
 	f.marks[f.next] = mark
 	f.next = (f.next + 1) % uint8(len(f.marks))
-	return false
 }

@@ -1,0 +1,161 @@
+package share
+
+import (
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+)
+
+// Metrics serves a station's figures to Prometheus, on whatever path it is asked for.
+func Metrics(snapshot func() *fleet.Snapshot) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collector(snapshot), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4})
+}
+
+type collector func() *fleet.Snapshot
+
+// Describe sends nothing, since which series there are depends on the snapshot.
+func (collector) Describe(chan<- *prometheus.Desc) {}
+
+func (c collector) Collect(out chan<- prometheus.Metric) {
+	s := c()
+	if s == nil {
+		return
+	}
+	f := figures(out)
+	f.link(s)
+	f.rovers(s)
+	f.work(s)
+}
+
+type figures chan<- prometheus.Metric
+
+// add takes labels as names and values in turn.
+func (f figures) add(kind prometheus.ValueType, name, help string, value float64, labels []string) {
+	fixed := prometheus.Labels{}
+	for i := 0; i < len(labels); i += 2 {
+		fixed[labels[i]] = labels[i+1]
+	}
+	// Only a label that is not UTF-8 can fail, and the other figures are still worth having.
+	if metric, err := prometheus.NewConstMetric(prometheus.NewDesc("roverdeck_"+name, help, nil, fixed), kind, value); err == nil {
+		f <- metric
+	}
+}
+
+func (f figures) gauge(name, help string, value float64, labels ...string) {
+	f.add(prometheus.GaugeValue, name, help, value, labels)
+}
+
+func (f figures) counter(name, help string, value uint64, labels ...string) {
+	f.add(prometheus.CounterValue, name+"_total", help, float64(value), labels)
+}
+
+func one(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+func (f figures) link(s *fleet.Snapshot) {
+	t := &s.Traffic
+	f.gauge("station_info", "The station's name and version.", 1, "station", s.Run.Config.Name, "version", s.Run.Version)
+	f.gauge("link_up", "Whether the radio's port is up.", one(!s.Port.Down && !s.Port.Since.IsZero()))
+	const frames, bytes = "Frames on the radio.", "Bytes of frames on the radio."
+	f.counter("link_frames", frames, t.FramesIn, "direction", "received")
+	f.counter("link_frames", frames, t.FramesOut, "direction", "sent")
+	f.counter("link_bytes", bytes, t.BytesIn, "direction", "received")
+	f.counter("link_bytes", bytes, t.BytesOut, "direction", "sent")
+	for verdict := codec.BadHeader; verdict <= codec.Malformed; verdict++ {
+		f.counter("link_dropped_frames", "Frames that failed a check.", t.Drops[verdict], "reason", verdict.String())
+	}
+	f.counter("link_echoes", "Our own frames, heard back.", t.Echoes)
+	f.counter("link_noise_bytes", "Bytes outside any frame.", t.NoiseBytes)
+	f.counter("link_requests", "Packets sent that want an answer.", t.Requests)
+	f.counter("link_retries", "Requests that repeat an earlier one.", t.Retries)
+	rates := s.Rates(time.Minute)
+	f.gauge("link_airtime_ratio", "Share of the radio's capacity used in the last minute.", rates.Airtime)
+	f.gauge("link_loss_ratio", "Share of packets to and from live rovers lost in the last minute.", rates.Loss)
+	if t.RoundTrip > 0 {
+		f.gauge("link_round_trip_seconds", "Smoothed time from a request to its answer.", t.RoundTrip.Seconds())
+	}
+}
+
+var readings = []struct {
+	field      codec.Field
+	name, help string
+	divisor    float64
+}{
+	{codec.FieldCharge, "rover_charge_ratio", "Charge of a live rover.", 100},
+	{codec.FieldInternalTemp, "rover_internal_temperature_celsius", "Temperature inside a live rover.", 1},
+	{codec.FieldAmbientTemp, "rover_ambient_temperature_celsius", "Temperature around a live rover.", 1},
+	{codec.FieldWind, "rover_wind_meters_per_second", "Wind at a live rover.", 1},
+	{codec.FieldLight, "rover_light_lux", "Light at a live rover.", 1},
+}
+
+func (f figures) rovers(s *fleet.Snapshot) {
+	states := map[fleet.RoverState]float64{fleet.Live: 0, fleet.Stale: 0, fleet.Away: 0, fleet.Dead: 0}
+	for i := range s.Rovers {
+		r := &s.Rovers[i]
+		name := strconv.Itoa(int(r.Name))
+		states[r.State]++
+		f.gauge("rover_live", "Whether a rover's Status is current.", one(r.State == fleet.Live), "rover", name)
+		f.counter("rover_statuses", "Status packets taken as current.", r.Statuses, "rover", name)
+		if !r.HasStatus() {
+			continue
+		}
+		f.gauge("rover_last_status_timestamp_seconds", "When its newest Status came.", float64(s.TimeOfDay(r.StatusAt).UnixMilli())/1000, "rover", name)
+		// An old reading is left out, so that a graph shows a gap and not a flat line.
+		for _, reading := range readings {
+			if value, valid := r.Report.Status.Value(reading.field); valid && r.State == fleet.Live {
+				f.gauge(reading.name, reading.help, value/reading.divisor, "rover", name)
+			}
+		}
+	}
+	for state, count := range states {
+		f.gauge("rovers", "Rovers in each state.", count, "state", string(state))
+	}
+}
+
+func (f figures) work(s *fleet.Snapshot) {
+	for _, severity := range []fleet.Severity{fleet.Warning, fleet.Critical} {
+		for _, state := range []fleet.AlarmState{fleet.AlarmRaised, fleet.AlarmAcknowledged, fleet.AlarmShelved, fleet.AlarmCleared} {
+			n := count(s.Alarms, func(a fleet.Alarm) bool { return a.Severity == severity && a.State() == state })
+			f.gauge("alarms", "Listed alarms.", n, "severity", string(severity), "state", string(state))
+		}
+	}
+	for _, a := range s.Alarms {
+		f.gauge("alarm_active", "Whether a listed alarm's condition holds.", one(a.Active),
+			"rover", strconv.Itoa(int(a.Rover)), "name", a.Name, "severity", string(a.Severity))
+	}
+	for _, state := range []fleet.CommandState{fleet.Queued, fleet.Sending} {
+		f.gauge("outbox_commands", "Commands in flight.", count(s.Commands, func(c fleet.Command) bool { return c.State == state }), "state", string(state))
+	}
+	for state, n := range s.Outcomes() {
+		f.counter("commands", "Commands that have reached each outcome.", n, "state", string(state))
+	}
+	for _, state := range []mission.State{mission.Queued, mission.Assigned, mission.Unconfirmed, mission.Overdue, mission.Cancelling} {
+		f.gauge("missions", "Open missions.", count(s.Missions, func(m mission.Mission) bool { return m.State == state }), "state", string(state))
+	}
+	f.counter("results", "Results that the station knows of.", uint64(s.ResultCount))
+	if s.Earth.Known {
+		f.gauge("earth_backlog_results", "Results that Earth has not acknowledged.", float64(s.Earth.Backlog))
+		f.gauge("earth_window_open", "Whether the Earth window is open.", one(s.Earth.Open))
+	}
+}
+
+func count[T any](items []T, match func(T) bool) (n float64) {
+	for _, item := range items {
+		n += one(match(item))
+	}
+	return n
+}
