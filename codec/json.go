@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,6 +28,32 @@ func (c Command) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads such an object. A missing field is raw zero, and an unknown one an error.
 func (c *Command) UnmarshalJSON(text []byte) error { return commandLayout.unmarshal(c[:], text) }
+
+type locationJSON struct {
+	Lat *float64 `json:"lat"`
+	Lon *float64 `json:"lon"`
+}
+
+// MarshalJSON gives lat and lon in degrees.
+func (l Location) MarshalJSON() ([]byte, error) {
+	lat, lon := l.Degrees()
+	return json.Marshal(locationJSON{&lat, &lon})
+}
+
+// UnmarshalJSON reads back all that MarshalJSON gives, so the location need not be Valid.
+func (l *Location) UnmarshalJSON(text []byte) error {
+	var degrees locationJSON
+	if err := json.Unmarshal(text, &degrees); err != nil {
+		return err
+	}
+	const most = (math.MaxInt32 + 0.25) / perDegree
+	fits := func(v *float64) bool { return v != nil && *v <= most && *v >= -most-1.0/perDegree }
+	if !fits(degrees.Lat) || !fits(degrees.Lon) {
+		return errors.New("a location needs lat, from -90 to 90, and lon, from -180 to 180")
+	}
+	*l = Location{Lat: int32(nearest(*degrees.Lat, perDegree)), Lon: int32(nearest(*degrees.Lon, perDegree))}
+	return nil
+}
 
 func (l *layout) appendMembers(dst, frame []byte) []byte {
 	for i, f := range l.order {

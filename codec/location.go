@@ -10,10 +10,9 @@ const (
 	perDegree   = 10_000_000
 )
 
-// Location is a position in units of 10⁻⁷ degrees.
+// Location is a position in units of 10⁻⁷ degrees. In JSON it is lat and lon, in degrees.
 type Location struct {
-	Lat int32 `json:"lat_e7"`
-	Lon int32 `json:"lon_e7"`
+	Lat, Lon int32
 }
 
 // NewLocation rounds a position given in degrees. One outside ±90 and ±180 is an error.
