@@ -146,6 +146,9 @@ func (p *Player) loadSome() (more bool) {
 	if more = !p.closed && p.index.extend(loadBatch); !more {
 		close(p.loaded)
 	}
+	if p.position.IsZero() {
+		p.goTo(p.index.start)
+	}
 	return more
 }
 
@@ -182,9 +185,7 @@ func (p *Player) lock() (unlock func()) {
 	switch {
 	case p.feed != nil && p.feed.live:
 		p.goTo(p.end())
-	case p.position.IsZero():
-		p.goTo(p.index.start)
-	case !p.paused:
+	case !p.paused && !p.position.IsZero():
 		p.play(time.Duration(min(float64(passed)*p.speed, 1<<62)))
 	}
 	return p.mu.Unlock
