@@ -15,10 +15,11 @@ import (
 )
 
 const (
-	// Past maxCheckpoints every other one goes, and the stride doubles. So memory is bounded, and a seek
-	// folds less than a hundredth of the log.
-	maxCheckpoints = 200
-	firstStride    = 2048
+	// The checkpoints are spread over the log as its size suggests. If there come to be too many all the same,
+	// every other one goes. So memory is bounded, and a seek folds about a hundredth of the log at most.
+	plannedCheckpoints = 160
+	maxCheckpoints     = 200
+	shortestStride     = 2048
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 
@@ -40,11 +41,12 @@ type Gap struct{ From, To time.Time }
 
 // index is what one pass over the log learns.
 type index struct {
-	head         *cursor
-	checkpoints  []checkpoint
-	stride, work int
-	start        time.Time
-	lastPacket   time.Time
+	head        *cursor
+	checkpoints []checkpoint
+	// Work is counted in frames: stride between two checkpoints, and so far.
+	stride, work, workAtCheckpoint int64
+	start                          time.Time
+	lastPacket                     time.Time
 
 	alarms   []Mark
 	gaps     []Gap
@@ -52,7 +54,7 @@ type index struct {
 }
 
 func newIndex(s *shelf) *index {
-	x := &index{stride: firstStride, checkpoints: []checkpoint{{snapshot: fleet.NewState(nil, nil).Snapshot()}}}
+	x := &index{stride: shortestStride, checkpoints: []checkpoint{{snapshot: fleet.NewState(nil, nil).Snapshot()}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {
@@ -99,22 +101,29 @@ func (x *index) extend(records int) bool {
 			x.start, x.lastPacket = record.Time, record.Time
 		}
 		if x.work++; record.Channel == capture.Note {
-			x.work += len(record.Data) / noteBytesPerFrame
+			x.work += int64(len(record.Data) / noteBytesPerFrame)
 		} else {
 			if record.Time.Sub(x.lastPacket) >= shortestGap && x.hasRoom(len(x.gaps), "gaps") {
 				x.gaps = append(x.gaps, Gap{From: x.lastPacket, To: record.Time})
 			}
 			x.lastPacket = record.Time
 		}
-		if x.head.take(); x.work >= x.stride {
+		if x.head.take(); x.work-x.workAtCheckpoint >= x.stride {
 			x.keepCheckpoint()
 		}
 	}
 	return true
 }
 
+// plan sets the stride, given the share of the log that has been read.
+func (x *index) plan(read float64) {
+	if read > 0 {
+		x.stride = max(int64(float64(x.work)/read/plannedCheckpoints), shortestStride)
+	}
+}
+
 func (x *index) keepCheckpoint() {
-	x.checkpoints, x.work = append(x.checkpoints, checkpoint{x.head.place, x.head.state.Snapshot()}), 0
+	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.place, x.head.state.Snapshot()}), x.work
 	if len(x.checkpoints) <= maxCheckpoints {
 		return
 	}

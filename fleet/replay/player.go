@@ -29,6 +29,10 @@ const (
 	firstBatchWait = 200 * time.Millisecond
 )
 
+// MemoryLimit suits debug.SetMemoryLimit in a program that replays. The checkpoints of any log fit within it,
+// whereas by default the heap grows to twice their size.
+const MemoryLimit = 250_000_000
+
 // Options are all optional.
 type Options struct {
 	// Key is tried first, and then the demo key. With neither, only checksums are checked.
@@ -47,9 +51,11 @@ type Player struct {
 	closed bool
 	shelf  shelf
 	sizes  []int64
-	index  *index
-	view   *cursor
-	feed   *feed // nil unless it follows a live station
+	// loadedShare is how much of those sizes has been indexed.
+	loadedShare float64
+	index       *index
+	view        *cursor
+	feed        *feed // nil unless it follows a live station
 
 	// position was the time in the log when the wall clock read tick.
 	position, tick   time.Time
@@ -146,6 +152,8 @@ func (p *Player) loadSome() (more bool) {
 	if more = !p.closed && p.index.extend(loadBatch); !more {
 		close(p.loaded)
 	}
+	p.loadedShare = max(p.loadedShare, p.progress())
+	p.index.plan(p.loadedShare)
 	if p.position.IsZero() {
 		p.goTo(p.index.start)
 	}
@@ -286,7 +294,7 @@ func (p *Player) Timeline() Timeline {
 		Loading: p.loading(), Loaded: 1,
 	}
 	if t.Loading {
-		t.Loaded = p.progress()
+		t.Loaded = p.loadedShare
 	}
 	if files := p.shelf.files; len(files) > 0 {
 		file := files[p.view.file]

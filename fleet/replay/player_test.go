@@ -8,6 +8,7 @@ import (
 	"os"
 	"reflect"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"testing"
@@ -273,6 +274,7 @@ func TestFollowingALiveStation(t *testing.T) {
 
 // BenchmarkReplay wants -benchtime 1x: it writes 1.4 GB to the temporary folder.
 func BenchmarkReplay(b *testing.B) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(replay.MemoryLimit))
 	for _, frames := range []int{1_000_000, 10_000_000} {
 		b.Run(fmt.Sprint(frames, "-frames"), func(b *testing.B) {
 			path := logtest.WriteCapture(b, logtest.Key, logtest.Steady(frames))
