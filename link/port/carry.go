@@ -133,7 +133,7 @@ func (p *pacer) await(ctx context.Context, want int) int {
 	}
 	// A quarter of the buffer at a time, with a quarter kept free for the air being slower than reckoned.
 	piece := min(want, p.buffer/4)
-	if wait := time.Until(p.emptyAt) - timeFor(p.buffer*3/4-piece, p.rate); wait > 0 {
+	if wait := max(0, time.Until(p.emptyAt)) - timeFor(p.buffer*3/4-piece, p.rate); wait > 0 {
 		sleep(ctx, wait)
 	}
 	return piece
