@@ -92,11 +92,13 @@ func (f Field) Decode(raw uint64) (value float64, valid bool) {
 	case raw > q.maxRaw || q.scale == 0:
 		return 0, false
 	case f == FieldLight:
-		return float64(raw & lightSignificandMax << (raw >> lightSignificandBits)), true
+		return float64(lux(raw)), true
 	}
 	// One division of whole numbers gives the float nearest to the decimal.
 	return float64(int64(raw)-q.offset*q.scale) / float64(q.scale), true
 }
+
+func lux(raw uint64) int64 { return int64(raw & lightSignificandMax << (raw >> lightSignificandBits)) }
 
 // Encode gives the raw number nearest to value, halves up, going by its shortest decimal form:
 // 18.385 gives 18.39. A value outside the range is an error.
@@ -149,7 +151,7 @@ func (f Field) AppendText(dst []byte, raw uint64) []byte {
 	case raw > q.maxRaw || q.scale == 0:
 		return dst
 	case f == FieldLight:
-		return strconv.AppendUint(dst, raw&lightSignificandMax<<(raw>>lightSignificandBits), 10)
+		return strconv.AppendInt(dst, lux(raw), 10)
 	case q.scale == 1:
 		return strconv.AppendUint(dst, raw, 10)
 	}

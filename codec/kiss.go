@@ -50,12 +50,17 @@ type Deframer struct {
 // The frame is valid until then.
 func (d *Deframer) Next(line []byte) (frame, rest []byte, ok bool) {
 	for {
-		run, after, ended := bytes.Cut(line, []byte{kissEnd})
-		d.unescape(run)
-		if !ended {
+		if d.length == 0 && len(line) > 0 && line[0] == kissEnd {
+			line, d.escaped = line[1:], false
+			continue
+		}
+		end := bytes.IndexByte(line, kissEnd)
+		if end < 0 {
+			d.unescape(line)
 			return nil, nil, false
 		}
-		line = after
+		d.unescape(line[:end])
+		line = line[end+1:]
 		length, overlong := d.length, d.overlong
 		d.length, d.escaped, d.overlong = 0, false, false
 		switch {
@@ -81,9 +86,13 @@ func (d *Deframer) unescape(run []byte) {
 			d.keep([]byte{b})
 			run = run[1:]
 		}
-		var plain []byte
-		plain, run, d.escaped = bytes.Cut(run, []byte{kissEscape})
-		d.keep(plain)
+		escape := bytes.IndexByte(run, kissEscape)
+		if d.escaped = escape >= 0; !d.escaped {
+			d.keep(run)
+			return
+		}
+		d.keep(run[:escape])
+		run = run[escape+1:]
 	}
 }
 

@@ -16,24 +16,31 @@ type layout struct {
 type place struct {
 	word, shift uint8
 	mask        uint64
+
+	// The field's quantity, ready for use.
+	bias   int64
+	scale  float64
+	maxRaw uint64
+}
+
+func (p *place) raw(frame []byte) uint64 {
+	return binary.BigEndian.Uint64(frame[p.word:]) >> (p.shift & 63) & p.mask
 }
 
 func newLayout(name string, size int, order ...Field) *layout {
 	l := &layout{name: name, order: order}
 	var bit uint
 	for _, f := range order {
-		bits := quantities[f].bits
+		q := &quantities[f]
 		word := min(bit/8, uint(size)-8)
-		l.places[f] = place{word: uint8(word), shift: uint8(8*word + 64 - bit - bits), mask: 1<<bits - 1}
-		bit += bits
+		l.places[f] = place{word: uint8(word), shift: uint8(8*word + 64 - bit - q.bits), mask: 1<<q.bits - 1,
+			bias: q.offset * q.scale, scale: float64(q.scale), maxRaw: q.maxRaw}
+		bit += q.bits
 	}
 	return l
 }
 
-func (l *layout) raw(frame []byte, f Field) uint64 {
-	p := &l.places[f]
-	return binary.BigEndian.Uint64(frame[p.word:]) >> (p.shift & 63) & p.mask
-}
+func (l *layout) raw(frame []byte, f Field) uint64 { return l.places[f].raw(frame) }
 
 func (l *layout) value(frame []byte, f Field) (float64, bool) {
 	if l.places[f].mask == 0 {
