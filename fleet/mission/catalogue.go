@@ -1,5 +1,7 @@
 package mission
 
+import "fmt"
+
 // Experiment is something that rovers can do at a site.
 type Experiment struct {
 	Type uint8  `json:"type"`
@@ -32,4 +34,12 @@ func (c Catalogue) Find(experiment uint8) (Experiment, bool) {
 		}
 	}
 	return Experiment{}, false
+}
+
+// Name is an experiment's name or, if the catalogue lacks it, its type in words.
+func (c Catalogue) Name(experiment uint8) string {
+	if e, known := c.Find(experiment); known {
+		return e.Name
+	}
+	return fmt.Sprint("type ", experiment)
 }

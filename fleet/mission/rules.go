@@ -1,0 +1,132 @@
+package mission
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+// The defaults and limits of a plan.
+const (
+	DefaultPriority   = 5
+	DefaultConfidence = 0.95
+	// MaxTasks keeps a mission, with its readings, within one record of a capture.
+	MaxTasks = 500
+
+	maxPriority = 9
+	maxName     = 100
+)
+
+// Rules are what a plan must keep to, wherever it comes from.
+type Rules struct {
+	Catalogue Catalogue
+	Body      geo.Body
+	Fence     geo.Fence
+	Station   codec.Location
+}
+
+// TaskError is a fault in one task of a plan.
+type TaskError struct {
+	Task int // its index
+	Err  error
+}
+
+func (e *TaskError) Error() string { return fmt.Sprintf("task %d: %v", e.Task+1, e.Err) }
+
+func (e *TaskError) Unwrap() error { return e.Err }
+
+// ErrOutsideFence is the fault of a task that needs the plan's OutsideFence.
+var ErrOutsideFence = errors.New("outside the fence")
+
+// Check returns a copy of the plan with defaults for what is zero, or its first fault. One in a task is a *TaskError.
+func (r Rules) Check(p Plan) (Plan, error) {
+	p.Name, p.Rovers, p.Tasks = strings.TrimSpace(p.Name), slices.Clone(p.Rovers), slices.Clone(p.Tasks)
+	p.Priority, p.Confidence = cmp.Or(p.Priority, DefaultPriority), cmp.Or(p.Confidence, DefaultConfidence)
+	p.Team = cmp.Or(p.Team, len(p.Rovers), 1)
+	if err := p.checkHead(); err != nil {
+		return Plan{}, err
+	}
+	worked := map[uint8]int{} // repetitions by experiment
+	for i := range p.Tasks {
+		task := &p.Tasks[i]
+		err := r.checkTask(*task, p.Tasks[:i], p.OutsideFence)
+		if err == nil && task.Repetitions == 0 {
+			if worked[task.Experiment] == 0 {
+				experiment, _ := r.Catalogue.Find(task.Experiment)
+				worked[task.Experiment], _, err = Repetitions(experiment.FaultRate, p.Confidence)
+			}
+			task.Repetitions = worked[task.Experiment]
+		}
+		if err != nil {
+			return Plan{}, &TaskError{Task: i, Err: err}
+		}
+	}
+	return p, nil
+}
+
+func (p Plan) checkHead() error {
+	switch {
+	case p.Name == "":
+		return errors.New("the mission has no name")
+	case utf8.RuneCountInString(p.Name) > maxName:
+		return fmt.Errorf("the name is longer than the limit of %d characters", maxName)
+	case textfile.Printable(p.Name) != p.Name:
+		return fmt.Errorf("the name %s has a line break or a control character", textfile.Quote(p.Name))
+	case p.Priority < 1 || p.Priority > maxPriority:
+		return fmt.Errorf("priority %d is out of range: 1 to %d", p.Priority, maxPriority)
+	case !(p.Confidence > 0 && p.Confidence < 1):
+		return fmt.Errorf("confidence %v is out of range: above 0 and below 1, like 0.95", p.Confidence)
+	case p.Team < 1 || p.Team > int(codec.MaxRover):
+		return fmt.Errorf("a team of %d is out of range: 1 to %d rovers", p.Team, codec.MaxRover)
+	case len(p.Rovers) > 0 && len(p.Rovers) != p.Team:
+		return fmt.Errorf("the team is of %d, but the rovers named are %d: name them all, or leave the size out", p.Team, len(p.Rovers))
+	case len(p.Tasks) == 0:
+		return errors.New("the mission has no tasks")
+	case len(p.Tasks) > MaxTasks:
+		return fmt.Errorf("the mission has %d tasks, and the limit is %d: split it", len(p.Tasks), MaxTasks)
+	}
+	for i, rover := range p.Rovers {
+		if rover < 1 || rover > int(codec.MaxRover) {
+			return fmt.Errorf("there is no rover %d: they are 1 to %d", rover, codec.MaxRover)
+		} else if slices.Contains(p.Rovers[:i], rover) {
+			return fmt.Errorf("rover %d is named twice", rover)
+		}
+	}
+	return nil
+}
+
+func (r Rules) checkTask(task Task, earlier []Task, outsideFence bool) error {
+	experiment, known := r.Catalogue.Find(task.Experiment)
+	switch {
+	case !known:
+		return fmt.Errorf("unknown experiment type %d: add it to the experiments in the config", task.Experiment)
+	case !task.Site.Valid():
+		return fmt.Errorf("%v is no position: lat is from -90 to 90, and lon from -180 to 180", task.Site)
+	case len(task.Params) > codec.MaxParams:
+		return fmt.Errorf("params has %d bytes, and the limit is %d", len(task.Params), codec.MaxParams)
+	case !utf8.ValidString(task.Params):
+		return errors.New("params is not UTF-8 text")
+	case task.Repetitions < 0 || task.Repetitions > MaxRepetitions:
+		return fmt.Errorf("repetitions %d is out of range: 1 to %d", task.Repetitions, MaxRepetitions)
+	case !outsideFence && !r.Fence.Contains(task.Site):
+		return fmt.Errorf("%v is %w: move it, or allow that with outside_fence (--outside-fence)", task.Site, ErrOutsideFence)
+	}
+	// A rover counts readings by experiment and place alone, so other params do not tell two tasks apart.
+	for i, other := range earlier {
+		if other.Experiment != task.Experiment {
+			continue
+		}
+		if apart := r.Body.Distance(other.Site, task.Site); apart <= 2*ArrivalRadius {
+			return fmt.Errorf("%.1f m from task %d, which is also %s, is too close to tell their readings apart: keep them over %v m apart, or use repetitions",
+				apart, i+1, experiment.Name, 2*ArrivalRadius)
+		}
+	}
+	return nil
+}
