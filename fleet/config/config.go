@@ -117,3 +117,8 @@ func Default() Config {
 		CaptureSize: 256 << 20,
 	}
 }
+
+// Rules are what a mission must keep to at this station.
+func (c Config) Rules() mission.Rules {
+	return mission.Rules{Catalogue: c.Experiments, Body: c.Body, Fence: c.Fence, Station: c.Site}
+}

@@ -1,8 +1,53 @@
 package cli
 
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/roverdeck/roverdeck/fleet/config"
+)
+
 // folderFlags say where a station's files are. Every subcommand takes them.
 type folderFlags struct {
 	Data    string `placeholder:"DIR" env:"ROVERDECK_DATA" help:"Data folder (default: the user's)."`
 	KeyFile string `placeholder:"FILE" help:"The fleet's key, in hex (default: key in the data folder)."`
 	Config  string `placeholder:"FILE" help:"Settings (default: config.yaml in the data folder)."`
+}
+
+// folder creates nothing.
+func (f folderFlags) folder() config.Folder {
+	return cmp.Or(config.Folder(f.Data), config.DefaultFolder())
+}
+
+func (f folderFlags) keyPath() string { return cmp.Or(f.KeyFile, f.folder().Key()) }
+
+// existingKey is nil if the folder has none. It creates nothing. A file that was named must be there.
+func (f folderFlags) existingKey() ([]byte, error) {
+	key, err := config.ReadKey(f.keyPath())
+	if f.KeyFile == "" && errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return key, badInput(err)
+}
+
+// key is the one for a real link. It creates the folder, and the folder's key on first use.
+func (f folderFlags) key() ([]byte, error) {
+	key, err := f.existingKey()
+	if err != nil {
+		return nil, err
+	}
+	if bytes.Equal(key, config.DemoKey()) {
+		return nil, badInput(fmt.Errorf("%s holds the public demo key, which a real link refuses: roverdeck keygen makes one", f.keyPath()))
+	}
+	if err := f.folder().Create(); err != nil || key != nil {
+		return key, err
+	}
+	// Another process may be first, and then its key is the one.
+	if err := config.WriteKey(f.keyPath(), config.NewKey()); err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("cannot make a key: %w", err)
+	}
+	return config.ReadKey(f.keyPath())
 }

@@ -1,0 +1,58 @@
+package config
+
+import (
+	"crypto/rand"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/internal/newfile"
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+const (
+	newKeyLen  = 32
+	maxKeyFile = 64 << 10
+)
+
+// DemoKey is the simulator's key. It is public, so it must never sign for real rovers.
+func DemoKey() []byte { return []byte{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16} }
+
+// NewKey makes a random key.
+func NewKey() []byte {
+	key := make([]byte, newKeyLen)
+	_, _ = rand.Read(key) // it never fails
+	return key
+}
+
+// ReadKey reads a key file: hex, on one line or several, with comments after #. No error shows any of it.
+func ReadKey(path string) ([]byte, error) {
+	source, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the key: %w", err)
+	}
+	defer func() { _ = source.Close() }()
+	file, err := textfile.Read(path, source, maxKeyFile)
+	if err != nil {
+		return nil, err
+	}
+	var key []byte
+	for i, line := range strings.Split(file.Text, "\n") {
+		line, _, _ = strings.Cut(line, "#")
+		part, err := textfile.ParseHex(strings.Trim(line, " \t\"'"))
+		if err != nil {
+			return nil, file.Errorf(i+1, "%w; a key file holds the key in hex, as roverdeck keygen makes it", err)
+		}
+		key = append(key, part...)
+	}
+	if len(key) < codec.MinKey || len(key) > codec.MaxKey {
+		return nil, file.Errorf(0, "the key has %d bytes, and needs %d to %d: roverdeck keygen makes one", len(key), codec.MinKey, codec.MaxKey)
+	}
+	return key, nil
+}
+
+// WriteKey makes a key file that only its owner can read. It never replaces one: that gives fs.ErrExist.
+func WriteKey(path string, key []byte) error {
+	return newfile.Write(path, fmt.Appendf(nil, "%x\n", key), 0o600)
+}
