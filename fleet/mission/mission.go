@@ -36,6 +36,10 @@ type Mission struct {
 	Pending bool `json:"pending,omitempty"`
 	// Due is when the holders should be back. It is zero in the queue.
 	Due time.Time `json:"due,omitzero"`
+	// Lost counts the rovers of this revision that were declared dead.
+	Lost int `json:"lost,omitempty"`
+	// Unfit has a bit for each rover that turned this revision down for good.
+	Unfit uint64 `json:"unfit,omitempty"`
 	// Remark tells the operator why the mission waits, or was requeued.
 	Remark string `json:"remark,omitempty"`
 }
@@ -54,15 +58,21 @@ type Reading struct {
 	Value  *float64   `json:"value,omitempty"` // nil unless it is a number
 }
 
-// Holder is a rover that was handed a mission.
+// Holder is a rover that was chosen for a mission.
 type Holder struct {
-	Rover    codec.Name `json:"rover"`
-	Revision uint16     `json:"revision"`
-	Serial   uint64     `json:"serial"`
-	// Replaces says that the assignment replaces the rover's queue.
+	Rover codec.Name `json:"rover"`
+	// Serial is that of the assignment that the rover is to hold. It is zero until one is offered.
+	Serial uint64 `json:"serial,omitempty"`
+	// Replaces says that the assignment replaces work that the rover holds, or may.
 	Replaces bool `json:"replaces,omitempty"`
-	// Confirmed says that the rover is known to have taken that serial.
+	// Recalled says that the assignment only brings the rover back.
+	Recalled bool `json:"recalled,omitempty"`
+	// Confirmed says that the rover has taken the assignment, and InDoubt that it may have.
 	Confirmed bool `json:"confirmed,omitempty"`
+	InDoubt   bool `json:"in_doubt,omitempty"`
+	// Back says that the rover has come to the end of it.
+	Back bool      `json:"back,omitempty"`
+	Due  time.Time `json:"due,omitzero"`
 }
 
 // Clone returns a copy that may be changed without changing m. The plan is shared: replace it whole.

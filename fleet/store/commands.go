@@ -31,3 +31,11 @@ func (s *Store) LastSerial() (serial uint64, err error) {
 func (s *Store) RaiseSerial(serial uint64) error {
 	return s.write(func(q *session) { q.raise(lastSerial, serial) })
 }
+
+// EverFenced notes whether this run hands the rovers a fence, and reports whether any has.
+func (s *Store) EverFenced(now bool) (ever bool, err error) {
+	if err = s.read(func(q *session) { ever = q.counter(everFenced) > 0 }); err != nil || ever || !now {
+		return ever, err
+	}
+	return true, s.write(func(q *session) { q.raise(everFenced, 1) })
+}

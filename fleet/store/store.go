@@ -156,6 +156,7 @@ func (q *session) one(into []any, query string, args ...any) (found bool) {
 const (
 	lastSerial  = "serial"
 	lastMission = "mission"
+	everFenced  = "fenced"
 )
 
 // sortable writes a number that may be too large for SQLite's integers as text that sorts alike.

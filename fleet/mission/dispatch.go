@@ -1,0 +1,131 @@
+package mission
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+)
+
+// Candidate is an idle rover.
+type Candidate struct {
+	Rover    codec.Name
+	Location codec.Location
+	Charge   float64
+}
+
+// Choice is the rovers chosen for a mission or, with none, why it waits.
+type Choice struct {
+	Mission *Mission
+	Rovers  []codec.Name
+	Why     string
+}
+
+// Vacancies is how many more rovers the mission needs.
+func (m *Mission) Vacancies() int {
+	if m.State == Done || m.cancelled() {
+		return 0
+	}
+	vacancies := m.Plan.Team - m.Lost
+	for _, h := range m.Holders {
+		if h.Back && !h.Recalled {
+			return 0
+		}
+		if !h.Recalled {
+			vacancies--
+		}
+	}
+	return max(vacancies, 0)
+}
+
+// Dispatch gives missions to idle rovers by priority, then nearness. Teams are made up first within a priority,
+// and keep the rovers that they have found from other missions while the rest of the team can still be expected
+// back: otherwise single rovers would always be gone first. busy is how many rovers are out on missions.
+func Dispatch(missions []*Mission, idle []Candidate, busy int, policy Policy, body geo.Body) []Choice {
+	d := dispatch{idle: slices.Clone(idle), policy: policy, body: body}
+	waiting := slices.DeleteFunc(slices.Clone(missions), func(m *Mission) bool { return m.Vacancies() == 0 })
+	rank := func(a, b *Mission) int {
+		return cmp.Or(b.Plan.Priority-a.Plan.Priority, len(b.Plan.Rovers)-len(a.Plan.Rovers), b.Vacancies()-a.Vacancies())
+	}
+	slices.SortStableFunc(waiting, rank)
+
+	var choices []Choice
+	for len(waiting) > 0 {
+		best, team := 0, d.nearest(waiting[0])
+		for i := 1; len(d.idle) > 0 && i < len(waiting) && rank(waiting[0], waiting[i]) == 0; i++ {
+			if other := d.nearest(waiting[i]); other.betterThan(team) {
+				best, team = i, other
+			}
+		}
+		m := waiting[best]
+		if best == 0 {
+			waiting = waiting[1:]
+		} else {
+			waiting = slices.Delete(waiting, best, best+1)
+		}
+		choice := Choice{Mission: m, Rovers: team.rovers}
+		if len(team.rovers) < m.Vacancies() {
+			choice = Choice{Mission: m, Why: m.waitsFor()}
+		}
+		if len(team.rovers)+busy >= m.Vacancies() {
+			d.idle = slices.DeleteFunc(d.idle, func(c Candidate) bool { return slices.Contains(team.rovers, c.Rover) })
+		}
+		choices = append(choices, choice)
+	}
+	return choices
+}
+
+type dispatch struct {
+	idle   []Candidate
+	policy Policy
+	body   geo.Body
+}
+
+type team struct {
+	rovers   []codec.Name
+	furthest float64
+}
+
+func (t team) betterThan(other team) bool {
+	return cmp.Or(len(other.rovers)-len(t.rovers), cmp.Compare(t.furthest, other.furthest)) < 0
+}
+
+// nearest picks up to the mission's vacancies. A rover that the operator named goes whatever its charge.
+func (d *dispatch) nearest(m *Mission) (t team) {
+	first := slices.IndexFunc(m.Progress, func(p Progress) bool { return p.Revision == m.Revision })
+	site := m.Plan.Tasks[max(first, 0)].Site
+	type ranked struct {
+		rover    codec.Name
+		distance float64
+	}
+	var fit []ranked
+	for _, c := range d.idle {
+		wanted := c.Charge >= d.policy.MinCharge
+		if len(m.Plan.Rovers) > 0 {
+			wanted = slices.Contains(m.Plan.Rovers, int(c.Rover))
+		}
+		if wanted && m.Unfit>>c.Rover&1 == 0 {
+			fit = append(fit, ranked{c.Rover, d.body.Distance(c.Location, site)})
+		}
+	}
+	slices.SortStableFunc(fit, func(a, b ranked) int { return cmp.Compare(a.distance, b.distance) })
+	for _, r := range fit[:min(len(fit), m.Vacancies())] {
+		t.rovers, t.furthest = append(t.rovers, r.rover), r.distance
+	}
+	return t
+}
+
+func (m *Mission) waitsFor() string {
+	switch {
+	case m.Unfit != 0:
+		return "waits for a rover that can take it: others have no memory for it"
+	case len(m.Plan.Rovers) > 0:
+		return "waits for its named rovers to be idle"
+	case m.Vacancies() > 1:
+		return fmt.Sprintf("waits for %d idle rovers with enough charge", m.Vacancies())
+	default:
+		return "waits for an idle rover with enough charge"
+	}
+}

@@ -1,0 +1,194 @@
+package mission
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet/geo"
+)
+
+// spareReadings is how many readings past its repetitions a task lists. The rest are still stored.
+const spareReadings = 16
+
+// New queues a checked plan. The store gives it its ID.
+func New(plan Plan, now time.Time) Mission {
+	m := Mission{Revision: 1, State: Queued, Submitted: now}
+	m.setPlan(plan)
+	return m
+}
+
+func (m *Mission) setPlan(plan Plan) {
+	m.Plan, m.Progress = plan, make([]Progress, len(plan.Tasks))
+	for i := range m.Progress {
+		m.Progress[i].Revision = m.Revision
+	}
+}
+
+// Closed reports whether nothing more is to be done for the mission, and no rover is out for it.
+func (m Mission) Closed() bool {
+	return (m.State == Done || m.State == Cancelled) && len(m.Holders) == 0
+}
+
+func (m *Mission) cancelled() bool { return m.State == Cancelling || m.State == Cancelled }
+
+func (m *Mission) unfinished() (count int) {
+	for task := range m.Progress {
+		if !m.Finished(task) {
+			count++
+		}
+	}
+	return count
+}
+
+func (m *Mission) raiseRevision() error {
+	if m.Revision == math.MaxUint16 {
+		return fmt.Errorf("mission %d has used up its revisions: submit it as a new one", m.ID)
+	}
+	m.Revision++
+	m.State, m.Lost, m.Unfit, m.Remark = Queued, 0, 0, ""
+	return nil
+}
+
+// Amend replaces the plan with a checked one. Rovers that hold the work keep it, if the new plan has room for them.
+func (m *Mission) Amend(plan Plan, now time.Time) error {
+	if m.cancelled() {
+		return fmt.Errorf("mission %d is %s: requeue it first", m.ID, m.State)
+	}
+	if err := m.raiseRevision(); err != nil {
+		return err
+	}
+	m.setPlan(plan)
+	kept := 0
+	m.reissue(func(h Holder) bool {
+		stays := kept < plan.Team && (len(plan.Rovers) == 0 || slices.Contains(plan.Rovers, int(h.Rover)))
+		if stays {
+			kept++
+		}
+		return stays
+	})
+	m.Refresh(now)
+	return nil
+}
+
+// Cancel takes the mission out of the queue and recalls its rovers.
+func (m *Mission) Cancel(now time.Time) error {
+	if m.State == Done {
+		return fmt.Errorf("mission %d is done, so there is nothing to cancel", m.ID)
+	}
+	m.State, m.Remark = Cancelling, ""
+	m.recallAll()
+	m.Refresh(now)
+	return nil
+}
+
+// Requeue recalls the mission's rovers, and queues the tasks that are unfinished or have no majority.
+// If there are none such, it queues them all.
+func (m *Mission) Requeue(catalogue Catalogue, now time.Time) error {
+	doubtful := func(task int) bool { return !m.Finished(task) || !m.agreed(task, catalogue) }
+	for task := range m.Progress {
+		if doubtful(task) {
+			return m.requeue(doubtful, now)
+		}
+	}
+	return m.requeue(func(int) bool { return true }, now)
+}
+
+func (m *Mission) requeue(again func(task int) bool, now time.Time) error {
+	if err := m.raiseRevision(); err != nil {
+		return err
+	}
+	for task := range m.Progress {
+		if again(task) {
+			m.Progress[task] = Progress{Revision: m.Revision}
+		}
+	}
+	m.recallAll()
+	m.Refresh(now)
+	return nil
+}
+
+func (m *Mission) agreed(task int, catalogue Catalogue) bool {
+	experiment, _ := catalogue.Find(m.Plan.Tasks[task].Experiment)
+	if !experiment.Numeric {
+		return true
+	}
+	return Judge(m.Progress[task].Values(), experiment).Agreed
+}
+
+// Values are the readings as Judge takes them. One that is no number is NaN, and so an outlier.
+func (p Progress) Values() []float64 {
+	values := make([]float64, len(p.Readings))
+	for i, reading := range p.Readings {
+		values[i] = *cmp.Or(reading.Value, new(math.NaN()))
+	}
+	return values
+}
+
+func (m *Mission) recallAll() { m.reissue(func(Holder) bool { return false }) }
+
+// reissue has a new assignment sent to each rover that may be at work: the current one if it stays, or else a recall.
+func (m *Mission) reissue(stays func(Holder) bool) {
+	var holders []Holder
+	for _, h := range m.Holders {
+		switch {
+		case h.Back || (h.Serial == 0 && !h.Replaces):
+		case h.Recalled:
+			holders = append(holders, h)
+		default:
+			holders = append(holders, Holder{Rover: h.Rover, Replaces: true, Recalled: !stays(h), Due: h.Due})
+		}
+	}
+	m.Holders = holders
+}
+
+// Credit counts a new result towards the task that it answers, if any.
+func (m *Mission) Credit(result Result, body geo.Body) bool {
+	for i, task := range m.Plan.Tasks {
+		progress := &m.Progress[i]
+		if result.Mission == m.ID && result.Revision == progress.Revision && result.Experiment == task.Experiment &&
+			len(progress.Readings) < task.Repetitions+spareReadings && body.Distance(task.Site, result.Location) <= ArrivalRadius {
+			progress.Readings = append(progress.Readings, Reading{Result: result.ID, Rover: result.Rover, Value: result.Value})
+			return true
+		}
+	}
+	return false
+}
+
+// Refresh works out State, Pending and Due. Call it after a change to the holders or readings, and as time passes.
+func (m *Mission) Refresh(now time.Time) {
+	finished := m.unfinished() == 0
+	if finished || m.cancelled() {
+		m.Holders = slices.DeleteFunc(m.Holders, func(h Holder) bool { return h.Back || (h.Serial == 0 && !h.Replaces) })
+	}
+	held, doubt := false, false
+	m.Pending, m.Due = false, time.Time{}
+	for _, h := range m.Holders {
+		m.Pending = m.Pending || (h.Replaces && !h.Confirmed)
+		if h.Recalled || !h.mayHold() {
+			continue
+		}
+		held, doubt = true, doubt || (h.InDoubt && !h.Replaces)
+		if h.Due.After(m.Due) {
+			m.Due = h.Due
+		}
+	}
+	switch {
+	case m.cancelled() && m.Pending:
+		m.State = Cancelling
+	case m.cancelled():
+		m.State = Cancelled
+	case finished:
+		m.State, m.Remark = Done, ""
+	case !held:
+		m.State = Queued
+	case now.After(m.Due):
+		m.State = Overdue
+	case doubt:
+		m.State = Unconfirmed
+	default:
+		m.State = Assigned
+	}
+}
