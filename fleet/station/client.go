@@ -1,0 +1,149 @@
+package station
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+)
+
+// answerTime is how long a station may take over a request that does not wait for a rover.
+const answerTime = 30 * time.Second
+
+// ErrNotRunning is in the chain of the error for a folder in which no station runs.
+var ErrNotRunning = errors.New("no station is running")
+
+// A Client works a running station through its control socket. Its methods do what the Engine's do.
+type Client struct{ http http.Client }
+
+// Dial finds the station that runs in a folder.
+func Dial(folder config.Folder) (*Client, error) {
+	dial := func(ctx context.Context, _, _ string) (net.Conn, error) { return dialSocket(ctx, folder.Socket()) }
+	conn, err := dial(context.Background(), "", "")
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, fmt.Errorf("only the station's own user may use %s: %w", folder.Socket(), err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%w in %s: start `roverdeck console` or `roverdeck station`, or name its folder with --data",
+			ErrNotRunning, folder)
+	}
+	return &Client{http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true}}}, conn.Close()
+}
+
+// Fleet lists the rovers.
+func (c *Client) Fleet() ([]RoverInfo, error) { return get[[]RoverInfo](c, "/fleet") }
+
+// Alarms lists the alarms.
+func (c *Client) Alarms() ([]AlarmInfo, error) { return get[[]AlarmInfo](c, "/alarms") }
+
+// ActOnAlarm acknowledges or shelves an alarm.
+func (c *Client) ActOnAlarm(a fleet.AlarmAction) error {
+	shelve := uint32(min(max(a.ShelveFor.Milliseconds(), 0), math.MaxUint32))
+	_, err := call[[]AlarmInfo](c, http.MethodPost, "/alarms", &alarmRequest{Rover: a.Rover, Name: a.Name, ShelveMS: shelve})
+	return err
+}
+
+// Send queues one command for each rover.
+func (c *Client) Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error) {
+	request := commandRequest{Order: order}
+	for _, rover := range rovers {
+		request.Rovers = append(request.Rovers, int(rover))
+	}
+	return call[[]fleet.Command](c, http.MethodPost, "/commands", &request)
+}
+
+// CancelCommand stops a command that is in flight.
+func (c *Client) CancelCommand(serial uint64) error {
+	_, err := post[fleet.Command](c, fmt.Sprintf("/commands/%d/cancel", serial))
+	return err
+}
+
+// AwaitCommand returns a command once it is no longer in flight.
+func (c *Client) AwaitCommand(ctx context.Context, serial uint64) (fleet.Command, error) {
+	return exchange[fleet.Command](ctx, c, http.MethodGet, fmt.Sprintf("/commands/%d?wait", serial), nil)
+}
+
+// SendMessage queues a Message to a rover.
+func (c *Client) SendMessage(rover codec.Name, data []byte) (fleet.Message, error) {
+	return call[fleet.Message](c, http.MethodPost, "/messages", &messageRequest{Rover: rover, Data: data})
+}
+
+// AwaitMessage returns a Message once it is no longer in flight.
+func (c *Client) AwaitMessage(ctx context.Context, id uint64) (fleet.Message, error) {
+	return exchange[fleet.Message](ctx, c, http.MethodGet, fmt.Sprintf("/messages/%d?wait", id), nil)
+}
+
+// Missions lists every mission.
+func (c *Client) Missions() ([]mission.Mission, error) { return get[[]mission.Mission](c, "/missions") }
+
+// Submit queues plans.
+func (c *Client) Submit(plans []mission.Plan) ([]mission.Mission, error) {
+	return call[[]mission.Mission](c, http.MethodPost, "/missions", &plans)
+}
+
+// Amend gives a mission a new plan.
+func (c *Client) Amend(id uint32, plan mission.Plan) (mission.Mission, error) {
+	return call[mission.Mission](c, http.MethodPut, fmt.Sprintf("/missions/%d", id), &plan)
+}
+
+// Cancel cancels a mission.
+func (c *Client) Cancel(id uint32) (mission.Mission, error) {
+	return post[mission.Mission](c, fmt.Sprintf("/missions/%d/cancel", id))
+}
+
+// Requeue queues a mission again.
+func (c *Client) Requeue(id uint32) (mission.Mission, error) {
+	return post[mission.Mission](c, fmt.Sprintf("/missions/%d/requeue", id))
+}
+
+func get[Reply any](c *Client, path string) (Reply, error) {
+	return call[Reply, struct{}](c, http.MethodGet, path, nil)
+}
+
+func post[Reply any](c *Client, path string) (Reply, error) {
+	return call[Reply, struct{}](c, http.MethodPost, path, nil)
+}
+
+func call[Reply, Body any](c *Client, method, path string, body *Body) (result Reply, err error) {
+	var text []byte
+	if body != nil {
+		if text, err = json.Marshal(body); err != nil {
+			return result, invalid(err)
+		}
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), answerTime)
+	defer cancel()
+	return exchange[Reply](ctx, c, method, path, text)
+}
+
+func exchange[Reply any](ctx context.Context, c *Client, method, path string, body []byte) (result Reply, _ error) {
+	request, err := http.NewRequestWithContext(ctx, method, "http://station/v1"+path, bytes.NewReader(body))
+	if err != nil {
+		return result, err
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return result, fmt.Errorf("the station did not answer: %w", errors.Unwrap(err))
+	}
+	defer func() { _ = response.Body.Close() }()
+	if response.StatusCode == http.StatusOK {
+		err := json.NewDecoder(response.Body).Decode(&result)
+		return result, err
+	}
+	refusal := errorReply{Error: response.Status}
+	_ = json.NewDecoder(response.Body).Decode(&refusal) // the status says enough without it
+	if response.StatusCode == http.StatusBadRequest {
+		return result, invalid(errors.New(refusal.Error))
+	}
+	return result, errors.New(refusal.Error)
+}

@@ -1,0 +1,179 @@
+package station
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/store"
+)
+
+const (
+	diskRetry = 5 * time.Second
+	// How much of what is stored a capture file starts with, and so the console shows.
+	restatedMissions = 100
+	restatedResults  = 500
+)
+
+// disk is what could not be written, and why.
+type disk struct {
+	databaseTrouble, captureTrouble string
+	// unsaved missions have changed in ways that the rovers would tell us again, so the station carries on.
+	unsaved map[uint32]*mission.Mission
+	retryAt time.Time
+}
+
+// withStore is the one way to the store, so that every failure raises the alarm.
+func (e *Engine) withStore(use func(*store.Store) error) error {
+	err := e.setup.StoreErr
+	if e.setup.Store != nil {
+		err = use(e.setup.Store)
+	}
+	e.noteDatabase(err)
+	return err
+}
+
+// readStore is withStore for what only reads: that it works does not show that writing does.
+func (e *Engine) readStore(use func(*store.Store) error) error {
+	if e.setup.Store == nil {
+		return e.withStore(use)
+	}
+	return use(e.setup.Store)
+}
+
+func (e *Engine) noteDatabase(err error) { e.noteDisk("database", &e.disk.databaseTrouble, err) }
+
+func (e *Engine) noteDisk(what string, trouble *string, err error) {
+	if (err != nil) == (*trouble != "") {
+		return
+	}
+	*trouble = ""
+	if err != nil {
+		*trouble = err.Error()
+	}
+	e.note(fleet.Note{Disk: &fleet.DiskNote{What: what, Error: *trouble}})
+}
+
+// CaptureTrouble says why recording fails, or with nil that it works.
+func (e *Engine) CaptureTrouble(err error) {
+	e.lock()
+	defer e.mu.Unlock()
+	e.noteDisk("capture", &e.disk.captureTrouble, err)
+}
+
+// saveMission stores the mission as it would have to be taken after a crash.
+func (e *Engine) saveMission(m *mission.Mission) error {
+	err := e.withStore(func(s *store.Store) error { return s.SaveMission(m.Interrupted(e.now)) })
+	if err == nil {
+		delete(e.disk.unsaved, m.ID)
+	}
+	return err
+}
+
+func (e *Engine) retryDisk() {
+	if !e.now.Before(e.disk.retryAt) {
+		e.disk.retryAt = e.now.Add(diskRetry)
+		e.saveUnsaved()
+	}
+}
+
+func (e *Engine) saveUnsaved() {
+	if e.setup.Store == nil {
+		return
+	}
+	for _, id := range slices.Sorted(maps.Keys(e.disk.unsaved)) {
+		if e.saveMission(e.disk.unsaved[id]) != nil {
+			return
+		}
+	}
+	for _, c := range e.outbox.commands {
+		if c.unsaved && !e.saveCommand(c) {
+			return
+		}
+	}
+}
+
+// load takes up where the last run left off. It sends nothing old: a command that was in flight stays unconfirmed.
+func (e *Engine) load() {
+	e.disk.unsaved = map[uint32]*mission.Mission{}
+	var open []mission.Mission
+	var commands []fleet.Command
+	err := e.withStore(func(s *store.Store) (err error) {
+		if e.serial, err = s.LastSerial(); err != nil {
+			return err
+		}
+		if open, err = s.OpenMissions(); err != nil {
+			return err
+		}
+		commands, err = s.RecentCommands(maxFinished)
+		return err
+	})
+	if err != nil {
+		// Dispatch from half of what is stored could hand a mission out twice.
+		e.setup.Store, e.setup.StoreErr, open = nil, err, nil
+	}
+	for i := range open {
+		e.missions = append(e.missions, &open[i])
+		for _, h := range open[i].Holders {
+			if !h.Back && h.Rover.IsRover() {
+				e.rovers[h.Rover].handOver.mission = open[i].ID
+			}
+		}
+	}
+	slices.SortFunc(commands, func(a, b fleet.Command) int { return cmp.Compare(a.Serial, b.Serial) })
+	for _, stored := range commands {
+		c := &command{Command: stored}
+		if c.State.InFlight() {
+			c.State, c.Reason, c.unsaved = fleet.Unconfirmed, "the station stopped before an answer came", true
+		}
+		e.outbox.commands = append(e.outbox.commands, c)
+	}
+	e.planFence()
+	e.restateStored()
+}
+
+// NewCaptureFile calls start, which must send the records that follow to a new file,
+// and then repeats what that file needs to stand alone.
+func (e *Engine) NewCaptureFile(start func()) {
+	e.lock()
+	defer e.mu.Unlock()
+	start()
+	e.note(fleet.Note{Restated: true, Run: &e.setup.Run})
+	e.note(fleet.Note{Restated: true, Clock: &fleet.ClockNote{Offset: e.offset}})
+	for _, port := range []*fleet.PortNote{e.lines.radioPort, e.lines.earthPort} {
+		if port != nil {
+			e.note(fleet.Note{Restated: true, Port: port})
+		}
+	}
+	e.restateStored()
+}
+
+func (e *Engine) restateStored() {
+	var missions []mission.Mission
+	var results []mission.Result
+	if err := e.readStore(func(s *store.Store) (err error) {
+		if missions, err = s.RecentMissions(restatedMissions); err == nil {
+			results, err = s.RecentResults(restatedResults, e.config.Experiments)
+		}
+		return err
+	}); err != nil {
+		e.noteDatabase(err)
+	}
+	for i := range missions {
+		if e.mission(missions[i].ID) == nil {
+			e.note(fleet.Note{Restated: true, Mission: &missions[i]})
+		}
+	}
+	for _, m := range e.missions {
+		e.note(fleet.Note{Restated: true, Mission: m})
+	}
+	for i := range results {
+		e.note(fleet.Note{Restated: true, Result: &results[i]})
+	}
+	for _, c := range e.outbox.commands {
+		e.note(fleet.Note{Restated: true, Command: &c.Command})
+	}
+}

@@ -1,0 +1,267 @@
+// Package station is the ground station: the engine that joins the link, the fleet's state and the store,
+// the runner that gives it ports and a clock, and its control API.
+package station
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+// chorePeriod is how often the engine looks for what has become due with time alone.
+const chorePeriod = time.Second
+
+// Setup is what an Engine is made of.
+type Setup struct {
+	// Run describes the run, and holds the settings and the radio. Its Started is filled in.
+	Run fleet.Run
+	Key []byte
+	// EarthRadio is the Earth link's, if Run names one.
+	EarthRadio link.Radio
+	// Store is nil if it could not be opened, and StoreErr then says why. Telemetry and commands still work.
+	Store    *store.Store
+	StoreErr error
+
+	Rand *rand.Rand
+	// Now is a clock that is never set. See Engine.SetClockOffset.
+	Now func() time.Time
+
+	// The rest may be nil. They are called under the engine's lock, so they must not block or call it.
+
+	// Record takes every record of the capture, and must not keep its data.
+	Record  func(capture.Record)
+	OnEvent func(fleet.Event)
+	// Wake says that the operator has done something, so Poll is due.
+	Wake func()
+}
+
+// Transmission is a frame for the radio or the Earth link, ready for codec.AppendKISS, or a datagram for the bus.
+type Transmission struct {
+	Channel capture.Channel
+	Data    []byte
+}
+
+// An Engine is a station without ports or goroutines: the same in the field and in the simulator.
+// Its driver hands it what the ports deliver, and calls Poll after that and at Poll's deadline.
+// It is safe for concurrent use.
+type Engine struct {
+	mu     sync.Mutex
+	setup  Setup
+	config *config.Config
+	now    time.Time
+	offset time.Duration // of the time of day from now
+
+	node  *link.Node
+	state *fleet.State
+	earth forwarder // nil without that link
+	lines lines
+	disk  disk
+
+	serial   uint64 // the last one issued
+	outbox   outbox
+	missions []*mission.Mission // the open ones, by ID
+	rovers   [codec.MaxRover + 1]roverWatch
+	surveyed codec.Round
+	fence    []byte // what the rovers are handed; nil if they need nothing
+
+	choresAt time.Time
+	out      []Transmission
+	stopped  bool
+}
+
+// NewEngine starts a run. Its ports are down until PortChanged says otherwise.
+func NewEngine(setup Setup) (*Engine, error) {
+	e := &Engine{setup: setup, now: setup.Now()}
+	e.setup.Run.Started, e.config, e.choresAt = e.now, &e.setup.Run.Config, e.now
+	signer, err := codec.NewSigner(setup.Key)
+	if err != nil {
+		return nil, err
+	}
+	e.state = fleet.NewState(signer, setup.OnEvent)
+	e.node, err = link.NewNode(e.now, link.Config{
+		Name: codec.Station, Key: setup.Key, Host: host{e}, Rand: setup.Rand, Radio: setup.Run.Radio, Timers: e.config.Timers,
+	})
+	if err != nil {
+		return nil, err
+	}
+	e.node.SetPortUp(e.now, false)
+	e.outbox.changed = make(chan struct{})
+	e.note(fleet.Note{Run: &e.setup.Run})
+	e.load()
+	return e, nil
+}
+
+// Poll does what is due. It returns what to transmit, and when it is next due.
+func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
+	e.lock()
+	defer e.mu.Unlock()
+	if e.stopped {
+		return nil, e.now.Add(time.Hour)
+	}
+	e.pollNode()
+	if !e.now.Before(e.choresAt) {
+		e.choresAt = e.now.Add(chorePeriod)
+		e.doChores()
+		e.pollNode()
+	}
+	deadline = earliest(e.choresAt, e.pollEarth(), e.node.Deadline(), e.state.Deadline(), e.outbox.expiry)
+	out, e.out = e.out, nil
+	return out, deadline
+}
+
+func (e *Engine) pollNode() {
+	e.expire()
+	for again := true; again; {
+		frames, events := e.node.Poll(e.now)
+		for _, event := range events {
+			e.handle(event)
+		}
+		e.transmit(capture.Radio, frames...)
+		again = len(events) > 0
+	}
+}
+
+// Snapshot is what is known now.
+func (e *Engine) Snapshot() *fleet.Snapshot {
+	e.lock()
+	defer e.mu.Unlock()
+	return e.state.Snapshot()
+}
+
+// SetClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
+// Timers and ages keep to Setup.Now. Serials, and the times in commands, follow the time of day.
+func (e *Engine) SetClockOffset(offset time.Duration) {
+	e.lock()
+	defer e.mu.Unlock()
+	e.offset = offset
+	e.note(fleet.Note{Clock: &fleet.ClockNote{Offset: offset}})
+}
+
+// Tell records something that the operator should know.
+func (e *Engine) Tell(notice fleet.Notice) {
+	e.lock()
+	defer e.mu.Unlock()
+	e.note(fleet.Note{Notice: &notice})
+}
+
+// Stop ends the run: what is still in the outbox gets its honest outcome. The store stays open.
+func (e *Engine) Stop() {
+	e.lock()
+	defer e.mu.Unlock()
+	if !e.stopped {
+		e.abandonOutbox()
+		e.saveUnsaved()
+		e.note(fleet.Note{Stop: true})
+		e.stopped = true
+	}
+}
+
+// lock also brings the clock up to date.
+func (e *Engine) lock() {
+	e.mu.Lock()
+	if now := e.setup.Now(); now.After(e.now) {
+		e.now = now
+	}
+	e.state.Advance(e.now)
+}
+
+func (e *Engine) timeOfDay() time.Time { return e.now.Add(e.offset) }
+
+func (e *Engine) nextSerial() uint64 {
+	e.serial = link.NextSerial(e.serial, e.timeOfDay())
+	return e.serial
+}
+
+// hurry has the chores done at the next Poll, and that soon.
+func (e *Engine) hurry() {
+	e.choresAt = e.now
+	if e.setup.Wake != nil {
+		e.setup.Wake()
+	}
+}
+
+func (e *Engine) doChores() {
+	e.reportNoise()
+	e.retryDisk()
+	e.watchRovers()
+	e.reviewMissions()
+	e.dispatch()
+	e.callForHandOvers()
+}
+
+func (e *Engine) handle(event link.Event) {
+	switch event := event.(type) {
+	case link.Transmitted:
+		e.transmitted(event)
+	case link.Settled:
+		e.settled(event)
+		e.callSettled(event)
+	case link.Sent:
+		e.handedOver(event)
+	case link.Parted:
+		e.parted(event)
+	case link.MessageReceived:
+		e.note(fleet.Note{Message: &fleet.Message{Rover: event.Peer, State: fleet.Received, Data: event.Data}})
+	case link.Surveyed:
+		e.surveyed = event.Round
+		e.note(fleet.Note{Routes: routesNote(event)})
+	}
+}
+
+func routesNote(s link.Surveyed) *fleet.Routes {
+	routes := &fleet.Routes{Round: s.Round}
+	for _, path := range s.Paths {
+		names := make([]int, len(path))
+		for i, name := range path {
+			names[i] = int(name)
+		}
+		routes.Paths = append(routes.Paths, names)
+	}
+	for _, pair := range s.Links {
+		routes.Links = append(routes.Links, [2]int{int(pair[0]), int(pair[1])})
+	}
+	return routes
+}
+
+// record is the one way that anything reaches the fleet's state, so a replay shows what the live run did.
+func (e *Engine) record(channel capture.Channel, sent bool, data []byte) {
+	record := capture.Record{Time: e.now, Channel: channel, Sent: sent, Data: data}
+	if e.setup.Record != nil {
+		e.setup.Record(record)
+	}
+	e.state.Apply(record)
+}
+
+func (e *Engine) note(note fleet.Note) {
+	data, err := json.Marshal(note)
+	if err != nil {
+		data, _ = json.Marshal(fleet.Note{Notice: &fleet.Notice{Text: "a record could not be written: " + err.Error()}})
+	}
+	e.record(capture.Note, false, data)
+}
+
+// earliest ignores zero times.
+func earliest(first time.Time, others ...time.Time) time.Time {
+	for _, t := range others {
+		if !t.IsZero() && (first.IsZero() || t.Before(first)) {
+			first = t
+		}
+	}
+	return first
+}
+
+type forwarder interface {
+	Receive(now time.Time, frame []byte)
+	SetPortUp(up bool)
+	Kick()
+	Poll(now time.Time) ([][]byte, *fleet.EarthNote, time.Time, error)
+}

@@ -1,0 +1,86 @@
+package station
+
+import (
+	"encoding/json"
+	"math"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+)
+
+// RoverInfo is a rover, as the control API lists it. What it has never reported is null, and so is an invalid value.
+type RoverInfo struct {
+	Rover codec.Name       `json:"rover"`
+	Name  string           `json:"name"`
+	State fleet.RoverState `json:"state"`
+	// Time is when its newest Status came, and Age how many seconds ago that is.
+	Time *time.Time `json:"time"`
+	Age  *float64   `json:"age_s"`
+	Hops int        `json:"hops"`
+	// Activity is "" if it sends no progress, and Mission 0 if it holds none.
+	Activity       string `json:"activity"`
+	Mission        uint32 `json:"mission"`
+	ResultsWaiting int    `json:"results_waiting"`
+
+	TimeMS        *json.Number `json:"time_ms"`
+	Light         *json.Number `json:"light"`
+	Lon           *float64     `json:"lon"`
+	Lat           *float64     `json:"lat"`
+	Wind          *json.Number `json:"wind"`
+	Elevation     *json.Number `json:"elevation"`
+	InternalTemp  *json.Number `json:"internal_temp"`
+	Subsystem     *json.Number `json:"subsystem"`
+	SubsystemCode *json.Number `json:"subsystem_code"`
+	Hours         *json.Number `json:"hours"`
+	AmbientTemp   *json.Number `json:"ambient_temp"`
+	Charge        *json.Number `json:"charge"`
+	Alert         bool         `json:"alert"`
+}
+
+func roverInfos(s *fleet.Snapshot) []RoverInfo {
+	infos := make([]RoverInfo, len(s.Rovers))
+	for i := range s.Rovers {
+		rover, info := &s.Rovers[i], &infos[i]
+		if rover.HasStatus() {
+			// The status's members have the same names here.
+			text, _ := rover.Report.Status.MarshalJSON()
+			_ = json.Unmarshal(text, info)
+			info.Time = new(s.TimeOfDay(rover.StatusAt).UTC().Truncate(time.Millisecond))
+			info.Age = new(math.Round(10*s.Now.Sub(rover.StatusAt).Seconds()) / 10)
+		}
+		if rover.Located {
+			lat, lon := rover.Location.Degrees()
+			info.Lat, info.Lon = &lat, &lon
+		}
+		if progress := rover.Report.Progress; rover.Report.HasProgress {
+			info.Activity, info.ResultsWaiting = progress.Activity.String(), int(progress.ResultsWaiting)
+		}
+		info.Rover, info.Name, info.State, info.Hops = rover.Name, s.Run.Config.RoverNames[rover.Name], rover.State, rover.Path.Len()
+		for _, m := range s.Missions {
+			if h := m.Holder(rover.Name); h != nil && !h.Recalled {
+				info.Mission = m.ID
+			}
+		}
+	}
+	return infos
+}
+
+// AlarmInfo is an alarm, as the control API lists it.
+type AlarmInfo struct {
+	fleet.Alarm
+	State fleet.AlarmState `json:"state"`
+}
+
+func alarmInfos(s *fleet.Snapshot) []AlarmInfo {
+	infos := make([]AlarmInfo, len(s.Alarms))
+	for i, alarm := range s.Alarms {
+		infos[i] = AlarmInfo{Alarm: alarm, State: alarm.State()}
+		for _, t := range []*time.Time{&infos[i].First, &infos[i].Raised, &infos[i].ShelvedUntil} {
+			if !t.IsZero() {
+				*t = s.TimeOfDay(*t).UTC().Truncate(time.Millisecond)
+			}
+		}
+	}
+	return infos
+}

@@ -1,0 +1,124 @@
+package station
+
+import (
+	"errors"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/moonwire"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+// lines is the state of the ports.
+type lines struct {
+	radio, earth         codec.Deframer
+	radioPort, earthPort *fleet.PortNote // nil until tried
+	upSince              time.Time
+
+	// unframed is the radio's bytes since the last note that no frame accounts for, yet.
+	unframed    int
+	skippedRuns uint64 // that were reported
+	lastByteAt  time.Time
+}
+
+func (l *lines) radioUp() bool { return l.radioPort != nil && l.radioPort.Up }
+
+// Hear takes bytes from the radio's or the Earth link's port, or one datagram from the bus.
+func (e *Engine) Hear(channel capture.Channel, data []byte) {
+	e.lock()
+	defer e.mu.Unlock()
+	switch {
+	case e.stopped:
+	case channel == capture.Radio:
+		e.lines.unframed += len(data)
+		e.lines.lastByteAt = e.now
+		for frame, rest, ok := e.lines.radio.Next(data); ok; frame, rest, ok = e.lines.radio.Next(rest) {
+			e.lines.unframed -= codec.KISSLen(frame)
+			e.hearFrame(frame)
+		}
+	case channel == capture.Earth:
+		for frame, rest, ok := e.lines.earth.Next(data); ok; frame, rest, ok = e.lines.earth.Next(rest) {
+			e.record(capture.Earth, false, frame)
+			if e.earth != nil {
+				e.earth.Receive(e.now, frame)
+			}
+		}
+	case channel == capture.Bus:
+		e.record(capture.Bus, false, data)
+	}
+}
+
+func (e *Engine) hearFrame(frame []byte) {
+	e.record(capture.Radio, false, frame)
+	if header, ok := codec.DecodeHeader(frame); ok && header.Path.Author().IsRover() {
+		e.checkForNewStatus(header.Path.Author())
+	}
+	e.node.Receive(e.now, frame)
+	e.pollNode()
+}
+
+// PortChanged says that the radio's or the Earth link's port has come up, or why it is down.
+func (e *Engine) PortChanged(channel capture.Channel, up bool, reason string) {
+	e.lock()
+	defer e.mu.Unlock()
+	note := &fleet.PortNote{Earth: channel == capture.Earth, Up: up, Reason: reason}
+	if note.Earth {
+		e.lines.earthPort = note
+		if e.earth != nil {
+			e.earth.SetPortUp(up)
+		}
+	} else {
+		e.lines.radioPort, e.lines.upSince = note, e.now
+		e.node.SetPortUp(e.now, up)
+	}
+	e.note(fleet.Note{Port: note})
+}
+
+// reportNoise leaves alone the start of a frame whose end is still to come.
+func (e *Engine) reportNoise() {
+	const longerThanAnyFrame = 4200
+	l := &e.lines
+	runs := l.radio.Skipped - l.skippedRuns
+	if runs > 0 || l.unframed > longerThanAnyFrame || (l.unframed > 0 && e.now.Sub(l.lastByteAt) >= chorePeriod/2) {
+		bytes := max(l.unframed, 0)
+		e.note(fleet.Note{Noise: &fleet.NoiseNote{Bytes: uint64(bytes), Runs: runs}})
+		l.unframed, l.skippedRuns = 0, l.radio.Skipped
+	}
+	l.unframed = max(l.unframed, 0)
+}
+
+func (e *Engine) transmit(channel capture.Channel, frames ...[]byte) {
+	for _, frame := range frames {
+		e.record(channel, true, frame)
+		e.out = append(e.out, Transmission{Channel: channel, Data: frame})
+	}
+}
+
+func (e *Engine) pollEarth() time.Time {
+	if e.earth == nil {
+		return time.Time{}
+	}
+	frames, note, deadline, err := e.earth.Poll(e.now)
+	if err != nil {
+		e.noteDatabase(err)
+	}
+	e.transmit(capture.Earth, frames...)
+	if note != nil {
+		e.note(fleet.Note{Earth: note})
+	}
+	return deadline
+}
+
+// CutEngine sends ENGINE_CUTOFF on the lander's bus.
+func (e *Engine) CutEngine() error {
+	e.lock()
+	defer e.mu.Unlock()
+	if e.setup.Run.Bus == "" {
+		return invalid(errors.New("this station is not on the lander's bus: start it with --bus"))
+	}
+	cutoff := moonwire.Message{Type: moonwire.TypeCutoff, TimeMS: uint32(e.state.Snapshot().Lander.MissionTime.Milliseconds())}
+	e.transmit(capture.Bus, cutoff.Append(nil))
+	e.hurry()
+	return nil
+}

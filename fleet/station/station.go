@@ -1,0 +1,238 @@
+package station
+
+import (
+	"cmp"
+	crand "crypto/rand"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link/bus"
+	"github.com/roverdeck/roverdeck/link/capture"
+	"github.com/roverdeck/roverdeck/link/port"
+)
+
+// Options say how to run a station in the field.
+type Options struct {
+	Folder config.Folder
+	// Config names the radio's link, and the Earth link if there is one.
+	Config  config.Config
+	Key     []byte
+	Version string
+	// Bus is the address of the lander's bus, if it is to be heard, and BusPort our own port there or 0 for any.
+	Bus     string
+	BusPort uint16
+	// OnEvent must not block, or call the station.
+	OnEvent func(fleet.Event)
+}
+
+// A Station is an Engine that runs in real time, with its ports, capture, store and control socket.
+type Station struct {
+	*Engine
+	clock        *steadyClock
+	recorder     *capture.Recorder
+	radio, earth *port.Port
+	bus          *bus.Client
+
+	wake  chan struct{}
+	tried chan struct{}
+	// undo closes what was opened, last first.
+	undo []func() error
+}
+
+// Start starts a station. It does not wait for its ports, which it keeps trying.
+// With a damaged database it runs all the same, and takes no results. One from a newer version is an error.
+func Start(o Options) (*Station, error) { return start(o, newSteadyClock(time.Now, uptime)) }
+
+func start(o Options, clock *steadyClock) (*Station, error) {
+	s := &Station{clock: clock, wake: make(chan struct{}, 1), tried: make(chan struct{})}
+	if err := s.open(o); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	stop, done := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(done)
+		s.run(stop)
+	}()
+	s.onClose(func() {
+		close(stop)
+		<-done
+		s.Stop()
+	})
+	return s, nil
+}
+
+func (s *Station) onClose(undo func()) {
+	s.undo = append(s.undo, func() error { undo(); return nil })
+}
+
+func (s *Station) open(o Options) error {
+	radio, err := port.Settings(o.Config.Link).Profile()
+	if err != nil {
+		return invalid(err)
+	}
+	earth, err := port.Settings(o.Config.Earth.Link).Profile()
+	if err != nil {
+		return invalid(fmt.Errorf("the Earth link: %w", err))
+	}
+	unlock, err := lockSoon(o.Folder)
+	if err != nil {
+		return err
+	}
+	s.undo = append(s.undo, unlock)
+
+	setup := Setup{
+		Run: fleet.Run{
+			Version: o.Version, Link: o.Config.Link.Address, Baud: radio.Baud, Radio: radio.Radio,
+			EarthLink: o.Config.Earth.Link.Address, Bus: o.Bus, Recording: true, Config: o.Config,
+		},
+		Key: o.Key, EarthRadio: earth.Radio, Rand: newRand(), Now: s.clock.now, OnEvent: o.OnEvent, Wake: s.nudge,
+	}
+	switch setup.Store, setup.StoreErr = store.Open(o.Folder.Database()); {
+	case errors.Is(setup.StoreErr, store.ErrNewer):
+		return setup.StoreErr
+	case setup.StoreErr == nil:
+		s.undo = append(s.undo, setup.Store.Close)
+	}
+	if err := s.openPorts(o); err != nil {
+		return err
+	}
+	s.recorder = capture.StartRecorder(o.Folder.Captures(), capture.Fingerprint(o.Key), o.Config.CaptureSize)
+	s.undo = append(s.undo, s.recorder.Close)
+	setup.Record = s.recorder.Record
+	if s.Engine, err = NewEngine(setup); err != nil {
+		return invalid(err)
+	}
+	stopAPI, err := ServeAPI(s.Engine, o.Folder)
+	if err != nil {
+		// A full disk may have no room even for a socket. The radio matters more.
+		s.Tell(fleet.Notice{Alarm: "control", Text: "subcommands cannot reach this station: " + err.Error()})
+		return nil
+	}
+	s.undo = append(s.undo, stopAPI)
+	return nil
+}
+
+func (s *Station) openPorts(o Options) (err error) {
+	if o.Bus != "" {
+		if s.bus, err = bus.Dial(o.Bus, o.BusPort); err != nil {
+			return err
+		}
+		s.onClose(s.bus.Close)
+	}
+	if s.radio, err = port.Open(port.Settings(o.Config.Link)); err != nil {
+		return invalid(err)
+	}
+	s.onClose(s.radio.Close)
+	if o.Config.Earth.Link.Address != "" {
+		if s.earth, err = port.Open(port.Settings(o.Config.Earth.Link)); err != nil {
+			return invalid(err)
+		}
+		s.onClose(s.earth.Close)
+	}
+	return nil
+}
+
+// Tried is closed once the radio's port has been tried, whether or not it came up.
+func (s *Station) Tried() <-chan struct{} { return s.tried }
+
+// CaptureFile is the path of the capture being written.
+func (s *Station) CaptureFile() string { return s.recorder.Health().File }
+
+// Close stops the station. It does not wait for a port that is stuck.
+func (s *Station) Close() (err error) {
+	for _, undo := range slices.Backward(s.undo) {
+		err = cmp.Or(err, undo())
+	}
+	s.undo = nil
+	return err
+}
+
+func (s *Station) nudge() {
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (s *Station) run(stop <-chan struct{}) {
+	var earthEvents <-chan port.Event
+	if s.earth != nil {
+		earthEvents = s.earth.Events()
+	}
+	var datagrams <-chan []byte
+	if s.bus != nil {
+		datagrams = s.bus.Datagrams()
+	}
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for tried := s.tried; ; {
+		select {
+		case <-stop:
+			return
+		case event := <-s.radio.Events():
+			s.takePortEvent(capture.Radio, event)
+			if tried != nil {
+				close(tried)
+				tried = nil
+			}
+		case event := <-earthEvents:
+			s.takePortEvent(capture.Earth, event)
+		case datagram := <-datagrams:
+			s.Hear(capture.Bus, datagram)
+		case <-s.wake:
+		case <-timer.C:
+		}
+		if offset, set := s.clock.wasSet(); set {
+			s.SetClockOffset(offset)
+		}
+		out, deadline := s.Poll()
+		s.send(out)
+		s.tendCapture()
+		timer.Reset(deadline.Sub(s.clock.now()))
+	}
+}
+
+func (s *Station) takePortEvent(channel capture.Channel, event port.Event) {
+	if event.Kind == port.Received {
+		s.Hear(channel, event.Data)
+	} else {
+		s.PortChanged(channel, event.Kind == port.Up, event.Reason)
+	}
+}
+
+// send leaves it to the protocol to repeat what a port drops.
+func (s *Station) send(out []Transmission) {
+	for _, t := range out {
+		switch t.Channel {
+		case capture.Radio:
+			s.radio.Send(codec.AppendKISS(nil, t.Data))
+		case capture.Earth:
+			s.earth.Send(codec.AppendKISS(nil, t.Data))
+		default:
+			if err := s.bus.Send(t.Data); err != nil {
+				s.Tell(fleet.Notice{Alarm: "bus", Text: "the message to the lander was not sent: " + err.Error()})
+			}
+		}
+	}
+}
+
+func (s *Station) tendCapture() {
+	if s.recorder.NeedsNewFile() {
+		s.NewCaptureFile(s.recorder.NewFile)
+	}
+	s.CaptureTrouble(s.recorder.Health().Err)
+}
+
+// newRand gives nonces that cannot be guessed from earlier ones.
+func newRand() *rand.Rand {
+	var seed [32]byte
+	_, _ = crand.Read(seed[:]) // it never fails
+	return rand.New(rand.NewChaCha8(seed))
+}
