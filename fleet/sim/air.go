@@ -1,0 +1,157 @@
+package sim
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+const (
+	// senseTime is how long a carrier must last to be noticed. Radios that start within it collide.
+	senseTime = 200 * time.Microsecond
+	// A radio that finds the channel busy waits until it is free, and then up to backoffBytes' worth more.
+	backoffBytes = 120
+	radioQueue   = 32
+)
+
+// air is one half-duplex channel. A radio waits while it hears a carrier, and hears nothing while it transmits.
+// Two transmissions that overlap at a receiver are both lost to it, though not to others.
+type air struct {
+	agenda   *agenda
+	rand     *rand.Rand
+	settings airSettings
+	byteRate int
+	storm    float64 // the loss while one lasts
+	radios   []*radio
+	// tap, if set, sees each frame as it is transmitted.
+	tap func(frame []byte)
+
+	frames, collisions int
+}
+
+type radio struct {
+	air      *air
+	bit      uint64
+	position func() point
+	// receive takes the line's bytes and, if they are undamaged, the frame in them.
+	receive func(line, frame []byte)
+	off     bool
+
+	queue   [][]byte
+	busy    bool // transmitting, or waiting to
+	attempt func()
+
+	// The channel is in use here, by us or by others, from carrierFrom to carrierUntil.
+	carrierFrom, carrierUntil time.Duration
+	hearing                   *transmission
+	inUse                     time.Duration
+}
+
+type transmission struct {
+	line, frame []byte
+	clean       uint64 // the radios that hear it alone
+}
+
+func (a *air) addRadio(position func() point, receive func(line, frame []byte)) *radio {
+	r := &radio{air: a, bit: 1 << len(a.radios), position: position, receive: receive}
+	r.attempt = r.transmitIfClear
+	a.radios = append(a.radios, r)
+	return r
+}
+
+func (a *air) airtime(bytes int) time.Duration {
+	return time.Duration(bytes) * time.Second / time.Duration(a.byteRate)
+}
+
+func (a *air) inRange(p, q point) bool {
+	dx, dy := p.east-q.east, p.north-q.north
+	return float64(dx*dx)+float64(dy*dy) <= a.settings.Range*a.settings.Range
+}
+
+// send keeps frame. A full radio drops it, as real ones do.
+func (r *radio) send(frame []byte) {
+	if r.off || len(r.queue) >= radioQueue {
+		return
+	}
+	r.queue = append(r.queue, frame)
+	if !r.busy {
+		r.transmitIfClear()
+	}
+}
+
+func (r *radio) transmitIfClear() {
+	a := r.air
+	now := a.agenda.elapsed
+	if r.off {
+		r.queue = nil
+	}
+	if r.busy = len(r.queue) > 0; !r.busy {
+		return
+	}
+	if now < r.carrierUntil && now >= r.carrierFrom+senseTime {
+		a.agenda.at(r.carrierUntil+time.Duration(a.rand.Int64N(int64(a.airtime(backoffBytes))+1)), r.attempt)
+		return
+	}
+	frame := r.queue[0]
+	r.queue = slices.Delete(r.queue, 0, 1)
+	a.agenda.at(a.transmit(r, frame), r.attempt)
+}
+
+func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
+	t := &transmission{frame: frame, line: codec.AppendKISS(make([]byte, 0, codec.KISSLen(frame)), frame)}
+	now, here := a.agenda.elapsed, from.position()
+	end = now + a.airtime(len(t.line))
+	a.frames++
+	if a.tap != nil {
+		a.tap(frame)
+	}
+	for _, r := range a.radios {
+		if r != from && (r.off || !a.inRange(here, r.position())) {
+			continue
+		}
+		if now < r.carrierUntil {
+			r.hearing.clean &^= r.bit
+			a.collisions++
+		} else {
+			r.carrierFrom, r.hearing = now, t
+			t.clean |= r.bit
+		}
+		r.inUse += max(0, end-max(now, r.carrierUntil))
+		r.carrierUntil = max(r.carrierUntil, end)
+	}
+	t.clean &^= from.bit
+	arrival := end + a.settings.Delay
+	if a.settings.Jitter > 0 {
+		arrival += time.Duration(a.rand.Int64N(int64(a.settings.Jitter)))
+	}
+	a.agenda.at(arrival, func() { a.deliver(t) })
+	return end
+}
+
+func (a *air) deliver(t *transmission) {
+	s := &a.settings
+	loss := max(s.Loss, a.storm)
+	for set := t.clean; set != 0; set &= set - 1 {
+		r := a.radios[bits.TrailingZeros64(set)]
+		// One draw decides a reception's fate: a day has tens of millions of them.
+		switch fate := (a.rand.Float64() - loss) / (1 - loss); {
+		case r.off || !(fate >= 0):
+		case fate < s.Corruption:
+			damaged := slices.Clone(t.line)
+			damaged[a.rand.IntN(len(damaged))] ^= 1 << a.rand.IntN(8)
+			r.receive(damaged, nil)
+		case fate < s.Corruption+s.Duplicates:
+			r.receive(t.line, t.frame)
+			a.agenda.after(time.Duration(a.rand.Int64N(int64(s.Delay+s.Jitter+a.airtime(len(t.line)))+1)), func() {
+				if !r.off {
+					r.receive(t.line, t.frame)
+				}
+			})
+		default:
+			r.receive(t.line, t.frame)
+		}
+	}
+}

@@ -1,0 +1,109 @@
+package sim
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/rover"
+)
+
+// Shares of the rate at which a rover charges in full sun with its panels out.
+const (
+	trickleShare = 0.2 // from a heat source, day and night
+	parkedShare  = 0.3 // with its panels folded
+	idleShare    = 0.08
+)
+
+// body is a rover's hardware. It outlives reboots.
+type body struct {
+	field *field
+	rand  *rand.Rand
+
+	from, to         point // the leg being driven; equal when it stands
+	leaves, arrives  time.Duration
+	location         codec.Location // of to
+	charging         bool
+	charge, warmth   float64
+	hours            float64
+	updated          time.Duration
+	subsystem, fault int // a scripted fault, which sets the alert bit
+}
+
+func (b *body) position() point {
+	now := b.field.agenda.elapsed
+	if now >= b.arrives {
+		return b.to
+	}
+	done := float64(now-b.leaves) / float64(b.arrives-b.leaves)
+	return point{b.from.east + float64(done*(b.to.east-b.from.east)), b.from.north + float64(done*(b.to.north-b.from.north))}
+}
+
+func (b *body) whereabouts() codec.Location {
+	if b.field.agenda.elapsed >= b.arrives {
+		return b.location
+	}
+	return b.field.locate(b.position())
+}
+
+// update brings charge and temperature up to now. A rover senses every few seconds, which is often enough.
+func (b *body) update() weather {
+	f, now := b.field, b.field.agenda.elapsed
+	weather := f.world.weatherAt(now, b.position(), f.air.storm > 0)
+	vehicle := &f.scenario.settings.Vehicle
+	seconds, driven := (now - b.updated).Seconds(), max(0, min(now, b.arrives)-b.updated).Seconds()
+	b.updated = now
+
+	sun := weather.sun
+	if !b.charging {
+		sun *= parkedShare
+	}
+	gained := (seconds - driven) * (trickleShare - idleShare + sun) / vehicle.ChargeTime.Seconds()
+	b.charge = min(max(b.charge+100*(gained-driven*vehicle.Speed/vehicle.Endurance), 0), 100)
+
+	const settlingSeconds = 240
+	target := 24 + weather.temperature/6
+	if driven > 0 {
+		target += 12
+	}
+	b.warmth += (target - b.warmth) * min(1, seconds/settlingSeconds)
+	b.hours += seconds / 3600
+	return weather
+}
+
+func (b *body) Sense(time.Time) rover.Senses {
+	weather := b.update()
+	return rover.Senses{
+		Location: b.whereabouts(), Elevation: 110 + 35*b.field.world.relief(b.position()),
+		Light: weather.light, Wind: weather.wind, AmbientTemp: weather.temperature, InternalTemp: b.warmth,
+		Charge: b.charge, Hours: b.hours, Subsystem: uint16(b.subsystem), SubsystemCode: uint8(b.fault), Alert: b.fault != 0,
+	}
+}
+
+func (b *body) DriveTo(now time.Time, target codec.Location) {
+	b.Stand(now, false)
+	b.to, b.location = b.field.place(target), target
+	b.arrives = b.leaves + time.Duration(b.from.distance(b.to)/b.field.scenario.settings.Vehicle.Speed*float64(time.Second))
+}
+
+func (b *body) Stand(_ time.Time, charge bool) {
+	b.update()
+	here, now := b.position(), b.field.agenda.elapsed
+	b.location = b.whereabouts()
+	b.from, b.to, b.leaves, b.arrives, b.charging = here, here, now, now, charge
+}
+
+func (b *body) Measure(_ time.Time, experimentType uint8, params string) ([]byte, time.Duration, bool) {
+	f := b.field
+	takes := f.scenario.settings.Vehicle.ReadingTime
+	experiment, known := f.config.Experiments.Find(experimentType)
+	switch {
+	case !known:
+		return nil, 0, false
+	case !experiment.Numeric:
+		return f.camera.photo(b.rand, params, b.update().sun), takes, true
+	case b.rand.Float64() < experiment.FaultRate:
+		return codec.NumericData(experiment.Min + b.rand.Float64()*(experiment.Max-experiment.Min)), takes, true
+	}
+	return codec.NumericData(f.world.truth(experiment, b.position()) + (2*b.rand.Float64()-1)*experiment.Tolerance), takes, true
+}

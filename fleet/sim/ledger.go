@@ -1,0 +1,102 @@
+package sim
+
+import (
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+const maxBreaches = 50
+
+// ledger is the world's own record of what the rovers did, against which the station's claims are checked.
+type ledger struct {
+	lastCommand, lastAssignment [codec.MaxRover + 1]uint64
+	ran                         map[uint64]bool // commands, by serial
+	results                     map[codec.Identity]*takenResult
+	taken                       []codec.Identity // in order
+	messages                    map[string]bool
+	breaches                    []string
+}
+
+type takenResult struct {
+	digest       [sha256.Size]byte
+	acknowledged bool
+	stored       bool
+}
+
+func newLedger() *ledger {
+	return &ledger{ran: map[uint64]bool{}, results: map[codec.Identity]*takenResult{}, messages: map[string]bool{}}
+}
+
+func (l *ledger) breach(what string) {
+	if len(l.breaches) < maxBreaches {
+		l.breaches = append(l.breaches, what)
+	}
+}
+
+// checkStored takes each result that the station has stored.
+func (l *ledger) checkStored(id codec.Identity, data []byte) {
+	taken := l.results[id]
+	switch {
+	case taken == nil:
+		l.breach(describe(id) + " is stored, but was never taken")
+		return
+	case taken.stored:
+		l.breach(describe(id) + " is stored twice")
+	case taken.digest != sha256.Sum256(data):
+		l.breach(describe(id) + " is stored changed")
+	}
+	taken.stored = true
+}
+
+// witness enters one rover's doings.
+type witness struct {
+	*ledger
+	rover codec.Name
+}
+
+func (w witness) TookCommand(order codec.Order) {
+	w.ran[order.Serial] = true
+	w.took("command", &w.lastCommand[w.rover], order.Serial)
+}
+
+func (w witness) TookAssignment(assignment codec.Assignment) {
+	w.took("assignment", &w.lastAssignment[w.rover], assignment.Serial)
+}
+
+func (w witness) took(what string, last *uint64, serial uint64) {
+	switch {
+	case serial == *last:
+		w.breach(fmt.Sprintf("rover %d took %s %d twice", w.rover, what, serial))
+	case serial < *last:
+		w.breach(fmt.Sprintf("rover %d took %s %d out of order, after %d", w.rover, what, serial, *last))
+	}
+	*last = max(*last, serial)
+}
+
+func (w witness) TookResult(result codec.Result) {
+	if w.results[result.Identity] != nil {
+		w.breach(describe(result.Identity) + " has the identity of an earlier one")
+	}
+	w.results[result.Identity] = &takenResult{digest: sha256.Sum256(result.Data)}
+	w.taken = append(w.taken, result.Identity)
+}
+
+func (w witness) Delivered(id codec.Identity) {
+	if result := w.results[id]; result != nil {
+		result.acknowledged = true
+	}
+}
+
+// GotMessage counts on the scripted operator never sending the same text twice.
+func (w witness) GotMessage(_ codec.Name, data []byte) {
+	if w.messages[string(data)] {
+		w.breach(fmt.Sprintf("rover %d got the message %q twice", w.rover, data))
+	}
+	w.messages[string(data)] = true
+}
+
+func describe(id codec.Identity) string {
+	return fmt.Sprintf("the result of rover %d at %d ms, for mission %d,", id.Rover, id.TimeMS, id.Mission)
+}

@@ -1,0 +1,151 @@
+package sim
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+)
+
+const planningPeriod = 20 * time.Second
+
+// operator works the simulated station as a person would: through its controls, going by what it shows.
+// What the station turns down is no fault of the run.
+type operator struct {
+	*base
+	rand      *rand.Rand
+	submitted int
+	messages  int
+	// finished says that all the scenario's missions are over.
+	finished bool
+}
+
+func startOperator(b *base) *operator {
+	o := &operator{base: b, rand: b.newRand()}
+	s := &b.scenario.settings
+	if s.Missions.Open > 0 {
+		o.every(planningPeriod, o.plan)
+	}
+	o.every(s.Missions.MeddleEvery, o.meddle)
+	o.every(s.Commands.Every, o.command)
+	return o
+}
+
+func (o *operator) every(period time.Duration, act func(*fleet.Snapshot)) {
+	if period <= 0 {
+		return
+	}
+	var again func()
+	again = func() {
+		if o.engine != nil {
+			act(o.engine.Snapshot())
+			o.poll()
+		}
+		o.agenda.after(period/2+time.Duration(o.rand.Int64N(int64(period))), again)
+	}
+	o.agenda.after(period/2, again)
+}
+
+func isOpen(m mission.Mission) bool { return m.State != mission.Done && m.State != mission.Cancelled }
+
+func (o *operator) plan(shown *fleet.Snapshot) {
+	s := o.scenario.settings.Missions
+	open, out := 0, 0
+	for _, m := range shown.Missions {
+		if isOpen(m) {
+			open++
+		}
+		if !m.Closed() {
+			out++
+		}
+		// Its rovers are back without all of it, and only an operator can send it out again.
+		if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool { return !h.Back }) {
+			_, _ = o.engine.Requeue(m.ID)
+		}
+	}
+	o.finished = out == 0 && s.Total > 0 && o.submitted >= s.Total
+	for ; open < s.Open && (s.Total == 0 || o.submitted < s.Total); open++ {
+		if _, err := o.engine.Submit([]mission.Plan{o.inventPlan()}); err == nil {
+			o.submitted++
+		}
+	}
+}
+
+var (
+	features = []string{"delta", "ridge", "dune", "outcrop", "gully", "mesa", "basin", "scarp"}
+	aspects  = []string{"north", "east", "south", "west", "upper", "lower"}
+)
+
+func (o *operator) inventPlan() mission.Plan {
+	s, r := o.scenario.settings.Missions, o.rand
+	plan := mission.Plan{
+		Name: aspects[r.IntN(len(aspects))] + " " + features[r.IntN(len(features))], Priority: 4 + r.IntN(3), Team: 1,
+	}
+	if r.Float64() < s.Teams && len(o.vehicles) > 2 {
+		plan.Team = 2
+	}
+	centre := randomPoint(r, s.Radius/10, max(s.Radius-s.Spread, s.Radius/10))
+	for range 1 + r.IntN(3) {
+		offset := randomPoint(r, 0, s.Spread)
+		task := mission.Task{Site: o.locate(point{centre.east + offset.east, centre.north + offset.north}), Experiment: 1}
+		if r.Float64() < s.Photos {
+			task.Experiment = 2
+		}
+		if !slices.ContainsFunc(plan.Tasks, func(t mission.Task) bool {
+			return o.config.Body.Distance(t.Site, task.Site) <= 3*mission.ArrivalRadius
+		}) {
+			plan.Tasks = append(plan.Tasks, task)
+		}
+	}
+	return plan
+}
+
+// meddle amends, cancels or requeues a mission that is open.
+func (o *operator) meddle(shown *fleet.Snapshot) {
+	open := slices.DeleteFunc(slices.Clone(shown.Missions), func(m mission.Mission) bool { return !isOpen(m) })
+	if len(open) == 0 {
+		return
+	}
+	switch id := open[o.rand.IntN(len(open))].ID; o.rand.IntN(3) {
+	case 0:
+		_, _ = o.engine.Amend(id, o.inventPlan())
+	case 1:
+		_, _ = o.engine.Cancel(id)
+	default:
+		_, _ = o.engine.Requeue(id)
+	}
+}
+
+// command sends a live rover something that it soon finishes, so that missions still get done.
+func (o *operator) command(shown *fleet.Snapshot) {
+	if len(shown.Rovers) == 0 {
+		return
+	}
+	rover := &shown.Rovers[o.rand.IntN(len(shown.Rovers))]
+	if rover.State != fleet.Live {
+		return
+	}
+	charge, _ := rover.Report.Status.Value(codec.FieldCharge)
+	var order fleet.Order
+	switch o.rand.IntN(5) {
+	case 0:
+		step := randomPoint(o.rand, 0, o.air.settings.Range/50)
+		lat, lon := o.config.Body.Move(o.vehicle(int(rover.Name)).body.whereabouts(), step.east, step.north).Degrees()
+		order = fleet.Order{Mode: "navigate", Lat: &lat, Lon: &lon}
+	case 1:
+		order = fleet.Order{Mode: "recharge", Charge: new(min(charge+0.5, 99))}
+	case 2:
+		order = fleet.Order{Mode: "wait-wind-below", Wind: new(14.0)}
+	case 3:
+		order = fleet.Order{Mode: "wait-time", ForMS: new(1000 * (5 + o.rand.Int64N(25)))}
+	default:
+		o.messages++
+		_, _ = o.engine.SendMessage(rover.Name, fmt.Appendf(nil, "radio check %d", o.messages))
+		return
+	}
+	_, _ = o.engine.Send([]codec.Name{rover.Name}, order)
+}

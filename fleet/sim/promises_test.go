@@ -1,0 +1,185 @@
+package sim
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/store"
+)
+
+func TestChaosKeepsThePromises(t *testing.T) {
+	const shards = 2
+	for shard := range uint64(shards) {
+		t.Run(fmt.Sprint("shard ", shard), func(t *testing.T) {
+			t.Parallel()
+			delivered := 0
+			for seed := shard; seed < seeds(60); seed += shards {
+				scenario := builtIn(t, "chaos", Changes{Loss: new(float64(seed%11) * 0.05)})
+				summary, err := Run(t.Context(), scenario, StationOptions{Options: Options{Seed: seed}})
+				require.NoError(t, err)
+				require.Empty(t, summary.Breaches, "seed %d", seed)
+				delivered += summary.Results.Delivered
+			}
+			assert.Positive(t, delivered)
+		})
+	}
+}
+
+func TestOneSeedGivesOneCapture(t *testing.T) {
+	record := func(name string, seed uint64) []byte {
+		var file bytes.Buffer
+		_, err := Run(t.Context(), builtIn(t, name, Changes{Duration: new(10 * time.Minute)}), StationOptions{Options: Options{Seed: seed}, Capture: &file})
+		require.NoError(t, err)
+		return file.Bytes()
+	}
+	for _, name := range []string{"demo", "chaos"} {
+		first := record(name, 7)
+		assert.Greater(t, len(first), 50_000)
+		assert.True(t, bytes.Equal(first, record(name, 7)), name)
+		assert.False(t, bytes.Equal(first, record(name, 8)), name)
+	}
+}
+
+// Each of these breaks the protocol on purpose, to show that the check for it can fail.
+func TestEachBreachIsCaught(t *testing.T) {
+	playBackToAmnesiac := func(r trial, frames ...*[]codec.Frame) {
+		r.vehicle(1).stored.CommandSerial, r.vehicle(1).stored.AssignmentSerial = 0, 0
+		r.vehicle(1).reboot()
+		r.run(10 * time.Second)
+		for _, recorded := range frames {
+			r.mast.send(r.seal((*recorded)[0]))
+			r.run(time.Second)
+		}
+	}
+	finishMission := func(r trial) {
+		r.untilMission(r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, 0, 0)}}), mission.Done, time.Hour)
+		r.run(10 * time.Minute)
+	}
+	resume := fleet.Order{Mode: fleet.ModeResume}
+	tamper := func(change func(*codec.Result)) func(trial) {
+		return func(r trial) {
+			r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, 0, 0)}})
+			r.until(time.Hour, "it has a result", func() bool { return len(r.ledger.taken) > 0 })
+			change(&r.vehicle(1).stored.Results[0].Result)
+			r.run(10 * time.Minute)
+		}
+	}
+	for want, sabotage := range map[string]func(r trial){
+		"took command * twice": func(r trial) {
+			commands := r.watchAir(codec.TypeCommand)
+			r.untilCommand(r.send(1, resume), fleet.Done, time.Minute)
+			playBackToAmnesiac(r, commands)
+		},
+		"took command * out of order": func(r trial) {
+			commands := r.watchAir(codec.TypeCommand)
+			r.send(1, resume)
+			r.untilCommand(r.send(1, resume), fleet.Done, time.Minute)
+			playBackToAmnesiac(r, commands)
+		},
+		"took assignment * twice": func(r trial) {
+			sizes, segments := r.watchAir(codec.TypeSize), r.watchAir(codec.TypeAssignmentSegment)
+			finishMission(r)
+			playBackToAmnesiac(r, sizes, segments)
+		},
+		"got the message * twice": func(r trial) {
+			messages := r.watchAir(codec.TypeMessage)
+			_, err := r.engine.SendMessage(1, []byte("hello"))
+			require.NoError(t, err)
+			r.run(time.Second)
+			playBackToAmnesiac(r, messages)
+		},
+		"shown as acknowledged, but never ran": func(r trial) {
+			commands := r.watchAir(codec.TypeCommand)
+			r.vehicle(1).die()
+			r.send(1, resume)
+			r.run(50 * time.Millisecond)
+			ack := codec.Frame{Header: codec.Header{Path: codec.NewPath(1)}, Type: codec.TypeAck, Args: (*commands)[0].Nonce.Append(nil)}
+			r.hear(codec.AppendKISS(nil, r.seal(ack)))
+		},
+		"shown as cancelled, but ran": func(r trial) {
+			serial := r.send(1, resume)
+			require.NoError(t, r.engine.CancelCommand(serial))
+			order := codec.Order{Serial: serial}
+			r.mast.send(r.seal(codec.Frame{
+				Header: codec.Header{NextHop: 1, Destination: 1, Path: codec.NewPath(0)}, Type: codec.TypeCommand, Args: order.Append(nil),
+			}))
+			r.run(time.Second)
+		},
+		"was acknowledged, but is not stored * missions were accepted": func(r trial) {
+			r.operator.submitted++
+			finishMission(r)
+			require.NoError(t, r.store.Close())
+			var err error
+			r.store, err = store.OpenMemory()
+			require.NoError(t, err)
+		},
+		"is stored changed": tamper(func(result *codec.Result) { result.Data = codec.NumericData(1000) }),
+		"is stored, but was never taken * is neither stored nor on any rover": tamper(func(result *codec.Result) { result.TimeMS-- }),
+	} {
+		t.Run(want, func(t *testing.T) {
+			r := settled(t, "{rovers: 1, layout: {radius: 50}}")
+			require.Empty(t, r.summary().Breaches)
+			sabotage(r)
+			assert.Regexp(t, strings.ReplaceAll(want, " * ", ".*"), strings.Join(r.summary().Breaches, "; "))
+		})
+	}
+}
+
+func TestAResultStoredTwiceIsCaught(t *testing.T) {
+	l := newLedger()
+	result := codec.Result{Data: []byte{1}}
+	witness{ledger: l}.TookResult(result)
+	l.checkStored(result.Identity, result.Data)
+	require.Empty(t, l.breaches)
+	l.checkStored(result.Identity, result.Data)
+	assert.Len(t, l.breaches, 1)
+}
+
+func heapInUse() float64 {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / 1e6
+}
+
+// BenchmarkWeek fails if memory grows. The database is a file, and the ledger, which grows by design, is emptied.
+func BenchmarkWeek(b *testing.B) {
+	for b.Loop() {
+		db, err := store.Open(b.TempDir() + "/station.db")
+		require.NoError(b, err)
+		base, err := newBase(builtIn(b, "demo", Changes{Rovers: new(50)}), StationOptions{Store: db})
+		require.NoError(b, err)
+		var heap []float64
+		for range 7 {
+			trial{base, b}.run(24 * time.Hour)
+			*base.ledger = *newLedger()
+			clear(base.claims.commands)
+			heap = append(heap, heapInUse())
+		}
+		b.ReportMetric(heap[1], "MB-day-2")
+		b.ReportMetric(heap[6], "MB-day-7")
+		require.Less(b, heap[6], heap[1]*1.1+1, heap)
+		require.NoError(b, errors.Join(base.close(), db.Close()))
+	}
+}
+
+func BenchmarkDay(b *testing.B) {
+	scenario := builtIn(b, "demo", Changes{Rovers: new(50), Duration: new(24 * time.Hour)})
+	for b.Loop() {
+		summary, err := Run(b.Context(), scenario, StationOptions{Options: Options{Seed: 1}})
+		require.NoError(b, err)
+		require.Empty(b, summary.Breaches)
+	}
+	b.ReportMetric(24*3600*float64(b.N)/b.Elapsed().Seconds(), "x-real-time")
+}

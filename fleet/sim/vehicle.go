@@ -1,0 +1,99 @@
+package sim
+
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/rover"
+)
+
+const bootTime = 5 * time.Second
+
+// vehicle is one simulated rover: the real rover's program, in a body, behind a radio.
+type vehicle struct {
+	field *field
+	name  codec.Name
+	home  codec.Location
+	body  *body
+	radio *radio
+	clock *alarmClock
+
+	program *rover.Rover // nil while it is off
+	stored  rover.Memory
+	dead    bool
+}
+
+func (f *field) addVehicle(name codec.Name, at point, charge float64) {
+	v := &vehicle{field: f, name: name, home: f.locate(at)}
+	v.body = &body{field: f, rand: f.newRand(), from: at, to: at, location: v.home, charge: charge, warmth: 18}
+	v.body.hours = float64(100 + v.body.rand.IntN(1900))
+	v.radio = f.air.addRadio(v.body.position, v.receive)
+	v.clock = newAlarmClock(f.agenda, v.poll)
+	f.vehicles = append(f.vehicles, v)
+}
+
+func (v *vehicle) boot() error {
+	f := v.field
+	program, err := rover.New(f.agenda.now(), rover.Config{
+		Name: v.name, Key: f.key, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
+		Hardware: v.body, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
+		Memory: v.stored, Save: func(m rover.Memory) error { v.stored = m; return nil },
+		Observer: witness{ledger: f.ledger, rover: v.name},
+	})
+	if err != nil {
+		return err
+	}
+	v.program, v.radio.off = program, false
+	v.clock.wakeBy(program.Deadline())
+	return nil
+}
+
+func (v *vehicle) switchOff() {
+	v.program, v.radio.off = nil, true
+	v.body.Stand(v.field.agenda.now(), false)
+}
+
+func (v *vehicle) die() {
+	v.switchOff()
+	v.dead = true
+}
+
+func (v *vehicle) reboot() {
+	if v.program == nil {
+		return
+	}
+	v.switchOff()
+	v.field.agenda.after(bootTime, func() {
+		if !v.dead {
+			v.field.fail(v.boot())
+		}
+	})
+}
+
+func (v *vehicle) receive(line, frame []byte) {
+	f := v.field
+	now := f.agenda.now()
+	if frame != nil {
+		v.program.Receive(now, frame)
+		// Most frames are between others, and leave nothing to do. Byte 1 is the next hop.
+		if len(frame) > 1 && codec.Name(frame[1]) != v.name && codec.Name(frame[1]) != codec.Everyone {
+			return
+		}
+	} else {
+		// A damaged frame is closed by the next one's opening byte, so a rover needs no deframer of its own.
+		for frame, rest, ok := f.deframer.Next(append(line, 0xC0)); ok; frame, rest, ok = f.deframer.Next(rest) {
+			v.program.Receive(now, frame)
+		}
+	}
+	v.poll()
+}
+
+func (v *vehicle) poll() {
+	if v.program == nil {
+		return
+	}
+	for _, frame := range v.program.Poll(v.field.agenda.now()) {
+		v.radio.send(frame)
+	}
+	v.clock.wakeBy(v.program.Deadline())
+}
