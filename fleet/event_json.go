@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // TimeLayout is RFC 3339 to the millisecond. With its fixed width, times sort as text.
@@ -157,6 +158,9 @@ type object struct {
 
 func (o *object) add(name string, value any) {
 	text, err := json.Marshal(value)
+	if words, ok := value.(string); ok { // they may be from the air, and these lines go to terminals
+		text = textfile.AppendJSON(text[:0], words)
+	}
 	if err != nil {
 		o.err = err
 	}

@@ -72,7 +72,7 @@ func TestEventsAsJSONAndInWords(t *testing.T) {
   result for mission 3: thermometer, -3.5, carried by rover 8
 {"event":"routes","time":"09:00:00.050Z","round":5,"paths":[[3,7]],"links":[]}
   routes reach 1 rover
-{"event":"message","time":"09:00:00.050Z","rover":7,"state":"received","text":"a\nb","hex":"610a62"}
+{"event":"message","time":"09:00:00.050Z","rover":7,"state":"received","text":"a\u000ab","hex":"610a62"}
   message received: "a\nb"
 {"event":"earth","time":"09:00:00.050Z","state":"open","delivered":1,"backlog":0,"backlog_bytes":0}
   the Earth window is open: 1 result delivered, 0 waiting

@@ -31,7 +31,7 @@ type State struct {
 // If onEvent is not nil, Apply and Advance call it for each event; it must not call them.
 func NewState(signer *codec.Signer, onEvent func(Event)) *State {
 	s := &State{onEvent: onEvent}
-	s.begin(Run{Radio: link.DefaultRadio(), Config: config.Default()})
+	s.Assume(config.Default())
 	s.SetSigner(signer)
 	return s
 }
@@ -45,6 +45,9 @@ func Resume(from *Snapshot, signer *codec.Signer, onEvent func(Event)) *State {
 	s.due = s.nextDeadline()
 	return s
 }
+
+// Assume gives the settings for a log that has none of its own. Call it before the first record.
+func (s *State) Assume(c config.Config) { s.begin(Run{Radio: link.DefaultRadio(), Config: c}) }
 
 // SetSigner changes the key for the records that follow.
 func (s *State) SetSigner(signer *codec.Signer) { s.signer, s.known.Verified = signer, signer != nil }

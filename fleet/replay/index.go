@@ -53,8 +53,8 @@ type index struct {
 	warnings []string
 }
 
-func newIndex(s *shelf) *index {
-	x := &index{stride: shortestStride, checkpoints: []checkpoint{{snapshot: fleet.NewState(nil, nil).Snapshot()}}}
+func newIndex(s *shelf, empty *fleet.Snapshot) *index {
+	x := &index{stride: shortestStride, checkpoints: []checkpoint{{snapshot: empty}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/internal/logs"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
@@ -37,6 +38,8 @@ const MemoryLimit = 250_000_000
 type Options struct {
 	// Key is tried first, and then the demo key. With neither, only checksums are checked.
 	Key []byte
+	// Config has the limits, fence and names for a log that has no settings of its own.
+	Config *config.Config
 	// Clock is the wall clock, by default time.Now.
 	Clock func() time.Time
 }
@@ -129,7 +132,11 @@ func newPlayer(options Options) *Player {
 }
 
 func (p *Player) forget() {
-	p.index = newIndex(&p.shelf)
+	empty := fleet.NewState(nil, nil)
+	if p.options.Config != nil {
+		empty.Assume(*p.options.Config)
+	}
+	p.index = newIndex(&p.shelf, empty.Snapshot())
 	p.view, p.position = newCursor(&p.shelf, p.index.checkpoints[0], nil), time.Time{}
 }
 

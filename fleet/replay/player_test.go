@@ -152,7 +152,7 @@ func TestKeys(t *testing.T) {
 		says          string
 	}{
 		"given": {logtest.Key, logtest.Key, "verified with your key"},
-		"demo":  {[]byte("roverdeck public demo key"), logtest.Key, "demo key"},
+		"demo":  {config.DemoKey(), logtest.Key, "demo key"},
 		"wrong": {logtest.Key, logtest.OtherKey, "nothing is verified, only checksums: this is the wrong key"},
 		"none":  {logtest.Key, nil, "nothing is verified, only checksums: there is no key"},
 	} {

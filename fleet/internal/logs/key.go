@@ -2,6 +2,7 @@ package logs
 
 import (
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
@@ -21,7 +22,7 @@ func (k Key) Signer() *codec.Signer {
 }
 
 func candidates(given []byte) []Key {
-	demo := Key{bytes: []byte("roverdeck public demo key"), Remark: "verified with the public demo key"}
+	demo := Key{bytes: config.DemoKey(), Remark: "verified with the public demo key"}
 	if _, err := codec.NewSigner(given); err != nil {
 		return []Key{demo}
 	}

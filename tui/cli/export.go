@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/export"
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+type exportCmd struct {
+	logFiles
+	What   export.Table  `placeholder:"TABLE" help:"status (the default), commands, alarms, packets, lander or tracks."`
+	Format export.Format `placeholder:"FORMAT" help:"csv (the default) or jsonl; geojson for tracks."`
+	Rover  []int         `placeholder:"N" help:"Only these rovers."`
+	From   string        `placeholder:"TIME" aliases:"since" help:"Only rows from this time on."`
+	To     string        `placeholder:"TIME" aliases:"until" help:"Only rows before this time."`
+}
+
+func (exportCmd) Help() string {
+	return `The rows go to standard output; their count and any warnings go to standard error.
+
+Examples:
+
+  roverdeck export day.pcapng > status.csv
+  roverdeck export captures/ --what alarms --format jsonl
+  roverdeck export day.pcapng --rover 3,7 --from 2030-05-17T09:00:00Z --to 2030-05-17T12:00:00+02:00
+  roverdeck export day.pcapng --what tracks > tracks.geojson`
+}
+
+func (c exportCmd) options(e *env) (o export.Options, err error) {
+	o.Table, o.Format = c.What, c.Format
+	for _, rover := range c.Rover {
+		if rover < 1 || rover > int(codec.MaxRover) {
+			return o, fmt.Errorf("--rover %d: rovers are 1 to %d", rover, codec.MaxRover)
+		}
+		o.Rovers = append(o.Rovers, codec.Name(rover))
+	}
+	if o.From, err = optionalTime("--from", c.From); err != nil {
+		return o, err
+	}
+	if o.To, err = optionalTime("--to", c.To); err != nil {
+		return o, err
+	}
+	o.Key, err = e.existingKey()
+	return o, err
+}
+
+func optionalTime(flag, text string) (time.Time, error) {
+	t, err := time.Parse(time.RFC3339, text)
+	if err != nil && text != "" {
+		return t, fmt.Errorf("%s %s is not a time with its zone, such as 2030-05-17T09:00:00Z", flag, textfile.Quote(text))
+	}
+	return t, nil
+}
+
+func (c exportCmd) Run(e *env) error {
+	options, err := c.options(e)
+	if err != nil {
+		return badInput(err)
+	}
+	return c.withPaths(e, func(paths []string) error {
+		prepared, err := export.Prepare(paths, options)
+		if err != nil {
+			return badInput(err)
+		}
+		summary, err := prepared.Write(e.ctx, e.stdout)
+		for _, warning := range summary.Warnings {
+			fmt.Fprintln(e.stderr, "warning:", textfile.Printable(warning))
+		}
+		if err != nil {
+			return fmt.Errorf("the export is incomplete: %w", err)
+		}
+		noun := "rows"
+		if summary.Rows == 1 {
+			noun = "row"
+		}
+		fmt.Fprintln(e.stderr, summary.Rows, noun)
+		return nil
+	})
+}
