@@ -68,9 +68,6 @@ type socket struct {
 }
 
 func (s *socket) listen(address netip.AddrPort) (err error) {
-	if !address.Addr().IsLoopback() {
-		return fmt.Errorf("bus address %s is not on loopback", address)
-	}
 	if s.conn, err = net.ListenUDP("udp", net.UDPAddrFromAddrPort(address)); err != nil {
 		return fmt.Errorf("cannot use bus port %d (%w): stop the program that has it, or choose another", address.Port(), errors.Unwrap(err))
 	}

@@ -9,8 +9,7 @@ import (
 	"os"
 	"sync/atomic"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // Open streams the log in a file, whatever its Format, and gzipped or not.
@@ -56,14 +55,13 @@ func (r *Reader) start(seekable bool) error {
 		}
 		r.in, wrapped = newWindow(unpacked), true
 	}
-	if head := r.in.peek(2); bytes.HasPrefix(head, []byte{0xFF, 0xFE}) || bytes.HasPrefix(head, []byte{0xFE, 0xFF}) {
-		r.in, wrapped = newWindow(transform.NewReader(r.in.rest(), unicode.BOMOverride(transform.Nop))), true
+	err := r.sniff()
+	if errors.Is(err, ErrUnknownFormat) && r.info.Format > FormatPcap {
+		// It may yet be text, in an encoding other than UTF-8.
+		r.in, wrapped = newWindow(textfile.NewReader(r.in.rest())), true
+		err = r.sniff()
 	}
-	head := r.in.peek(sniffLen)
-	if err := r.in.err; err != nil && !errors.Is(r.end(), io.EOF) {
-		return err
-	}
-	if err := r.sniff(head, r.in.err != nil); err != nil {
+	if err != nil {
 		return err
 	}
 	if seekable && wrapped {

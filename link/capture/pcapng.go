@@ -188,4 +188,3 @@ func (r *Reader) unwrap(record *Record, t *tap, packet []byte, originalLen uint3
 	record.Channel, record.Data = t.channel, packet
 	return true
 }
-

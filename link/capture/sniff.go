@@ -19,9 +19,14 @@ var ErrUnknownFormat = errors.New(`not a log that roverdeck reads. It reads thes
   - a text log of bare 23-byte status frames in hex
   - MoonWire datagrams, as hex lines or in a tcpdump capture (pcap or pcapng)`)
 
-// sniff tells the format from the head of a log, which may be the whole of it, by trying to read it.
-func (r *Reader) sniff(head []byte, whole bool) error {
-	r.at.section = &section{}
+// sniff tells the format from the head of a log, by trying to read it.
+func (r *Reader) sniff() error {
+	head := r.in.peek(sniffLen)
+	whole := r.in.err != nil
+	if whole && !errors.Is(r.end(), io.EOF) {
+		return r.in.err
+	}
+	r.info, r.at = Info{}, Position{section: &section{}}
 	const sectionMagic = "\n\r\r\n"
 	switch classic := pcapSection(head); {
 	case len(head) == 0:

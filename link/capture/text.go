@@ -2,10 +2,10 @@ package capture
 
 import (
 	"bytes"
-	"encoding/hex"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/codec/moonwire"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // maxLine holds the longest datagram written in the longest way, "0x00, ", with room to spare.
@@ -30,9 +30,9 @@ func (r *Reader) nextHex() (hexLine, error) {
 			continue
 		}
 		stamp, digits := cutStamp(text)
-		var err error
-		if r.scratch, err = hex.AppendDecode(r.scratch[:0], digits); err == nil && len(r.scratch) > 0 {
-			return hexLine{stamp, r.scratch}, nil
+		if data, err := textfile.AppendHex(r.scratch[:0], digits); err == nil && len(data) > 0 {
+			r.scratch = data
+			return hexLine{stamp, data}, nil
 		}
 		r.loseLine(offset)
 	}

@@ -93,8 +93,9 @@ type busFilter struct {
 	ports [2]uint16
 	// router is a port that was seen to pass on what it was sent.
 	router uint16
-	recent [16]sighting
-	next   uint8
+	// seen is the first few datagrams, which a router that lags far behind still starts with, and the latest few.
+	seen  [16]sighting
+	count uint
 }
 
 type sighting struct {
@@ -125,7 +126,7 @@ func (f *busFilter) repeats(from, to uint16, datagram []byte) bool {
 		return from == f.router
 	}
 	sum := crc32.ChecksumIEEE(datagram)
-	for _, seen := range f.recent {
+	for _, seen := range f.seen {
 		switch {
 		case seen.sum != sum || seen.from == 0:
 		case seen.to == from && seen.from != to:
@@ -135,7 +136,8 @@ func (f *busFilter) repeats(from, to uint16, datagram []byte) bool {
 			return true
 		}
 	}
-	f.recent[int(f.next)%len(f.recent)] = sighting{sum, from, to}
-	f.next++
+	const half = uint(len(f.seen) / 2)
+	f.seen[min(f.count, half+f.count%half)] = sighting{sum, from, to}
+	f.count++
 	return false
 }
