@@ -28,7 +28,7 @@ func TestAValueThatHoversAtItsLimitForAnHourMakesOneAlarm(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t)
 			for i := range 3600 {
-				r.charges(1, charge(i))
+				r.charges(charge(i))
 			}
 			r.expectAlarms("1 charge raised")
 			require.Len(t, r.Snapshot().Alarms, 1)
@@ -40,46 +40,46 @@ func TestAValueThatHoversAtItsLimitForAnHourMakesOneAlarm(t *testing.T) {
 func TestALimitAlarmFromStartToEnd(t *testing.T) {
 	r := newRig(t)
 	alarm := func() fleet.Alarm { return r.Snapshot().Alarms[0] }
-	r.charges(1, 5, 50, 5, 50, 20, 20)
+	r.charges(5, 50, 5, 50, 20, 20)
 	r.expectAlarms()
 
-	r.charges(1, 15, 14.25)
+	r.charges(15, 14.25)
 	r.expectAlarms("1 charge raised")
 	assert.Equal(t, "charge 14.25 % is below 20", alarm().Text)
 	assert.Equal(t, fleet.Warning, alarm().Severity)
 
 	r.act(1, "charge", 0)
-	r.charges(1, 9, 9)
+	r.charges(9, 9)
 	r.expectAlarms("1 charge acknowledged", "1 charge raised")
 	assert.Equal(t, fleet.Critical, alarm().Severity)
 	assert.True(t, alarm().NeedsAttention())
 
-	r.charges(1, 22.75)
+	r.charges(22.75)
 	r.expectAlarms()
-	r.charges(1, 23)
+	r.charges(23)
 	r.expectAlarms("1 charge cleared")
 	assert.True(t, alarm().NeedsAttention(), "it is held until acknowledged")
 
-	r.charges(1, 15, 15)
+	r.charges(15, 15)
 	assert.Equal(t, 2, alarm().Count)
 	r.act(1, "charge", 0)
 	assert.True(t, r.HasAlarm(1, "charge"))
-	r.charges(1, 50)
+	r.charges(50)
 	assert.False(t, r.HasAlarm(1, "charge"))
 }
 
 func TestShelving(t *testing.T) {
 	r := newRig(t)
-	r.charges(1, 15, 15)
+	r.charges(15, 15)
 	r.act(1, "charge", 20*time.Second)
-	r.charges(1, 50, 15, 15, 50, 15, 15)
+	r.charges(50, 15, 15, 50, 15, 15)
 	r.expectAlarms("1 charge raised", "1 charge shelved", "1 charge cleared")
 	assert.False(t, r.Snapshot().Alarms[0].NeedsAttention())
 	r.wait(14 * time.Second)
 	r.expectAlarms("1 charge raised")
 
 	r.act(1, "charge", 5*time.Second)
-	r.charges(1, 50)
+	r.charges(50)
 	r.wait(5 * time.Second)
 	assert.Empty(t, r.Snapshot().Alarms)
 }

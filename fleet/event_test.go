@@ -45,7 +45,7 @@ func TestEventsAsJSONAndInWords(t *testing.T) {
 		require.NoError(t, err)
 		got.WriteString("\n" + strings.Replace(string(line), "2030-05-17T", "", 1) + "\n  " + e.Text())
 	}
-	assert.Equal(t, `
+	want := `
 {"event":"ready","time":"09:00:00.000Z"}
   ready
 {"event":"rover","time":"09:00:00.000Z","rover":7,"state":"live"}
@@ -77,7 +77,8 @@ func TestEventsAsJSONAndInWords(t *testing.T) {
 {"event":"earth","time":"09:00:00.050Z","state":"open","delivered":1,"backlog":0,"backlog_bytes":0}
   the Earth window is open: 1 result delivered, 0 waiting
 {"event":"notice","time":"10:00:00.050Z","text":"the computer's clock was moved by 1h0m0s"}
-  the computer's clock was moved by 1h0m0s`, got.String())
+  the computer's clock was moved by 1h0m0s`
+	assert.Equal(t, want, got.String())
 }
 
 func TestAppendDegreesAgreesWithStrconv(t *testing.T) {

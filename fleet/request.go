@@ -112,9 +112,10 @@ func (s *State) inferOutcome(serial uint64, answer *codec.Frame) {
 		return
 	}
 	command := s.known.Commands[i]
-	if answer.Type == codec.TypeAck {
+	switch answer.Type {
+	case codec.TypeAck:
 		command.State, command.Took = Acknowledged, s.known.Now.Sub(command.Issued)
-	} else if answer.Type == codec.TypeRefuse {
+	case codec.TypeRefuse:
 		command.State, command.Reason = Refused, answer.Refusal().Reason.String()
 	}
 	s.applyCommand(&command)

@@ -50,9 +50,10 @@ func (r *rig) status(rover codec.Name, v values) {
 	r.Apply(r.Status(rover, r.Report(v)))
 }
 
-func (r *rig) charges(rover codec.Name, charges ...float64) {
+// charges has rover 1 report each in turn.
+func (r *rig) charges(charges ...float64) {
 	for _, charge := range charges {
-		r.status(rover, values{codec.FieldCharge: charge})
+		r.status(1, values{codec.FieldCharge: charge})
 	}
 }
 

@@ -140,7 +140,7 @@ func TestWhatIsNotOursIsCountedAndChangesNothing(t *testing.T) {
 
 func TestInvalidValuesLeaveTheRestStanding(t *testing.T) {
 	r := newRig(t)
-	r.charges(1, 5, 5)
+	r.charges(5, 5)
 	was := r.Rover(1).Location
 	report := codec.Report{Status: codec.Status(slices.Repeat([]byte{0xFF}, 23))}
 	logtest.Set(&report, codec.FieldAlert, 0)

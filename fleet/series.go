@@ -29,7 +29,10 @@ func (s *Series[T]) At(i int) T {
 // All yields the items, oldest first.
 func (s *Series[T]) All() iter.Seq[T] {
 	return func(yield func(T) bool) {
-		for i := 0; i < s.Len() && yield(s.At(i)); i++ {
+		for i := range s.Len() {
+			if !yield(s.At(i)) {
+				return
+			}
 		}
 	}
 }
@@ -37,7 +40,10 @@ func (s *Series[T]) All() iter.Seq[T] {
 // Backward yields the items, newest first.
 func (s *Series[T]) Backward() iter.Seq[T] {
 	return func(yield func(T) bool) {
-		for i := s.Len() - 1; i >= 0 && yield(s.At(i)); i-- {
+		for i := s.Len() - 1; i >= 0; i-- {
+			if !yield(s.At(i)) {
+				return
+			}
 		}
 	}
 }

@@ -76,7 +76,10 @@ var outcomes = [...]CommandState{Acknowledged, Done, Superseded, Refused, Unconf
 // Outcomes yields each state that is not in flight, with the number of commands that have reached it in this run.
 func (s *Snapshot) Outcomes() iter.Seq2[CommandState, uint64] {
 	return func(yield func(CommandState, uint64) bool) {
-		for i := 0; i < len(outcomes) && yield(outcomes[i], s.outcomes[i]); i++ {
+		for i, state := range outcomes {
+			if !yield(state, s.outcomes[i]) {
+				return
+			}
 		}
 	}
 }

@@ -39,12 +39,11 @@ func (t *table) begin(at time.Time) {
 }
 
 func (t *table) cell() []byte {
-	line := append(t.line, ',')
-	if t.json {
-		line = append(append(append(line, '"'), t.columns[t.column]...), '"', ':')
+	if t.line = append(t.line, ','); t.json {
+		t.line = append(append(append(t.line, '"'), t.columns[t.column]...), '"', ':')
 	}
 	t.column++
-	return line
+	return t.line
 }
 
 // skip leaves cells empty in CSV, and out in JSON.

@@ -82,7 +82,8 @@ func (w *trackWriter) flush(rover codec.Name) {
 	text = appendList(append(text, `,"times":`...), track, func(dst []byte, p position) []byte {
 		return append(w.times.append(append(dst, '"'), time.UnixMilli(p.unixMS)), '"')
 	})
-	w.text, w.tracks[rover] = append(text, "}}"...), track[:0]
+	text = append(text, "}}"...)
+	w.text, w.tracks[rover] = text, track[:0]
 	_, w.err = w.out.Write(w.text)
 }
 

@@ -95,6 +95,6 @@ func decodeRecord(subject string, header nats.Header, data []byte) (r received, 
 	r.Record = capture.Record{Time: at, Channel: capture.Channel(channel), Sent: header.Get(headerDirection) == "sent", Data: data}
 	r.origin, r.fingerprint = header.Get(headerOrigin), header.Get(headerKey)
 	r.place, ok = placeOf(header)
-	return r, ok && err == nil && channel >= 0 && len(data) <= capture.MaxData &&
+	return r, ok && err == nil && at.Unix() >= 0 && at.Year() < 2262 && channel >= 0 && len(data) <= capture.MaxData &&
 		len(r.fingerprint) <= 64 && strings.Trim(r.fingerprint, "0123456789abcdef") == ""
 }

@@ -2,7 +2,8 @@ package share_test
 
 import (
 	"context"
-	"errors"
+	"crypto/tls"
+	"encoding/pem"
 	"fmt"
 	"io"
 	"net"
@@ -296,6 +297,23 @@ func TestAPasswordWorksAndIsNeverShown(t *testing.T) {
 	}
 }
 
+func TestTLSAndCredentialsFromTheEnvironment(t *testing.T) {
+	web := httptest.NewTLSServer(nil) // for its certificate
+	web.Close()
+	b := newBroker(t, "s3cret")
+	b.stop()
+	b.options.TLSConfig = &tls.Config{Certificates: web.TLS.Certificates}
+	b.start()
+	url := strings.Replace(b.url(), "nats:", "tls:", 1)
+	t.Setenv("NATS_USER", "team")
+	t.Setenv("NATS_PASSWORD", "s3cret")
+	_, err := share.Stations(t.Context(), url)
+	require.ErrorContains(t, err, "certificate")
+	t.Setenv("NATS_CA", logtest.WriteFile(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: web.Certificate().Raw})))
+	_, err = share.Stations(t.Context(), url)
+	require.NoError(t, err)
+}
+
 func TestAServerThatNeverAnswersDoesNotDelayQuitting(t *testing.T) {
 	t.Parallel()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -308,7 +326,7 @@ func TestAServerThatNeverAnswersDoesNotDelayQuitting(t *testing.T) {
 	defer func() { _ = conn.Close() }()
 	s.stop()
 	_, err = conn.Read(make([]byte, 1))
-	assert.True(t, errors.Is(err, io.EOF), "%v", err)
+	assert.ErrorIs(t, err, io.EOF)
 	assert.Empty(t, s.states, "the handshake was cut short, and did not time out")
 }
 

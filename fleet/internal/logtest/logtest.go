@@ -20,8 +20,10 @@ import (
 )
 
 var (
-	// Key is the fleet's, and OtherKey another fleet's.
-	Key, OtherKey = []byte("the key of our fleet"), []byte("the key of another fleet")
+	// Key is the fleet's.
+	Key = []byte("the key of our fleet")
+	// OtherKey is another fleet's.
+	OtherKey = []byte("the key of another fleet")
 	// Start is when a Maker's clock starts.
 	Start = time.Date(2030, 5, 17, 9, 0, 0, 0, time.UTC)
 )

@@ -43,7 +43,8 @@ func BareHashing() func() {
 		checksum := sha1.Sum(packet)
 		mac.Reset()
 		mac.Write(packet[:len(packet)-7])
-		sum = append(mac.Sum(sum[:0])[:0], checksum[0])
+		sum = mac.Sum(sum[:0])
+		sum[0] ^= checksum[0]
 	}
 }
 
