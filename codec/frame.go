@@ -96,7 +96,7 @@ func (s *Signer) Decode(raw []byte) (f Frame, verdict Verdict) {
 	if !f.decode(raw) {
 		return f, BadHeader
 	}
-	packet := raw[f.Len():]
+	packet := raw[headerFixedLen+int(f.Path.length):]
 	if len(packet) >= packetHeadLen {
 		f.Nonce, f.Type = Nonce(binary.BigEndian.Uint32(packet[1:])), Type(packet[5])
 	}

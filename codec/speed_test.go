@@ -27,7 +27,6 @@ type statusReader struct {
 	deframer   Deframer
 	signer     *Signer
 	line, rest []byte
-	report     Report
 	values     StatusValues
 }
 
@@ -38,9 +37,9 @@ func (r *statusReader) next() bool {
 	var raw []byte
 	raw, r.rest, _ = r.deframer.Next(r.rest)
 	frame, verdict := r.signer.Decode(raw)
-	r.report = frame.Report()
-	r.values = r.report.Status.Values()
-	return verdict == Intact
+	report := frame.Report()
+	r.values = report.Status.Values()
+	return verdict == Intact && report.HasProgress
 }
 
 func TestDecodingAStatusDoesNotAllocate(t *testing.T) {
