@@ -50,9 +50,11 @@ type StatusReceived struct {
 	Report codec.Report
 }
 
-// MessageReceived carries a Message, once.
+// MessageReceived carries a Message, once. For that to hold across a reboot, store its ID before
+// transmitting the frames of the same Poll, and pass over a Message that has the stored one.
 type MessageReceived struct {
 	Peer codec.Name
+	ID   uint32
 	Data []byte
 }
 

@@ -115,7 +115,7 @@ func TestEverythingCrossesEightHops(t *testing.T) {
 	assert.Equal(t, content, w.device(0).host.stored[0].content)
 	assert.Equal(t, []uint64{5}, far.host.obeyed)
 	assert.Len(t, eventsOf[StatusReceived](w.device(0)), 1)
-	assert.Equal(t, []MessageReceived{{Peer: 2, Data: []byte("hello")}}, eventsOf[MessageReceived](w.device(7)))
+	assert.Equal(t, []MessageReceived{{Peer: 2, ID: w.device(2).lastMessage, Data: []byte("hello")}}, eventsOf[MessageReceived](w.device(7)))
 	assert.Len(t, eventsOf[Surveyed](w.device(0))[0].Paths, 8, "rover 9 is past the path limit")
 }
 

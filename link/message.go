@@ -28,7 +28,7 @@ func (n *Node) takeMessage(p *peer, f codec.Frame) {
 	message := f.Message()
 	if !slices.Contains(p.messages, message.ID) {
 		p.messages = append(p.messages[max(0, len(p.messages)+1-messageMemory):], message.ID)
-		n.emit(MessageReceived{Peer: p.name, Data: bytes.Clone(message.Data)})
+		n.emit(MessageReceived{Peer: p.name, ID: message.ID, Data: bytes.Clone(message.Data)})
 	}
 	n.answer(f, Accept())
 }

@@ -23,6 +23,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/internal/logtest"
 	"github.com/roverdeck/roverdeck/fleet/replay"
+	"github.com/roverdeck/roverdeck/fleet/sim"
 	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/testneeds"
 )
@@ -304,4 +305,22 @@ func BenchmarkReplay(b *testing.B) {
 			b.ReportMetric(0, "ns/op")
 		})
 	}
+}
+
+func TestTheEndOfAReplayIsWhatTheStationShowed(t *testing.T) {
+	scenario, err := sim.LoadScenario("demo")
+	require.NoError(t, err)
+	var recorded bytes.Buffer
+	demo, err := sim.StartDemo(scenario, sim.StationOptions{Capture: &recorded})
+	require.NoError(t, err)
+	demo.SetSpeed(1000)
+	require.Eventually(t, func() bool { return demo.Engine().Snapshot().ResultCount > 5 }, time.Minute, 10*time.Millisecond)
+	_, err = demo.Engine().Send([]codec.Name{demo.Engine().Snapshot().Rovers[0].Name}, fleet.Order{Mode: fleet.ModeHold})
+	require.NoError(t, err)
+	require.NoError(t, demo.Close())
+
+	live := demo.Engine().Snapshot()
+	assert.NotEmpty(t, live.Missions)
+	assert.NotEmpty(t, live.Routes.Paths)
+	assert.True(t, reflect.DeepEqual(live, open(t, nil, logtest.WriteFile(t, recorded.Bytes())).end()))
 }

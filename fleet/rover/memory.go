@@ -29,6 +29,8 @@ type Memory struct {
 	// Delivered results still count towards a task, and are not taken back from other rovers.
 	Delivered []codec.Identity
 	LastStamp uint64
+
+	LastMessage [codec.MaxRover + 1]*uint32 // its ID, by author
 }
 
 // Held is a result that the station has not acknowledged.

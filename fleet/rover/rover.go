@@ -144,9 +144,18 @@ func (r *Rover) handle(event link.Event) {
 	case link.Parted:
 		r.parted(e)
 	case link.MessageReceived:
-		if r.config.Observer != nil {
-			r.config.Observer.GotMessage(e.Peer, e.Data)
-		}
+		r.takeMessage(e)
+	}
+}
+
+// takeMessage knows a repeat even after a reboot: an author's messages come one at a time.
+func (r *Rover) takeMessage(message link.MessageReceived) {
+	if last := r.memory.LastMessage[message.Peer]; last != nil && *last == message.ID {
+		return
+	}
+	r.commit(func(m *Memory) { m.LastMessage[message.Peer] = &message.ID })
+	if r.config.Observer != nil {
+		r.config.Observer.GotMessage(message.Peer, message.Data)
 	}
 }
 

@@ -29,6 +29,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/internal/logtest"
 	"github.com/roverdeck/roverdeck/fleet/share"
+	"github.com/roverdeck/roverdeck/fleet/sim"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
@@ -353,4 +354,41 @@ func TestMetrics(t *testing.T) {
 	problems, err := promlint.New(strings.NewReader(text)).Lint()
 	require.NoError(t, err)
 	assert.Empty(t, problems)
+}
+
+func TestEachWatcherEndsInTheStateOfItsSimulatedStation(t *testing.T) {
+	t.Parallel()
+	b := newBroker(t, "")
+	scenario, err := sim.LoadScenario("demo")
+	require.NoError(t, err)
+	var demos []*sim.Demo
+	var watchers []*share.Watcher
+	for i, name := range []string{"north", "south"} {
+		s := &station{t: t, name: name, dir: t.TempDir()}
+		file, err := os.Create(filepath.Join(s.dir, "2030-05-17T090000.000Z.pcapng"))
+		require.NoError(t, err)
+		defer func() { assert.NoError(t, file.Close()) }()
+		demo, err := sim.StartDemo(scenario, sim.StationOptions{Options: sim.Options{Seed: uint64(i), Key: logtest.Key}, Capture: file})
+		require.NoError(t, err)
+		demo.SetSpeed(50)
+		s.publish(b.url())
+		demos, watchers = append(demos, demo), append(watchers, watch(t, share.WatchOptions{URL: b.url(), Station: name, Key: logtest.Key}))
+	}
+	heard := func() bool { return watchers[0].Timeline().Packets > 0 && watchers[1].Timeline().Packets > 0 }
+	require.Eventually(t, heard, patience, poll)
+	b.stop()
+	outage := demos[0].Engine().Snapshot().Now
+	require.Eventually(t, func() bool { return demos[0].Engine().Snapshot().Now.Sub(outage) > time.Minute }, patience, poll)
+	b.start()
+
+	for i, demo := range demos {
+		require.NoError(t, demo.Close())
+		live := demo.Engine().Snapshot()
+		require.NotEmpty(t, live.Rovers)
+		require.Eventually(t, func() bool {
+			watchers[i].SetPaused(true)
+			watchers[i].Seek(live.Now)
+			return reflect.DeepEqual(live, watchers[i].Snapshot())
+		}, patience, poll)
+	}
 }

@@ -189,6 +189,23 @@ func TestSilentRoverIsDeadUntilHeard(t *testing.T) {
 	assert.Equal(t, fleet.Live, r.shown(2).State)
 }
 
+func TestMessageIsNotDeliveredAgainAfterAReboot(t *testing.T) {
+	r := settled(t, "rovers: 1")
+	r.air.tap = func([]byte) {
+		if len(r.ledger.messages) > 0 {
+			r.air.tap, r.air.storm = nil, 1 // the Ack is lost
+			r.agenda.after(0, r.vehicle(1).reboot)
+		}
+	}
+	_, err := r.engine.SendMessage(1, []byte("hello"))
+	require.NoError(t, err)
+	r.run(2 * time.Second)
+	r.air.storm = 0
+	r.run(time.Minute)
+	assert.Equal(t, fleet.Acknowledged, r.engine.Snapshot().Messages[0].State)
+	assert.Empty(t, r.summary().Breaches)
+}
+
 func TestMessagesGoBothWays(t *testing.T) {
 	r := settled(t, "{rovers: 2, place: [{rover: 1, east: 400}, {rover: 2, east: 800}]}")
 	_, err := r.engine.SendMessage(2, []byte("down"))

@@ -81,6 +81,7 @@ func TestTeamCarriesOnWhenAPartnerDies(t *testing.T) {
 	r := settled(t, shortRange)
 	id := r.submit(mission.Plan{Rovers: []int{1, 2}, Tasks: []mission.Task{r.task(1, 0, 1000), r.task(1, 200, 1000)}})
 	r.until(time.Hour, "the first task is over", func() bool { return len(r.vehicle(2).stored.Results) >= 3 })
+	r.run(10 * time.Second) // they swap the last reading
 	r.vehicle(2).die()
 	r.untilMission(id, mission.Done, time.Hour)
 	assert.Equal(t, uint16(1), r.mission(id).Revision)

@@ -15,6 +15,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/rover"
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
@@ -54,7 +55,7 @@ func TestOneSeedGivesOneCapture(t *testing.T) {
 // Each of these breaks the protocol on purpose, to show that the check for it can fail.
 func TestEachBreachIsCaught(t *testing.T) {
 	playBackToAmnesiac := func(r trial, frames ...*[]codec.Frame) {
-		r.vehicle(1).stored.CommandSerial, r.vehicle(1).stored.AssignmentSerial = 0, 0
+		r.vehicle(1).stored = rover.Memory{}
 		r.vehicle(1).reboot()
 		r.run(10 * time.Second)
 		for _, recorded := range frames {
