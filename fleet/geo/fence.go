@@ -1,6 +1,12 @@
 package geo
 
-import "github.com/roverdeck/roverdeck/codec"
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
 
 // Fence is a polygon. Each edge is straight in latitude and longitude, and takes the short way round,
 // so a fence may cross the 180th meridian or circle a pole.
@@ -33,6 +39,42 @@ func (f Fence) Contains(l codec.Location) bool {
 		}
 	}
 	return inside
+}
+
+// Check refuses a fence that encloses nothing, or that crosses itself, as one does whose corners are out of order.
+func (f Fence) Check() error {
+	if len(f) == 0 {
+		return nil
+	}
+	if len(f) < 3 {
+		return fmt.Errorf("a fence needs 3 different corners or more, and this has %d", len(f))
+	}
+	flat, turned := true, int64(0)
+	for i, a := range f {
+		b := f[(i+1)%len(f)]
+		flat, turned = flat && turn(a, b, f[0]) == 0, turned+eastOf(a, b)
+		for j := i + 2; j < len(f); j++ {
+			if c, d := f[j], f[(j+1)%len(f)]; turn(a, b, c)*turn(a, b, d) < 0 && turn(c, d, a)*turn(c, d, b) < 0 && overlap(a, b, c, d) {
+				return fmt.Errorf("the fence crosses itself, after corners %d and %d: list them in order around it", i+1, j+1)
+			}
+		}
+	}
+	if flat && turned == 0 { // one parallel does enclose its pole
+		return errors.New("the fence's corners are in one line, so it encloses nothing")
+	}
+	return nil
+}
+
+// turn is 1 if c is to the left of the line from a to b, -1 if it is to the right, and 0 if it is on it.
+func turn(a, b, c codec.Location) int {
+	return cmp.Compare(float64(eastOf(a, b))*(float64(c.Lat)-float64(a.Lat)), float64(eastOf(a, c))*(float64(b.Lat)-float64(a.Lat)))
+}
+
+// overlap reports whether two edges share a longitude, which edges on opposite sides of a pole do not.
+func overlap(a, b, c, d codec.Location) bool {
+	from := eastOf(a, c)
+	to := from + eastOf(c, d)
+	return min(from, to) <= max(0, eastOf(a, b)) && max(from, to) >= min(0, eastOf(a, b))
 }
 
 // eastOf is the short way from one longitude to another, in the units of a location.

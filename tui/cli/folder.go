@@ -22,6 +22,15 @@ func (f folderFlags) folder() config.Folder {
 	return cmp.Or(config.Folder(f.Data), config.DefaultFolder())
 }
 
+// settings are the defaults if the folder has no config. It creates nothing. A file that was named must be there.
+func (f folderFlags) settings() (config.Config, error) {
+	settings, err := config.Load(cmp.Or(f.Config, f.folder().Config()))
+	if f.Config == "" && errors.Is(err, fs.ErrNotExist) {
+		return config.Default(), nil
+	}
+	return settings, badInput(err)
+}
+
 func (f folderFlags) keyPath() string { return cmp.Or(f.KeyFile, f.folder().Key()) }
 
 // existingKey is nil if the folder has none. It creates nothing. A file that was named must be there.

@@ -1,0 +1,150 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+const (
+	maxName    = 40
+	maxCorners = 1000
+)
+
+// Load reads a config file over the defaults. A fault in it is a *textfile.Error.
+func Load(path string) (Config, error) {
+	source, err := os.Open(path)
+	if err != nil {
+		return Config{}, fmt.Errorf("cannot read the config: %w", err)
+	}
+	defer func() { _ = source.Close() }()
+	return read(path, source)
+}
+
+func read(name string, source io.Reader) (Config, error) {
+	file, err := textfile.Read(name, source, strict.MaxBytes)
+	if err != nil {
+		return Config{}, err
+	}
+	c := Default()
+	if err := c.reader().ReadFile(file); err != nil {
+		return Config{}, err
+	}
+	return c, nil
+}
+
+func (c *Config) reader() strict.Reader {
+	return strict.Map(
+		strict.Key("name", strict.Name(&c.Name, maxName)),
+		strict.Key("version", strict.Version),
+		strict.Key("station", c.readStation),
+		strict.Key("fence", c.readFence),
+		strict.Key("rovers", strict.Numbered("rover", 1, codec.MaxRover, c.roverReader)),
+		strict.Key("link", c.Link.reader()),
+		strict.Key("limits", c.limitsReader()),
+		strict.Key("subsystems", c.subsystemsReader()),
+		strict.Key("timers", strict.Map(
+			strict.Key("status", strict.Duration(&c.Timers.Status, 100*time.Millisecond, time.Hour)),
+			strict.Key("discover", strict.Duration(&c.Timers.Discover, time.Second, strict.Day)),
+			strict.Key("tries", strict.Int(&c.Timers.Tries, 1, 100)),
+			strict.Key("queries", strict.Int(&c.Timers.Queries, 1, 100)),
+		)),
+		strict.Key("dispatch", strict.Map(
+			strict.Key("min_charge", strict.Number(&c.Dispatch.MinCharge, 0, 100)),
+			strict.Key("speed", strict.Number(&c.Dispatch.Speed, 0.001, 100)),
+			strict.Key("reading_time", strict.Duration(&c.Dispatch.ReadingTime, 0, strict.Day)),
+			strict.Key("slack", strict.Duration(&c.Dispatch.Slack, 0, 30*strict.Day)),
+		)),
+		strict.Key("experiments", c.experimentsReader()),
+		strict.Key("earth", c.Earth.reader()),
+		strict.Key("console", strict.Map(
+			strict.Key("theme", c.Console.themeReader()),
+			strict.Key("ascii", strict.Bool(&c.Console.ASCII)),
+			strict.Key("bell", strict.Bool(&c.Console.Bell)),
+		)),
+		strict.Key("theme", c.Console.themeReader()),
+		strict.Key("capture_size", strict.Size(&c.CaptureSize, 64<<10, 1<<40)),
+	)
+}
+
+func (c *Console) themeReader() strict.Reader { return strict.OneOf(&c.Theme, "auto", "dark", "light") }
+
+func (c *Config) readStation(v strict.Value) error {
+	var lat, lon *float64
+	err := strict.Map(
+		strict.Key("lat", strict.Optional(&lat, latitude), "latitude"),
+		strict.Key("lon", strict.Optional(&lon, longitude), "longitude", "long", "lng"),
+		strict.Key("body", strict.OneOf(&c.Body, string(geo.Mars), string(geo.Moon), string(geo.Earth))),
+	).Read(v)
+	switch {
+	case err != nil || (lat == nil && lon == nil):
+		return err
+	case lat == nil || lon == nil:
+		return errors.New("station needs both lat and lon")
+	}
+	c.Site, err = codec.NewLocation(*lat, *lon)
+	return err
+}
+
+func latitude(to *float64) strict.Reader  { return strict.Parsed(to, geo.ParseLatitude) }
+func longitude(to *float64) strict.Reader { return strict.Parsed(to, geo.ParseLongitude) }
+
+func (c *Config) readFence(v strict.Value) error {
+	if v.IsOff() {
+		return nil
+	}
+	if err := strict.List(maxCorners, c.readCorner).Read(v); err != nil {
+		return err
+	}
+	// Map tools close a ring by repeating its first corner.
+	c.Fence = slices.Compact(c.Fence)
+	if last := len(c.Fence) - 1; last > 0 && c.Fence[last] == c.Fence[0] {
+		c.Fence = c.Fence[:last]
+	}
+	return c.Fence.Check()
+}
+
+func (c *Config) readCorner(v strict.Value) error {
+	var lat, lon float64
+	read := strict.Map(
+		strict.Key("lat", latitude(&lat), "latitude").Required(),
+		strict.Key("lon", longitude(&lon), "longitude", "long", "lng").Required(),
+	)
+	if v.IsList() || v.IsScalar() {
+		read = strict.Tuple("a corner is [lat, lon], with points for decimals", latitude(&lat), longitude(&lon))
+	}
+	if err := read.Read(v); err != nil {
+		return err
+	}
+	corner, err := codec.NewLocation(lat, lon)
+	c.Fence = append(c.Fence, corner)
+	return err
+}
+
+// roverReader takes {name: Juniper}, or the name alone.
+func (c *Config) roverReader(rover codec.Name) strict.Reader {
+	return func(v strict.Value) error {
+		var name string
+		if err := readNamed(v, &name); err != nil {
+			return err
+		}
+		if c.RoverNames == nil {
+			c.RoverNames = map[codec.Name]string{}
+		}
+		for other, taken := range c.RoverNames {
+			if strict.Fold(taken) == strict.Fold(name) {
+				return fmt.Errorf("rovers %d and %d are both called %s", other, rover, name)
+			}
+		}
+		c.RoverNames[rover] = name
+		return nil
+	}
+}

@@ -1,0 +1,125 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+)
+
+// limitFields are the status fields that can have limits, those with built-in ones first.
+var limitFields = []codec.Field{
+	codec.FieldCharge, codec.FieldInternalTemp, codec.FieldAmbientTemp, codec.FieldWind,
+	codec.FieldLight, codec.FieldElevation, codec.FieldHours, codec.FieldLat, codec.FieldLon,
+	codec.FieldSubsystem, codec.FieldSubsystemCode, codec.FieldTime,
+}
+
+func findLimit(limits []Limit, field codec.Field) int {
+	return slices.IndexFunc(limits, func(l Limit) bool { return l.Field == field.String() })
+}
+
+// limitsReader changes only the bounds that the file gives, so that raising a warning never loses a critical alarm.
+func (c *Config) limitsReader() strict.Reader {
+	var keys []strict.Field
+	for _, field := range limitFields {
+		keys = append(keys, strict.Key(field.String(), func(v strict.Value) error {
+			i := findLimit(c.Limits, field)
+			if i < 0 {
+				i, c.Limits = len(c.Limits), append(c.Limits, Limit{Field: field.String(), Persistence: 1})
+			}
+			if v.IsOff() {
+				c.Limits = slices.Delete(c.Limits, i, i+1)
+				return nil
+			}
+			return c.Limits[i].reader(field).Read(v)
+		}))
+	}
+	return strict.Map(keys...)
+}
+
+// bound is one of a limit's four.
+type bound struct {
+	key   string
+	value **float64
+}
+
+// bounds are in rising order.
+func (l *Limit) bounds() []bound {
+	return []bound{
+		{"critical_low", &l.CriticalLow}, {"warning_low", &l.WarningLow},
+		{"warning_high", &l.WarningHigh}, {"critical_high", &l.CriticalHigh},
+	}
+}
+
+func (l *Limit) reader(field codec.Field) strict.Reader {
+	low, high := field.Range()
+	var keys []strict.Field
+	for _, b := range l.bounds() {
+		keys = append(keys, strict.Key(b.key, func(v strict.Value) error {
+			if *b.value = nil; v.IsOff() {
+				return nil
+			}
+			*b.value = new(float64)
+			return strict.Number(*b.value, low, high).Read(v)
+		}))
+	}
+	return strict.Map(append(keys,
+		strict.Key("hysteresis", strict.Number(&l.Hysteresis, 0, high-low)),
+		strict.Key("persistence", strict.Int(&l.Persistence, 1, 999)),
+	)...).Then(l.check)
+}
+
+func (l *Limit) check() error {
+	set := slices.DeleteFunc(l.bounds(), func(b bound) bool { return *b.value == nil })
+	for i := 1; i < len(set); i++ {
+		if under, over := set[i-1], set[i]; **under.value > **over.value {
+			return fmt.Errorf("%s: %s %v is above %s %v: give both, or set one to off", l.Field, under.key, **under.value, over.key, **over.value)
+		}
+	}
+	for _, pair := range [][2]*float64{{l.WarningLow, l.WarningHigh}, {l.CriticalLow, l.CriticalHigh}} {
+		if low, high := pair[0], pair[1]; low != nil && high != nil && *low+l.Hysteresis > *high-l.Hysteresis {
+			return fmt.Errorf("%s: with a hysteresis of %v, no value between %v and %v would clear the alarm", l.Field, l.Hysteresis, *low, *high)
+		}
+	}
+	return nil
+}
+
+func (c *Config) subsystemsReader() strict.Reader {
+	_, last := codec.FieldSubsystem.Range()
+	return strict.Numbered("subsystem", 0, uint16(last), func(number uint16) strict.Reader {
+		return func(v strict.Value) error {
+			s := Subsystem{Number: number}
+			if err := readNamed(v, &s.Name, strict.Key("codes", s.codesReader())); err != nil {
+				return err
+			}
+			// An alarm goes by its subsystem's name.
+			if i := slices.IndexFunc(c.Subsystems, func(other Subsystem) bool { return other.Name == s.Name }); i >= 0 {
+				return fmt.Errorf("subsystems %d and %d are both called %s", c.Subsystems[i].Number, number, s.Name)
+			}
+			c.Subsystems = append(c.Subsystems, s)
+			return nil
+		}
+	})
+}
+
+func (s *Subsystem) codesReader() strict.Reader {
+	_, last := codec.FieldSubsystemCode.Range()
+	return strict.Numbered("code", 0, uint8(last), func(number uint8) strict.Reader {
+		return func(v strict.Value) error {
+			code := Code{Number: number, Severity: "none"}
+			err := readNamed(v, &code.Name, strict.Key("severity", strict.OneOf(&code.Severity, "none", "warning", "critical")))
+			s.Codes = append(s.Codes, code)
+			return err
+		}
+	})
+}
+
+// readNamed takes a name with more keys, or the name alone.
+func readNamed(v strict.Value, name *string, more ...strict.Field) error {
+	read := strict.Name(name, maxName)
+	if v.IsScalar() {
+		return read.Read(v)
+	}
+	return strict.Map(append([]strict.Field{strict.Key("name", read).Required()}, more...)...).Read(v)
+}

@@ -1,0 +1,204 @@
+package mission
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+const (
+	maxPlans   = 1000 // in one file
+	maxRemarks = 20
+	// farAway is the distance from the station, in metres, at which a task is more likely a slip than a plan.
+	farAway = 100_000
+)
+
+// Overrides are what the operator says of every mission in a file, whatever the file says.
+type Overrides struct {
+	// Rovers, unless empty, are the team.
+	Rovers []int
+	// OutsideFence allows tasks outside the fence.
+	OutsideFence bool
+}
+
+// Read reads a mission file, in YAML or CSV, and checks its plans. name is for messages.
+// The remarks are about what was assumed or looks wrong. An error is a *textfile.Error.
+func (r Rules) Read(name string, source io.Reader) (plans []Plan, remarks []string, err error) {
+	return r.ReadWith(name, source, Overrides{})
+}
+
+// ReadWith is Read with overrides, which apply before the plans are checked.
+func (r Rules) ReadWith(name string, source io.Reader, overrides Overrides) (plans []Plan, remarks []string, err error) {
+	file, err := textfile.Read(name, source, strict.MaxBytes)
+	if err != nil {
+		return nil, nil, err
+	}
+	in := reading{rules: r, file: file}
+	if file.Legacy {
+		in.remark(0, "it is not Unicode, and was read as Windows-1252: if its letters look wrong, save it as UTF-8")
+	}
+	if isYAML(file.Text) {
+		err = in.readYAML()
+	} else {
+		err = in.readCSV()
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(in.drafts) == 0 {
+		return nil, nil, file.Errorf(0, "it holds no mission")
+	}
+	for _, d := range in.drafts {
+		plan, err := in.check(d, overrides)
+		if err != nil {
+			return nil, nil, err
+		}
+		plans = append(plans, plan)
+	}
+	if in.unsaid > 0 {
+		in.remarks = append(in.remarks, fmt.Sprintf("%s: and %d more remarks", name, in.unsaid))
+	}
+	return plans, in.remarks, nil
+}
+
+// reading is one file on its way to plans.
+type reading struct {
+	rules   Rules
+	file    textfile.File
+	drafts  []*draft
+	remarks []string
+	unsaid  int
+}
+
+// draft is a plan that is not yet checked, with the lines that it came from.
+type draft struct {
+	Plan
+	line      int
+	taskLines []int
+}
+
+func (in *reading) remark(line int, format string, args ...any) {
+	if len(in.remarks) == maxRemarks {
+		in.unsaid++
+		return
+	}
+	in.remarks = append(in.remarks, in.file.Errorf(line, format, args...).Error())
+}
+
+func (in *reading) newDraft(line int) (*draft, error) {
+	if len(in.drafts) == maxPlans {
+		return nil, in.file.Errorf(line, "the file has more than the limit of %d missions: split it", maxPlans)
+	}
+	d := &draft{line: line}
+	in.drafts = append(in.drafts, d)
+	return d, nil
+}
+
+func (in *reading) check(d *draft, overrides Overrides) (Plan, error) {
+	d.OutsideFence = d.OutsideFence || overrides.OutsideFence
+	if len(overrides.Rovers) > 0 {
+		d.Rovers, d.Team = overrides.Rovers, 0
+	}
+	plan, err := in.rules.Check(d.Plan)
+	if fault, inTask := errors.AsType[*TaskError](err); inTask {
+		return plan, in.file.Errorf(d.taskLines[fault.Task], "%w", err)
+	} else if err != nil {
+		return plan, in.file.Errorf(d.line, "%w", err)
+	}
+	for i, task := range plan.Tasks {
+		if metres := in.rules.Body.Distance(in.rules.Station, task.Site); metres > farAway {
+			in.remark(d.taskLines[i], "%v is %.0f km from the station: check the order and signs of lat and lon, and the station's place in the config",
+				task.Site, metres/1000)
+			break
+		}
+	}
+	return plan, nil
+}
+
+// headFields are the keys, or columns, that are about a whole mission, but for its name.
+func (p *Plan) headFields() strict.Fields {
+	return strict.Fields{
+		strict.Key("priority", strict.Int(&p.Priority, 1, maxPriority)),
+		strict.Key("confidence", strict.Share(&p.Confidence).Then(func() error {
+			_, _, err := Repetitions(0, p.Confidence)
+			return err
+		})),
+		strict.Key("rovers", p.readTeam, "team"),
+		strict.Key("outside_fence", strict.Bool(&p.OutsideFence)),
+	}
+}
+
+// readTeam takes the size of the team, or a list of its rovers.
+func (p *Plan) readTeam(v strict.Value) error {
+	most := int(codec.MaxRover)
+	if v.IsList() {
+		var rover int
+		return strict.List(most, strict.Int(&rover, 1, most).Then(func() error {
+			p.Rovers = append(p.Rovers, rover)
+			return nil
+		})).Read(v)
+	}
+	return strict.Scalar(func(text string) (err error) {
+		if !strings.HasPrefix(text, "[") {
+			if err := strict.Int(&p.Team, 1, most).Read(v); err != nil {
+				return fmt.Errorf("%w (it is the size of the team; to name the rovers, write [3, 7])", errors.Unwrap(err))
+			}
+			return nil
+		}
+		p.Rovers, err = ParseRovers(strings.Trim(text, "[]"))
+		return err
+	}).Read(v)
+}
+
+// ParseRovers reads rover numbers parted by commas or spaces, as in 3,7.
+func ParseRovers(text string) (rovers []int, err error) {
+	for _, word := range strings.Fields(strings.NewReplacer(",", " ", ";", " ").Replace(text)) {
+		rover, err := strconv.Atoi(strings.TrimLeft(word, "Rr"))
+		switch {
+		case err != nil || rover < 1 || rover > int(codec.MaxRover):
+			return nil, fmt.Errorf("%s is not a rover: they are 1 to %d", textfile.Quote(word), codec.MaxRover)
+		case slices.Contains(rovers, rover):
+			return nil, fmt.Errorf("rover %d is named twice", rover)
+		}
+		rovers = append(rovers, rover)
+	}
+	if len(rovers) == 0 {
+		return nil, errors.New("no rover is named: write their numbers, like 3,7")
+	}
+	return rovers, nil
+}
+
+// taskDraft is a task while its position is still in parts.
+type taskDraft struct {
+	Task
+	lat, lon float64
+}
+
+func (t *taskDraft) fields(catalogue Catalogue) strict.Fields {
+	return strict.Fields{
+		strict.Key("lat", strict.Parsed(&t.lat, geo.ParseLatitude), "latitude").Required(),
+		strict.Key("lon", strict.Parsed(&t.lon, geo.ParseLongitude), "longitude", "long", "lng").Required(),
+		strict.Key("experiment", strict.Parsed(&t.Experiment, catalogue.Parse)).Required(),
+		strict.Key("params", strict.Name(&t.Params, codec.MaxParams), "parameters"),
+		strict.Key("repetitions", strict.Int(&t.Repetitions, 1, MaxRepetitions), "reps"),
+	}
+}
+
+func (in *reading) addTask(d *draft, t taskDraft, line int) (err error) {
+	if t.Site, err = codec.NewLocation(t.lat, t.lon); err != nil {
+		return in.file.Errorf(line, "%w", err)
+	}
+	if len(d.Tasks) == MaxTasks {
+		return in.file.Errorf(line, "the mission has more than the limit of %d tasks: split it", MaxTasks)
+	}
+	d.Tasks, d.taskLines = append(d.Tasks, t.Task), append(d.taskLines, line)
+	return nil
+}
