@@ -11,6 +11,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/earth"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
@@ -62,7 +63,7 @@ type Engine struct {
 
 	node  *link.Node
 	state *fleet.State
-	earth forwarder // nil without that link
+	earth *earth.Forwarder // nil without that link
 	lines lines
 	disk  disk
 
@@ -97,6 +98,14 @@ func NewEngine(setup Setup) (*Engine, error) {
 	e.outbox.changed = make(chan struct{})
 	e.note(fleet.Note{Run: &e.setup.Run})
 	e.load()
+	if setup.Run.EarthLink != "" && e.setup.Store != nil {
+		if e.earth, err = earth.NewForwarder(earth.Setup{
+			Key: setup.Key, Radio: setup.EarthRadio, Settings: e.config.Earth, Store: e.setup.Store, Rand: setup.Rand,
+			ClockOffset: func() time.Duration { return e.offset },
+		}); err != nil {
+			return nil, err
+		}
+	}
 	return e, nil
 }
 
@@ -257,11 +266,4 @@ func earliest(first time.Time, others ...time.Time) time.Time {
 		}
 	}
 	return first
-}
-
-type forwarder interface {
-	Receive(now time.Time, frame []byte)
-	SetPortUp(up bool)
-	Kick()
-	Poll(now time.Time) ([][]byte, *fleet.EarthNote, time.Time, error)
 }

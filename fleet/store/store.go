@@ -152,11 +152,14 @@ func (q *session) one(into []any, query string, args ...any) (found bool) {
 	return found
 }
 
-// The counters, which only rise.
+// The counters.
 const (
 	lastSerial  = "serial"
 	lastMission = "mission"
 	everFenced  = "fenced"
+	nextPacket  = "earth-packet"
+	shuffleKey  = "earth-shuffle"
+	inboxUsed   = "earth-inbox"
 )
 
 // sortable writes a number that may be too large for SQLite's integers as text that sorts alike.
@@ -170,6 +173,10 @@ func (q *session) counter(name string) (value uint64) {
 func (q *session) raise(name string, value uint64) {
 	q.exec(`INSERT INTO counters VALUES (?, ?)
 		ON CONFLICT DO UPDATE SET value = excluded.value WHERE value < excluded.value`, name, sortable(value))
+}
+
+func (q *session) set(name string, value uint64) {
+	q.exec("INSERT INTO counters VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value", name, sortable(value))
 }
 
 // blob keeps the driver from taking empty data for NULL.

@@ -27,6 +27,8 @@ CREATE TABLE results (
     UNIQUE (rover, time_ms, mission, revision, experiment, lat, lon, params)
 );
 CREATE INDEX results_by_mission ON results (mission);
+CREATE INDEX earth_backlog ON results (id, size) WHERE NOT at_earth;
+CREATE INDEX kept_results ON results (id) WHERE NOT pruned;
 CREATE TABLE result_data (id INTEGER PRIMARY KEY, data BLOB NOT NULL);
 
 CREATE TABLE unparsed (
@@ -37,15 +39,25 @@ CREATE TABLE unparsed (
     content  BLOB NOT NULL
 );
 
--- The station's end of the Earth link. A batch is the results from its ID to last. A piece of length 0 is its Size.
-CREATE TABLE earth_batches (id INTEGER PRIMARY KEY, last INTEGER NOT NULL);
-CREATE TABLE earth_flights (batch INTEGER, nonce INTEGER, start INTEGER NOT NULL, length INTEGER NOT NULL,
-    PRIMARY KEY (batch, nonce)) WITHOUT ROWID;
-CREATE TABLE earth_acked (batch INTEGER, start INTEGER, length INTEGER, PRIMARY KEY (batch, start, length)) WITHOUT ROWID;
+-- The station's end of the Earth link: the batches that are under way, each under the ID of its first result.
+CREATE TABLE earth_batches (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
 
--- Earth's end. Rows outlive their transfer, without their data, so that a repeat is known.
-CREATE TABLE earth_sizes (tag INTEGER, digest INTEGER, bytes INTEGER, done INTEGER NOT NULL DEFAULT 0,
-    PRIMARY KEY (tag, digest, bytes)) WITHOUT ROWID;
-CREATE TABLE earth_segments (id INTEGER PRIMARY KEY, tag INTEGER NOT NULL, start INTEGER NOT NULL, length INTEGER NOT NULL,
-    digest INTEGER NOT NULL, data BLOB, UNIQUE (tag, start, digest));
-CREATE INDEX waiting_segments ON earth_segments (tag, start, length) WHERE data IS NOT NULL;
+-- Earth's end. Rows outlive their transfer, without their data, so that a repeat is known even if a tag recurs.
+CREATE TABLE earth_sizes (
+    tag    INTEGER,
+    digest INTEGER,
+    bytes  INTEGER,
+    held   INTEGER NOT NULL DEFAULT 0, -- how far the segments reach without a gap
+    done   INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (tag, digest, bytes)
+) WITHOUT ROWID;
+CREATE TABLE earth_segments (
+    id     INTEGER PRIMARY KEY,
+    tag    INTEGER NOT NULL,
+    start  INTEGER NOT NULL,
+    digest INTEGER NOT NULL,
+    UNIQUE (tag, start, digest)
+);
+CREATE TABLE earth_waiting (id INTEGER PRIMARY KEY, tag INTEGER NOT NULL, start INTEGER NOT NULL, stop INTEGER NOT NULL,
+    data BLOB NOT NULL);
+CREATE INDEX earth_waiting_by_tag ON earth_waiting (tag, start, stop);

@@ -1,0 +1,112 @@
+package earth
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link/port"
+)
+
+// longestSleep is how soon a window is noticed after the computer's clock has been set.
+const longestSleep = 10 * time.Second
+
+// A FarEnd is Earth's end of the link, in real time, with its port and its data folder.
+type FarEnd struct {
+	settings config.Config
+	key      []byte
+	profile  port.Profile
+	unlock   func() error
+	store    *store.Store
+	port     *port.Port
+	tried    port.Event
+}
+
+// Listen takes a data folder, and serves the Earth link of the settings as port.Serve does.
+// It returns once the port has been tried, whether or not it came up.
+func Listen(ctx context.Context, folder config.Folder, settings config.Config, key []byte) (_ *FarEnd, err error) {
+	f := &FarEnd{settings: settings, key: key}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, f.Close())
+		}
+	}()
+	if f.profile, err = port.Settings(settings.Earth.Link).Profile(); err != nil {
+		return nil, err
+	}
+	if f.unlock, err = folder.Lock(); err != nil {
+		return nil, err
+	}
+	if f.store, err = store.Open(folder.Database()); err != nil {
+		return nil, err
+	}
+	if f.port, err = port.Serve(port.Settings(settings.Earth.Link)); err != nil {
+		return nil, err
+	}
+	select {
+	case f.tried = <-f.port.Events():
+	case <-ctx.Done():
+	}
+	return f, nil
+}
+
+// Link is the address for the station to use.
+func (f *FarEnd) Link() string { return f.port.Link() }
+
+// Run receives until ctx ends, however often the port drops. Call it once. onEvent must not block.
+func (f *FarEnd) Run(ctx context.Context, onEvent func(fleet.Event)) error {
+	r, err := newReceiver(Setup{
+		Key: f.key, Radio: f.profile.Radio, Settings: f.settings.Earth, Store: f.store,
+		Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())),
+	}, f.settings.Experiments, onEvent)
+	if err != nil {
+		return err
+	}
+	var deframer codec.Deframer
+	take := func(event port.Event) {
+		now := time.Now()
+		if event.Kind != port.Received {
+			r.portChanged(now, event.Kind == port.Up, event.Reason)
+		}
+		for frame, rest, ok := deframer.Next(event.Data); ok; frame, rest, ok = deframer.Next(rest) {
+			r.receive(now, frame)
+		}
+	}
+	take(f.tried)
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case event := <-f.port.Events():
+			take(event)
+		case <-timer.C:
+		}
+		now := time.Now()
+		frames, deadline := r.poll(now)
+		for _, frame := range frames {
+			f.port.Send(codec.AppendKISS(nil, frame))
+		}
+		timer.Reset(time.Until(earliest(deadline, now.Add(longestSleep))))
+	}
+}
+
+// Close gives up the port and the folder. Run must have returned.
+func (f *FarEnd) Close() (err error) {
+	if f.port != nil {
+		f.port.Close()
+	}
+	if f.store != nil {
+		err = f.store.Close()
+	}
+	if f.unlock != nil {
+		err = errors.Join(err, f.unlock())
+	}
+	return err
+}

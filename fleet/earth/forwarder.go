@@ -1,0 +1,161 @@
+// Package earth joins the Earth link to a store: the station's Forwarder, and the FarEnd that receives from it.
+package earth
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link"
+	"github.com/roverdeck/roverdeck/link/earth"
+)
+
+// diskRetry is the rest after the store could not be read.
+const diskRetry = 5 * time.Second
+
+// Setup is what either end is made of.
+type Setup struct {
+	Key      []byte
+	Radio    link.Radio
+	Settings config.Earth
+	Store    *store.Store
+	Rand     *rand.Rand
+	// ClockOffset takes the times that the end is handed to the time of day. If it is nil, they are the same.
+	ClockOffset func() time.Duration
+}
+
+func (s *Setup) protocol() earth.Config {
+	c := earth.Config{Key: s.Key, Radio: s.Radio}
+	for _, w := range s.Settings.Windows {
+		c.Windows = append(c.Windows, earth.Window{Start: w.Start, Length: w.Length, Every: w.Every})
+	}
+	return c
+}
+
+func (s *Setup) offset() time.Duration {
+	if s.ClockOffset == nil {
+		return 0
+	}
+	return s.ClockOffset()
+}
+
+// A Forwarder sends every result in a store to Earth, and marks those that arrive. It is not safe for concurrent use.
+type Forwarder struct {
+	setup   Setup
+	windows earth.Windows
+	sender  *earth.Sender
+	outbox  outbox
+
+	// loadErr is why the ledger could not be read. Without it, nothing may be sent.
+	loadErr error
+	// uncounted says that there may be results after the last in the backlog.
+	uncounted bool
+	retryAt   time.Time
+	told      *fleet.EarthNote
+}
+
+// NewForwarder goes on where the last one on this store left off, with its port down.
+// It fails only on a bad key or radio: Poll reports trouble with the store.
+func NewForwarder(setup Setup) (*Forwarder, error) {
+	protocol := setup.protocol()
+	f := &Forwarder{setup: setup, windows: protocol.Windows, outbox: outbox{store: setup.Store}, uncounted: true}
+	var ledger earth.Ledger
+	if ledger, f.loadErr = setup.Store.EarthLedger(); ledger.Next == 0 {
+		ledger.Shuffle = setup.Rand.Uint64()
+	}
+	var err error
+	if f.sender, err = earth.NewSender(protocol, setup.Settings.Repeat, &f.outbox, ledger); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// Receive takes a frame from the Earth link, and does not keep it.
+func (f *Forwarder) Receive(_ time.Time, frame []byte) { f.sender.Receive(frame) }
+
+// SetPortUp says whether frames can go out.
+func (f *Forwarder) SetPortUp(up bool) { f.sender.SetPortUp(up) }
+
+// Kick says that the store has new results.
+func (f *Forwarder) Kick() {
+	f.uncounted = true
+	f.sender.Kick()
+}
+
+// Poll returns the frames to transmit, a note if anything has changed, and when it is next due: zero for never.
+// An error is the store's, and loses nothing.
+func (f *Forwarder) Poll(now time.Time) (frames [][]byte, note *fleet.EarthNote, deadline time.Time, err error) {
+	if now.Before(f.retryAt) {
+		return nil, nil, f.retryAt, nil
+	}
+	if err := f.count(); err != nil {
+		f.retryAt = now.Add(diskRetry)
+		return nil, nil, f.retryAt, err
+	}
+	offset := f.setup.offset()
+	frames, deadline, err = f.sender.Poll(now, offset)
+	note = f.news(now, offset)
+	return frames, note, earliest(deadline, f.told.Changes), err
+}
+
+// count looks only at what is new, so that its cost does not grow with the backlog.
+func (f *Forwarder) count() error {
+	if f.loadErr != nil || !f.uncounted {
+		return f.loadErr
+	}
+	backlog := &f.outbox.backlog
+	added, err := f.setup.Store.EarthBacklog(backlog.Last)
+	if err != nil {
+		return err
+	}
+	*backlog = store.Tally{Results: backlog.Results + added.Results, Bytes: backlog.Bytes + added.Bytes, Last: max(backlog.Last, added.Last)}
+	f.uncounted = false
+	return nil
+}
+
+func (f *Forwarder) news(now time.Time, offset time.Duration) *fleet.EarthNote {
+	open, changes := f.windows.At(now.Add(offset))
+	if !changes.IsZero() {
+		changes = changes.Add(-offset).UTC()
+	}
+	backlog, delivered := f.outbox.backlog, f.outbox.delivered
+	if t := f.told; t != nil && t.Open == open && t.Changes.Equal(changes) && t.Backlog == backlog.Results && len(delivered) == 0 {
+		return nil
+	}
+	f.told = &fleet.EarthNote{Open: open, Changes: changes, Backlog: backlog.Results, BacklogBytes: backlog.Bytes, Delivered: delivered}
+	f.outbox.delivered = nil
+	return f.told
+}
+
+// earliest ignores a zero time.
+func earliest(a, b time.Time) time.Time {
+	if a.IsZero() || (!b.IsZero() && b.Before(a)) {
+		return b
+	}
+	return a
+}
+
+// outbox is the store as the protocol sees it.
+type outbox struct {
+	store     *store.Store
+	backlog   store.Tally
+	delivered []int64 // since the last note
+}
+
+func (o *outbox) Next(after int64, limit int) (first, last int64, content []byte, err error) {
+	return o.store.NextForEarth(after, limit)
+}
+
+func (o *outbox) Content(first, last int64) ([]byte, error) {
+	return o.store.ContentForEarth(first, last)
+}
+
+func (o *outbox) Save(changed earth.Ledger, delivered []earth.Batch) error {
+	ids, bytes, err := o.store.SaveEarthLedger(changed, delivered)
+	o.backlog.Results -= len(ids)
+	o.backlog.Bytes -= bytes
+	o.delivered = append(o.delivered, ids...)
+	return err
+}

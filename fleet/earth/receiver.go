@@ -1,0 +1,102 @@
+package earth
+
+import (
+	"encoding/json"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link/capture"
+	"github.com/roverdeck/roverdeck/link/earth"
+)
+
+const (
+	// inboxRoom bounds unfinished transfers. Half of it holds all that a station can have outstanding.
+	inboxRoom = 1 << 30
+	// noticePeriod keeps a trouble that lasts to a line a minute.
+	noticePeriod = time.Minute
+)
+
+// receiver is Earth's end without a port or a clock. It tells what happens through a fleet.State,
+// so that its events are just like a station's.
+type receiver struct {
+	setup     Setup
+	catalogue mission.Catalogue
+	link      *earth.Receiver
+	state     *fleet.State
+	now       time.Time
+	quietTill time.Time
+}
+
+func newReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Event)) (*receiver, error) {
+	signer, err := codec.NewSigner(setup.Key)
+	if err != nil {
+		return nil, err
+	}
+	r := &receiver{setup: setup, catalogue: catalogue}
+	r.state = fleet.NewState(signer, func(e fleet.Event) {
+		// Nobody here could acknowledge an alarm.
+		if e.Kind != fleet.EventAlarm && onEvent != nil {
+			onEvent(e)
+		}
+	})
+	r.state.Assume(config.Config{Experiments: catalogue})
+	r.link, err = earth.NewReceiver(setup.protocol(), r, setup.Rand)
+	return r, err
+}
+
+func (r *receiver) note(note fleet.Note) {
+	data, _ := json.Marshal(note) // a result's value is finite, and the rest is text
+	r.state.Apply(capture.Record{Time: r.now, Channel: capture.Note, Data: data})
+}
+
+func (r *receiver) portChanged(now time.Time, up bool, reason string) {
+	r.now = now
+	r.link.SetPortUp(up)
+	r.note(fleet.Note{Port: &fleet.PortNote{Up: up, Reason: reason}})
+}
+
+func (r *receiver) receive(now time.Time, frame []byte) {
+	if r.link.Receive(now, frame) != codec.Intact {
+		r.state.Apply(capture.Record{Time: now, Channel: capture.Radio, Data: frame})
+	}
+}
+
+func (r *receiver) poll(now time.Time) (frames [][]byte, deadline time.Time) {
+	r.now = now
+	r.state.Advance(now)
+	frames, deadline, err := r.link.Poll(now, r.setup.offset())
+	if err != nil {
+		r.complain("what came could not be stored, so the station will send it again: " + err.Error())
+	}
+	return frames, earliest(deadline, r.state.Deadline())
+}
+
+// Keep is the protocol's inbox.
+func (r *receiver) Keep(pieces []earth.Piece) ([]bool, error) {
+	intake, err := r.setup.Store.AddPieces(pieces, inboxRoom, r.now.Add(r.setup.offset()), r.catalogue)
+	for i := range intake.Fresh {
+		r.note(fleet.Note{Result: &intake.Fresh[i]})
+	}
+	if intake.Unparsed > 0 {
+		r.note(fleet.Note{Notice: &fleet.Notice{
+			Text: "a transfer could not be read as results: it is kept raw, and `roverdeck results save` writes it",
+		}})
+	}
+	if intake.NoRoom > 0 {
+		r.complain("pieces are turned away, as too many belong to no transfer that ends: check what else has this fleet's key")
+	}
+	if intake.WrongDigest > 0 {
+		r.complain("a transfer does not match its digest, and is not acknowledged: check what else has this fleet's key")
+	}
+	return intake.Kept, err
+}
+
+func (r *receiver) complain(text string) {
+	if !r.now.Before(r.quietTill) {
+		r.quietTill = r.now.Add(noticePeriod)
+		r.note(fleet.Note{Notice: &fleet.Notice{Text: text}})
+	}
+}

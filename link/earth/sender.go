@@ -1,0 +1,296 @@
+package earth
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+const (
+	// A batch is this many segments, or one result that is longer. Nothing in it is delivered until all of it is.
+	batchSegments = 32
+	// New batches wait while this much is unacknowledged.
+	maxBatches     = 4096
+	maxOutstanding = 128 << 20
+	// These keep one Poll short.
+	deliveriesPerPoll = 4
+	batchesPerPoll    = 4
+
+	defaultRepeat = 5 * time.Second
+)
+
+// Outbox is where a Sender's results wait, and where it keeps its Ledger.
+type Outbox interface {
+	// Next returns the undelivered results that follow the ID after: as many as fit in limit bytes, or else one.
+	// The content is empty if there are none.
+	Next(after int64, limit int) (first, last int64, content []byte, err error)
+	// Content returns the same bytes again.
+	Content(first, last int64) ([]byte, error)
+	// Save durably adds to the ledger what has changed, and marks batches delivered and forgets them: all or nothing.
+	Save(changed Ledger, delivered []Batch) error
+}
+
+// Ledger is what a Sender needs to go on after a restart.
+type Ledger struct {
+	// Shuffle makes nonces of packet numbers. It is chosen at random once, and never changes.
+	Shuffle uint64
+	// Next is the first packet number that no lease has had.
+	Next    uint64
+	Batches []Batch
+}
+
+// Sender is the station's end. Call Poll after anything else, and at its deadline.
+type Sender struct {
+	line
+	outbox  Outbox
+	repeat  time.Duration
+	shuffle shuffle
+	next    uint64
+
+	after   int64 // the last result that is in a batch
+	mayHave bool  // results after it, that can be sent now
+
+	fresh       *batch   // in its first round, which goes ahead of every repeat
+	waiting     []*batch // the others, in the order that they fall due; the first may be in mid-round
+	unsaved     []*batch
+	complete    []*batch       // acknowledged, but not yet marked so
+	tags        map[uint32]int // of all those
+	batches     int
+	outstanding int64
+	leases      []leaseOf // by number
+	retryAt     time.Time
+}
+
+type leaseOf struct {
+	Lease
+	batch *batch
+}
+
+// NewSender goes on from a ledger, with its port down. A batch rests for repeat before its next round.
+func NewSender(c Config, repeat time.Duration, outbox Outbox, ledger Ledger) (*Sender, error) {
+	l, err := newLine(c, codec.Station, codec.Earth)
+	if err != nil {
+		return nil, err
+	}
+	s := &Sender{
+		line: l, outbox: outbox, repeat: cmp.Or(max(repeat, 0), defaultRepeat),
+		shuffle: shuffle(ledger.Shuffle), next: ledger.Next, mayHave: true, tags: map[uint32]int{},
+	}
+	for _, stored := range ledger.Batches {
+		b := s.admit(stored)
+		if b.missing == 0 {
+			s.complete = append(s.complete, b)
+			continue
+		}
+		s.waiting = append(s.waiting, b)
+		for _, lease := range b.Leases {
+			s.leases = append(s.leases, leaseOf{lease, b})
+		}
+	}
+	slices.SortFunc(s.leases, func(a, b leaseOf) int { return cmp.Compare(a.First, b.First) })
+	return s, nil
+}
+
+func (s *Sender) admit(stored Batch) *batch {
+	s.tags[stored.size().Tag()]++
+	s.batches++
+	s.outstanding += int64(stored.Bytes)
+	s.after = max(s.after, stored.Last)
+	return takeUp(stored, s.maxArgs-segmentHead)
+}
+
+// SetPortUp says whether frames can go out.
+func (s *Sender) SetPortUp(up bool) { s.up = up }
+
+// Kick says that the outbox has new results.
+func (s *Sender) Kick() { s.mayHave = true }
+
+// Receive takes a frame, and does not keep it. All but Earth's Acks are ignored.
+func (s *Sender) Receive(raw []byte) {
+	f, _, ours := s.accept(raw)
+	if !ours || f.Type != codec.TypeAck {
+		return
+	}
+	for _, nonce := range f.Acked() {
+		number := s.shuffle.number(nonce, s.next)
+		i := sort.Search(len(s.leases), func(i int) bool { return s.leases[i].First > number }) - 1
+		if i < 0 {
+			continue
+		}
+		b := s.leases[i].batch
+		if piece, ok := b.carried(s.leases[i].Lease, number); ok && b.acknowledge(piece) {
+			s.changed(b)
+			if b.missing == 0 {
+				s.complete = append(s.complete, b)
+			}
+		}
+	}
+}
+
+func (s *Sender) changed(b *batch) {
+	if !b.unsaved {
+		b.unsaved, s.unsaved = true, append(s.unsaved, b)
+	}
+}
+
+// Poll returns the frames to transmit, and when it is next due: zero if it waits for nothing.
+// The offset takes now, whose clock is never set, to the time of day. After an error it rests, then tries again.
+func (s *Sender) Poll(now time.Time, offset time.Duration) (frames [][]byte, deadline time.Time, err error) {
+	if now.Before(s.retryAt) {
+		return nil, s.retryAt, nil
+	}
+	if err = s.save(deliveriesPerPoll); err == nil {
+		frames, deadline, err = s.transmit(now, offset)
+	}
+	if err == nil {
+		// No nonce goes out before its lease is on the disk, or a restart could give it to another piece.
+		err = s.save(0)
+	}
+	if err != nil {
+		s.retryAt = now.Add(retryAfter)
+		return nil, s.retryAt, err
+	}
+	if len(s.complete) > 0 {
+		deadline = now
+	}
+	return frames, deadline, nil
+}
+
+func (s *Sender) save(deliveries int) error {
+	done := s.complete[:min(deliveries, len(s.complete))]
+	if len(s.unsaved)+len(done) == 0 {
+		return nil
+	}
+	changed, delivered := Ledger{Shuffle: uint64(s.shuffle), Next: s.next}, make([]Batch, len(done))
+	for _, b := range s.unsaved {
+		changed.Batches = append(changed.Batches, b.Batch)
+	}
+	for i, b := range done {
+		delivered[i] = b.Batch
+	}
+	if err := s.outbox.Save(changed, delivered); err != nil {
+		return err
+	}
+	for _, b := range s.unsaved {
+		b.unsaved = false
+	}
+	s.unsaved, s.complete = nil, s.complete[len(done):]
+	s.forget(done)
+	return nil
+}
+
+func (s *Sender) forget(done []*batch) {
+	if len(done) == 0 {
+		return
+	}
+	for _, b := range done {
+		tag := b.size().Tag()
+		if s.tags[tag]--; s.tags[tag] == 0 {
+			delete(s.tags, tag)
+		}
+		s.batches--
+		s.outstanding -= int64(b.Bytes)
+	}
+	s.waiting = slices.DeleteFunc(s.waiting, func(b *batch) bool { return b.missing == 0 })
+	s.leases = slices.DeleteFunc(s.leases, func(l leaseOf) bool { return l.batch.missing == 0 })
+	s.mayHave = true
+}
+
+func (s *Sender) transmit(now time.Time, offset time.Duration) (frames [][]byte, deadline time.Time, err error) {
+	for rounds := 0; rounds < batchesPerPoll; {
+		if s.fresh == nil && len(s.waiting) == 0 && !s.mayHave {
+			return frames, time.Time{}, nil
+		}
+		if ready, next := s.ready(now, offset); !ready {
+			return frames, next, nil
+		}
+		if err := s.startBatch(); err != nil {
+			return nil, time.Time{}, err
+		}
+		b := s.fresh
+		if b == nil {
+			if len(s.waiting) == 0 {
+				return frames, time.Time{}, nil
+			}
+			if b = s.waiting[0]; now.Before(b.dueAt) {
+				return frames, b.dueAt, nil
+			}
+		}
+		if b.skipAcked() {
+			if err := s.prepare(b); err != nil {
+				return nil, time.Time{}, err
+			}
+			t, args := b.packet()
+			frames = append(frames, s.send(now, s.shuffle.nonce(b.nextNumber()), t, args))
+			b.piece++
+		}
+		if !b.skipAcked() {
+			s.endRound(b, now)
+			rounds++
+		}
+	}
+	return frames, now, nil
+}
+
+// startBatch waits until the line has room for it, so that results which come meanwhile share one.
+func (s *Sender) startBatch() error {
+	if s.fresh != nil || !s.mayHave {
+		return nil
+	}
+	if s.batches >= maxBatches || s.outstanding >= maxOutstanding {
+		s.mayHave = false // until one is delivered
+		return nil
+	}
+	first, last, content, err := s.outbox.Next(s.after, batchSegments*(s.maxArgs-segmentHead))
+	if err != nil {
+		return err
+	}
+	// Earth could not tell apart the segments of two unfinished transfers with one tag, so the second waits.
+	size := codec.SizeOf(codec.KindResults, content)
+	if s.mayHave = len(content) > 0 && s.tags[size.Tag()] == 0; s.mayHave {
+		s.fresh = s.admit(Batch{First: first, Last: last, Bytes: size.Bytes, Digest: size.Digest})
+		s.fresh.content = content
+	}
+	return nil
+}
+
+// prepare gives a batch what its next packet needs.
+func (s *Sender) prepare(b *batch) error {
+	if b.content == nil {
+		content, err := s.outbox.Content(b.First, b.Last)
+		if err != nil {
+			return err
+		}
+		if codec.SizeOf(codec.KindResults, content) != b.size() {
+			return fmt.Errorf("results %d to %d have changed since they were first sent to Earth: restore a copy of the database", b.First, b.Last)
+		}
+		b.content = content
+	}
+	if b.needsLease(s.next) {
+		if len(b.Leases) >= maxLeases {
+			oldest := b.Leases[0]
+			s.leases = slices.DeleteFunc(s.leases, func(l leaseOf) bool { return l.Lease == oldest })
+		}
+		s.next = b.addLease(s.next)
+		s.leases = append(s.leases, leaseOf{b.lease(), b})
+		s.changed(b)
+	}
+	return nil
+}
+
+func (s *Sender) endRound(b *batch, now time.Time) {
+	if b == s.fresh {
+		s.fresh = nil
+	} else {
+		s.waiting = s.waiting[1:]
+	}
+	b.content, b.piece, b.dueAt = nil, 0, later(now, s.freeAt).Add(s.repeat)
+	b.round++
+	if b.missing > 0 {
+		s.waiting = append(s.waiting, b)
+	}
+}
