@@ -2,7 +2,9 @@ package config
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"strings"
 
@@ -55,4 +57,27 @@ func ReadKey(path string) ([]byte, error) {
 // WriteKey makes a key file that only its owner can read. It never replaces one: that gives fs.ErrExist.
 func WriteKey(path string, key []byte) error {
 	return newfile.Write(path, fmt.Appendf(nil, "%x\n", key), 0o600)
+}
+
+// ReplaceKey puts a new key in place of a file, which it keeps under the name returned: rovers may still have that key.
+// At no moment is there no key, or a station that started then would make its own.
+func ReplaceKey(path string, key []byte) (old string, err error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	for n, err := 1, fs.ErrExist; err != nil; n++ {
+		old = fmt.Sprint(path, ".old", n)
+		if err = newfile.Write(old, content, 0o600); err != nil && !errors.Is(err, fs.ErrExist) {
+			return "", err
+		}
+	}
+	draft := path + ".new-" + rand.Text()
+	if err := WriteKey(draft, key); err != nil {
+		return "", err
+	}
+	if err := os.Rename(draft, path); err != nil {
+		return "", errors.Join(err, os.Remove(draft))
+	}
+	return old, nil
 }

@@ -132,30 +132,32 @@ func (p *Plan) headFields() strict.Fields {
 			return err
 		})),
 		strict.Key("rovers", p.readTeam, "team"),
+		strict.Key("named_rovers", p.readRovers),
 		strict.Key("outside_fence", strict.Bool(&p.OutsideFence)),
 	}
 }
 
 // readTeam takes the size of the team, or a list of its rovers.
 func (p *Plan) readTeam(v strict.Value) error {
-	most := int(codec.MaxRover)
 	if v.IsList() {
-		var rover int
-		return strict.List(most, strict.Int(&rover, 1, most).Then(func() error {
-			p.Rovers = append(p.Rovers, rover)
-			return nil
-		})).Read(v)
+		return p.readRovers(v)
 	}
-	return strict.Scalar(func(text string) (err error) {
-		if !strings.HasPrefix(text, "[") {
-			if err := strict.Int(&p.Team, 1, most).Read(v); err != nil {
-				return fmt.Errorf("%w (it is the size of the team; to name the rovers, write [3, 7])", errors.Unwrap(err))
-			}
-			return nil
-		}
-		p.Rovers, err = ParseRovers(strings.Trim(text, "[]"))
+	if err := strict.Int(&p.Team, 1, int(codec.MaxRover))(v); err != nil {
+		return fmt.Errorf("%w (it is the size of the team; named_rovers says which)", err)
+	}
+	return nil
+}
+
+func (p *Plan) readRovers(v strict.Value) error {
+	read := strict.Scalar(func(text string) error {
+		rovers, err := ParseRovers(text)
+		p.Rovers = append(p.Rovers, rovers...)
 		return err
-	}).Read(v)
+	})
+	if v.IsList() {
+		read = strict.List(int(codec.MaxRover), read)
+	}
+	return read.Read(v)
 }
 
 // ParseRovers reads rover numbers parted by commas or spaces, as in 3,7.

@@ -158,8 +158,8 @@ func (s *sheet) readRow(r strict.Row) error {
 		return nil
 	case strings.HasPrefix(filled[0], "#") && !strings.ContainsAny(cell(1), "0123456789"):
 		return nil
-	case strings.HasPrefix(r.Cells[0], "#"):
-		s.remark(r.Line, "the row starts with #, so it is left out: if that is part of a name, start it with something else")
+	case strings.HasPrefix(r.Cells[0], "#") && (s.places[0] != 0 || strings.IndexAny(r.Cells[0], "0123456789") != 1): // "#2 ridge" is a name
+		s.remark(r.Line, "the row starts with #, so it is left out")
 		return nil
 	case strings.Join(r.Cells[min(len(r.Cells), len(s.titles)):], "") != "":
 		return s.file.Errorf(r.Line, "the row has %d cells, and the header %d: put quotes round a name or a number that has %q in it",
@@ -217,8 +217,10 @@ func (d *draft) adoptHead(head Plan) error {
 		return differ("priority")
 	case head.Confidence != 0 && head.Confidence != d.Confidence:
 		return differ("confidence")
-	case head.Team != 0 && head.Team != d.Team, head.Rovers != nil && !slices.Equal(head.Rovers, d.Rovers):
+	case head.Team != 0 && head.Team != d.Team:
 		return differ("rovers")
+	case head.Rovers != nil && !slices.Equal(head.Rovers, d.Rovers):
+		return differ("named_rovers")
 	}
 	return nil
 }

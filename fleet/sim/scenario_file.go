@@ -8,8 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"time"
 
-	"github.com/goccy/go-yaml"
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 //go:embed scenarios/*.yaml
@@ -41,8 +44,163 @@ func LoadScenario(name string) (Scenario, error) {
 
 func readScenario(name string, r io.Reader) (Scenario, error) {
 	s := Scenario{name: name, settings: defaultSettings()}
-	if err := yaml.NewDecoder(r, yaml.Strict()).Decode(&s.settings); err != nil {
-		return s, fmt.Errorf("%s: %w", name, err)
+	file, err := textfile.Read(name, r, strict.MaxBytes)
+	if err != nil {
+		return s, err
 	}
-	return s.With(Changes{})
+	return s, s.settings.reader().ReadFile(file)
+}
+
+const (
+	// shortestLength and longestLength are in metres, and keep the world well within one side of a planet.
+	shortestLength, longestLength = 0.1, 1e6
+	maxFaults                     = 10_000
+	// maxStrangers is how many devices of another fleet fit beside ours in the air's set of 64.
+	maxStrangers = 13
+)
+
+func readLength(to *float64) strict.Reader { return strict.Number(to, shortestLength, longestLength) }
+
+func readOffset(to *float64) strict.Reader { return strict.Number(to, -longestLength, longestLength) }
+
+func readPercent(to *float64) strict.Reader { return strict.Number(to, 0, 100) }
+
+func readSpan(to *time.Duration) strict.Reader { return strict.Duration(to, 0, longest) }
+
+// readPeriod takes 0 for never. A period near to that would keep the virtual clock from getting anywhere.
+func readPeriod(to *time.Duration) strict.Reader {
+	const shortest = 10 * time.Millisecond
+	return readSpan(to).Then(func() error {
+		if *to > 0 && *to < shortest {
+			return fmt.Errorf("a period of %v is too short: %v or more, or 0s for never", *to, shortest)
+		}
+		return nil
+	})
+}
+
+// reader takes rovers first, since other keys name them.
+func (s *settings) reader() strict.Reader {
+	random := &s.RandomFaults
+	return strict.Map(
+		strict.Key("rovers", strict.Int(&s.Rovers, 1, int(codec.MaxRover))),
+		strict.Key("duration", strict.Duration(&s.Duration, time.Millisecond, longest)),
+		strict.Key("day", strict.Duration(&s.Day, time.Minute, longest)),
+		strict.Key("fence_radius", strict.Number(&s.FenceRadius, 0, longestLength)),
+		strict.Key("layout", strict.Map(
+			strict.Key("radius", readLength(&s.Layout.Radius)),
+			strict.Key("hops", strict.Int(&s.Layout.Hops, 1, codec.MaxPath)),
+		)),
+		strict.Key("place", strict.List(int(codec.MaxRover), s.readPlacement)),
+		strict.Key("air", s.Air.reader()),
+		strict.Key("vehicle", s.Vehicle.reader()),
+		strict.Key("missions", s.Missions.reader()),
+		strict.Key("commands", strict.Map(strict.Key("every", readPeriod(&s.Commands.Every)))),
+		strict.Key("faults", strict.List(maxFaults, s.readFault)),
+		strict.Key("random_faults", strict.Map(
+			strict.Key("deaths", strict.Int(&random.Deaths, 0, maxFaults)),
+			strict.Key("reboots", strict.Int(&random.Reboots, 0, maxFaults)),
+			strict.Key("restarts", strict.Int(&random.Restarts, 0, maxFaults)),
+			strict.Key("storms", strict.Int(&random.Storms, 0, maxFaults)),
+			strict.Key("within", readSpan(&random.Within)),
+		)),
+		strict.Key("lander", strict.Optional(&s.Lander, (*landerSettings).reader)),
+	)
+}
+
+func (s *settings) readRover(to *int) strict.Reader {
+	return strict.Int(to, 1, int(codec.MaxRover)).Then(func() error {
+		if *to > s.Rovers {
+			return fmt.Errorf("there is no rover %d in a scenario of %d: raise rovers", *to, s.Rovers)
+		}
+		return nil
+	})
+}
+
+func (s *settings) readPlacement(v strict.Value) error {
+	var p placement
+	if err := strict.Map(
+		strict.Key("rover", s.readRover(&p.Rover)).Required(),
+		strict.Key("east", strict.Optional(&p.East, readOffset)),
+		strict.Key("north", strict.Optional(&p.North, readOffset)),
+		strict.Key("charge", strict.Optional(&p.Charge, readPercent)),
+	).Read(v); err != nil {
+		return err
+	}
+	for _, other := range s.Place {
+		if other.Rover == p.Rover {
+			return fmt.Errorf("rover %d is placed twice", p.Rover)
+		}
+	}
+	s.Place = append(s.Place, p)
+	return nil
+}
+
+func (s *settings) readFault(v strict.Value) error {
+	var f fault
+	if err := strict.Map(
+		strict.Key("at", readSpan(&f.At)).Required(),
+		strict.Key("for", readSpan(&f.For)),
+		strict.Key("die", s.readRover(&f.Die)),
+		strict.Key("reboot", s.readRover(&f.Reboot)),
+		strict.Key("alert", s.readRover(&f.Alert)),
+		strict.Key("storm", strict.Share(&f.Storm)),
+		strict.Key("restart_station", strict.Bool(&f.RestartStation)),
+	).Read(v); err != nil {
+		return err
+	}
+	switch lasts := f.Alert != 0 || f.Storm != 0; {
+	case f == fault{At: f.At, For: f.For}:
+		return errors.New("the fault does nothing: give it die, reboot, alert, storm or restart_station")
+	case lasts && f.For == 0:
+		return errors.New("an alert or a storm needs its length, like for: 5m")
+	case !lasts && f.For != 0:
+		return errors.New("only an alert or a storm lasts for a time: remove for")
+	}
+	s.Faults = append(s.Faults, f)
+	return nil
+}
+
+func (a *airSettings) reader() strict.Reader {
+	return strict.Map(
+		strict.Key("range", readLength(&a.Range)),
+		strict.Key("loss", strict.Share(&a.Loss)),
+		strict.Key("corruption", strict.Share(&a.Corruption)),
+		strict.Key("duplicates", strict.Share(&a.Duplicates)),
+		strict.Key("delay", strict.Duration(&a.Delay, 0, time.Hour)),
+		strict.Key("jitter", strict.Duration(&a.Jitter, 0, time.Hour)),
+		strict.Key("noise_every", readPeriod(&a.NoiseEvery)),
+		strict.Key("other_fleet", strict.Int(&a.OtherFleet, 0, maxStrangers)),
+		strict.Key("echo", strict.Bool(&a.Echo)),
+	)
+}
+
+func (v *vehicleSettings) reader() strict.Reader {
+	return strict.Map(
+		strict.Key("speed", strict.Number(&v.Speed, 0.001, 999)),
+		strict.Key("endurance", strict.Number(&v.Endurance, 1, 1e9)),
+		strict.Key("min_charge", readPercent(&v.MinCharge)),
+		strict.Key("reading_time", strict.Duration(&v.ReadingTime, time.Millisecond, strict.Day)),
+		strict.Key("charge_time", strict.Duration(&v.ChargeTime, time.Second, longest)),
+		strict.Key("memory", strict.Size(&v.Memory, 64, 1<<30)),
+	)
+}
+
+func (m *missionSettings) reader() strict.Reader {
+	return strict.Map(
+		strict.Key("open", strict.Int(&m.Open, 0, 999)),
+		strict.Key("total", strict.Int(&m.Total, 0, 1e6)),
+		strict.Key("radius", readLength(&m.Radius)),
+		strict.Key("spread", strict.Number(&m.Spread, 0, longestLength)),
+		strict.Key("teams", strict.Share(&m.Teams)),
+		strict.Key("photos", strict.Share(&m.Photos)),
+		strict.Key("meddle_every", readPeriod(&m.MeddleEvery)),
+	)
+}
+
+func (l *landerSettings) reader() strict.Reader {
+	return strict.Map(
+		strict.Key("at", readSpan(&l.At)),
+		strict.Key("fail_after", readSpan(&l.FailAfter)),
+		strict.Key("height", strict.Number(&l.Height, 0, 1000)),
+	)
 }
