@@ -10,7 +10,8 @@ import (
 )
 
 type logCommands struct {
-	Export exportCmd `cmd:"" help:"Write a table from captures or other logs."`
+	Results resultsCmd `cmd:"" help:"List, save or prune the stored results."`
+	Export  exportCmd  `cmd:"" help:"Write a table from captures or other logs."`
 }
 
 // logFiles are the logs that a command reads.
