@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -41,7 +42,12 @@ func (e *env) withResults(use func(*store.Store) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(use(s), s.Close())
+	// Closing the store ends a long job at its next step.
+	defer context.AfterFunc(e.ctx, func() { _ = s.Close() })()
+	if err = use(s); err != nil && e.ctx.Err() != nil {
+		err = errors.New("interrupted before the end")
+	}
+	return errors.Join(err, s.Close())
 }
 
 type resultsMissionFlag struct {
@@ -92,12 +98,7 @@ func (c resultsListCmd) Run(e *env) (err error) {
 	}
 	return e.withResults(func(s *store.Store) error {
 		rows := newListing(e.stdout, c.Format, resultColumns(settings.Experiments))
-		err := s.EachResult(filter, settings.Experiments, func(r mission.Result, _ []byte) error {
-			if e.ctx.Err() != nil {
-				return errors.New("interrupted: the listing is incomplete")
-			}
-			return rows.add(r)
-		})
+		err := s.EachResult(filter, settings.Experiments, func(r mission.Result, _ []byte) error { return rows.add(r) })
 		if flushed := rows.flush(); err == nil {
 			return flushed
 		}

@@ -29,6 +29,7 @@ CREATE TABLE results (
 CREATE INDEX results_by_mission ON results (mission);
 CREATE INDEX earth_backlog ON results (id, size) WHERE NOT at_earth;
 CREATE INDEX kept_results ON results (id) WHERE NOT pruned;
+CREATE INDEX prunable_results ON results (id, size) WHERE at_earth AND NOT pruned;
 CREATE TABLE result_data (id INTEGER PRIMARY KEY, data BLOB NOT NULL);
 
 CREATE TABLE unparsed (
