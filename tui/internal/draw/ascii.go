@@ -1,0 +1,48 @@
+package draw
+
+import (
+	"math/bits"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// standIns has, for each ASCII character, the glyphs of the console that it stands for.
+var standIns = func() map[rune]byte {
+	table := map[rune]byte{0: ' '}
+	for standIn, glyphs := range map[byte]string{
+		'-': "─–−┄", '|': "│┊", '+': "╭╮╰╯├┤┴✚±", '`': "└", '>': "▶→›", '<': "←‹", '^': "↑", 'v': "↓✓", '!': "▲△",
+		'*': "●◆•", 'o': "○◇", '\'': "°", 'x': "×✕", 'H': "⌂", '~': "…", '#': "█▉▊▋▌▇▆┃", '=': "━▅▄", ':': "▍▎▏",
+		'_': "▃▂▁", '.': "·░", '"': "‖",
+	} {
+		for _, glyph := range glyphs {
+			table[glyph] = standIn
+		}
+	}
+	return table
+}()
+
+func toASCII(r rune) byte {
+	if r > 0 && r < utf8.RuneSelf {
+		return byte(r)
+	}
+	if standIn, ok := standIns[r]; ok {
+		return standIn
+	}
+	if r&^0xFF == blankBraille {
+		const upperDots = 0x1B
+		switch dots := uint8(r); {
+		case dots&upperDots == 0:
+			return '.'
+		case dots&^upperDots == 0:
+			return '\''
+		case bits.OnesCount8(dots) > 4:
+			return '#'
+		}
+		return ':'
+	}
+	if bare := norm.NFD.String(string(r))[0]; bare < utf8.RuneSelf {
+		return bare
+	}
+	return '?'
+}

@@ -1,0 +1,139 @@
+package draw
+
+import (
+	"math"
+	"strconv"
+)
+
+// A Chart plots lines against a labelled scale.
+type Chart struct {
+	From, To float64 // the ends of the x axis
+	// Steps are the distances that may lie between the x axis's ticks, in rising order. Tick labels one.
+	Steps []float64
+	Tick  func(x float64) string
+	// Least is the smallest span of the y axis.
+	Least  float64
+	Traces []Trace
+	Limits []Limit
+}
+
+// A Trace is one line of a chart. Its label is written at its end, so that colour is not all that tells it apart.
+type Trace struct {
+	Label   string
+	Style   Style
+	Samples []Sample
+}
+
+// A Sample is a point of a trace. No line leads to one that is AfterGap.
+type Sample struct {
+	X, Y     float64
+	AfterGap bool
+}
+
+// A Limit is a level line, which is shown if the traces come near it.
+type Limit struct {
+	Y     float64
+	Label Span
+}
+
+// scale gives round ends for the y axis, and the step between its labels.
+func (c *Chart) scale(rows int) (low, high, step float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, trace := range c.Traces {
+		for _, s := range trace.Samples {
+			low, high = min(low, s.Y), max(high, s.Y)
+		}
+	}
+	reach, lowest, highest := 2*max(high-low, c.Least), low, high
+	for _, limit := range c.Limits {
+		if limit.Y >= lowest-reach && limit.Y <= highest+reach {
+			low, high = min(low, limit.Y), max(high, limit.Y)
+		}
+	}
+	if short := c.Least - (high - low); short > 0 {
+		if low -= short / 2; lowest >= 0 {
+			low = max(low, 0)
+		}
+		high = max(high, low+c.Least)
+	}
+	step = RoundStep((high - low) / float64(max((rows-1)/3, 2)))
+	return math.Floor(low/step) * step, math.Ceil(high/step) * step, step
+}
+
+// Draw fills the area, or says that there is nothing to show.
+func (c *Chart) Draw(a Area, empty string) {
+	samples, margin := 0, 0
+	for _, trace := range c.Traces {
+		samples, margin = samples+len(trace.Samples), max(margin, Width(trace.Label))
+	}
+	if samples == 0 || a.H < 3 {
+		a.Notice(Dim.Text(empty))
+		return
+	}
+	const labelWidth = 7
+	body, ticks := a.CutBottom(1)
+	labels, body := body.CutLeft(labelWidth)
+	plot, ends := body.CutRight(margin)
+	low, high, step := c.scale(plot.H)
+	// The lowest and highest values lie in the middle of their rows, level with their labels.
+	place := func(x, y float64) Point {
+		return Point{(x - c.From) / (c.To - c.From) * float64(plot.W*DotsAcross-1), DotsDown * (0.5 + (high-y)/(high-low)*float64(plot.H-1))}
+	}
+
+	labels.Sub(labelWidth-1, 0, 1, labels.H).Fill('│', Rule)
+	decimals := max(int(-math.Floor(math.Log10(step))), 0)
+	for i := range int(math.Round((high-low)/step)) + 1 {
+		value := low + float64(i)*step
+		_, y := place(c.From, value).Cell()
+		labels.PrintRight(y, Dim.Text(strconv.FormatFloat(value+0, 'f', decimals, 64)), Rule.Text("┤"))
+	}
+	c.drawTicks(ticks, labelWidth, plot.W)
+	for _, limit := range c.Limits {
+		if _, y := place(c.From, limit.Y).Cell(); limit.Y >= low && limit.Y <= high {
+			plot.Row(y).Fill('┄', limit.Label.Style)
+			plot.Print(1, y, Span{" " + limit.Label.Text + " ", limit.Label.Style})
+		}
+	}
+	taken := make([]bool, ends.H)
+	for _, trace := range c.Traces {
+		var last Point
+		for i, s := range trace.Samples {
+			here := place(s.X, s.Y)
+			if i == 0 || s.AfterGap {
+				last = here
+			}
+			plot.Stroke(last, here, 1, trace.Style)
+			last = here
+		}
+		if _, y := last.Cell(); len(trace.Samples) > 0 {
+			ends.Print(0, claim(taken, y), trace.Style.Text(trace.Label))
+		}
+	}
+}
+
+// claim takes the free row that is nearest to y, or gives -1.
+func claim(taken []bool, y int) int {
+	for away := range len(taken) {
+		for _, row := range [2]int{y - away, y + away} {
+			if row >= 0 && row < len(taken) && !taken[row] {
+				taken[row] = true
+				return row
+			}
+		}
+	}
+	return -1
+}
+
+func (c *Chart) drawTicks(a Area, left, width int) {
+	perCell := (c.To - c.From) / float64(max(width, 1))
+	for _, step := range c.Steps {
+		if step < perCell*float64(Width(c.Tick(c.From))+4) {
+			continue
+		}
+		for x := math.Ceil(c.From/step) * step; x <= c.To; x += step {
+			label := c.Tick(x)
+			a.Print(min(left+int((x-c.From)/perCell)-Width(label)/2, a.W-Width(label)), 0, Dim.Text(label))
+		}
+		return
+	}
+}

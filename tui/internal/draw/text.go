@@ -1,0 +1,131 @@
+package draw
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+// A Span is text in one style.
+type Span struct {
+	Text  string
+	Style Style
+}
+
+// A Line is spans, one after another.
+type Line []Span
+
+// Width is how many cells the line takes.
+func (l Line) Width() (width int) {
+	for _, span := range l {
+		width += Width(span.Text)
+	}
+	return width
+}
+
+// Width is how many cells text takes.
+func Width(text string) (width int) {
+	for _, r := range textfile.Printable(text) {
+		width += glyphWidth(r)
+	}
+	return width
+}
+
+func glyphWidth(r rune) int {
+	const firstBox, lastBlock = 0x2500, 0x259F
+	switch {
+	case r < utf8.RuneSelf, r >= firstBox && r <= lastBlock:
+		return 1
+	case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+		return 0
+	}
+	return max(ansi.StringWidthWc(string(r)), ansi.StringWidth(string(r)))
+}
+
+// Print writes spans from a cell on, and returns the column after them. What does not fit ends in an ellipsis.
+func (a Area) Print(x, y int, spans ...Span) int {
+	if !a.Has(x, y) {
+		return x
+	}
+	last := -1
+	for _, span := range spans {
+		for _, r := range textfile.Printable(span.Text) {
+			switch width := glyphWidth(r); {
+			case width == 0:
+				// Joiners and selectors are left out: terminals disagree on the width of what they make.
+				if last >= 0 && unicode.Is(unicode.Mn, r) && !unicode.Is(unicode.Variation_Selector, r) && len(a.row(y)[last].marks) < maxMarks {
+					a.row(y)[last].marks += string(r)
+				}
+			case x+width > a.W:
+				a.Set(min(x, a.W-1), y, '…', span.Style)
+				return a.W
+			default:
+				a.put(x, y, cell{glyph: r, style: span.Style})
+				if width > 1 {
+					a.put(x+1, y, cell{style: span.Style})
+				}
+				last, x = x, x+width
+			}
+		}
+	}
+	return x
+}
+
+// maxMarks is in bytes.
+const maxMarks = 12
+
+// PrintRight ends spans at the right edge, and returns the column where they start.
+func (a Area) PrintRight(y int, spans ...Span) int {
+	x := max(a.W-Line(spans).Width(), 0)
+	a.Print(x, y, spans...)
+	return x
+}
+
+// Lines prints lines from the top.
+func (a Area) Lines(lines []Line) {
+	for y, line := range lines[:min(len(lines), a.H)] {
+		a.Print(0, y, line...)
+	}
+}
+
+// Notice sets paragraphs in the middle of the area: what an empty screen says.
+func (a Area) Notice(paragraphs ...Span) {
+	var lines []Line
+	for _, p := range paragraphs {
+		lines = append(lines, Wrap(p, min(a.W, 72))...)
+	}
+	box := a.Centre(a.W, len(lines))
+	for y, line := range lines {
+		box.Print(max(a.W-line.Width(), 0)/2, y, line...)
+	}
+}
+
+// Wrap breaks text into lines of at most width, between words where it can.
+func Wrap(text Span, width int) (lines []Line) {
+	rest := textfile.Printable(text.Text)
+	for {
+		end, space, used := len(rest), 0, 0
+		for at, r := range rest {
+			if r == ' ' {
+				space = at
+			}
+			if used += glyphWidth(r); used > width && at > 0 {
+				if end = at; space > 0 {
+					end = space
+				}
+				break
+			}
+		}
+		lines = append(lines, Line{{rest[:end], text.Style}})
+		if rest = strings.TrimLeft(rest[end:], " "); rest == "" {
+			return lines
+		}
+	}
+}
+
+// Pad fills text out to a width with spaces.
+func Pad(text string, width int) string { return text + strings.Repeat(" ", max(width-Width(text), 0)) }

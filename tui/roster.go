@@ -1,0 +1,173 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/tui/internal/draw"
+)
+
+// roster is the rovers as they are listed, with the one chosen and those marked. Every tab shares it.
+type roster struct {
+	rows   []*roverRow
+	cursor draw.Cursor[codec.Name]
+	marked [codec.MaxRover + 1]bool
+	// order indexes roverOrders.
+	order    int
+	reversed bool
+	filter   filter
+	all      [codec.MaxRover + 1]roverRow
+}
+
+// roverRow is a rover, with what the rest of the snapshot says of it.
+type roverRow struct {
+	*fleet.Rover
+	mission *mission.Mission
+	// alarm is its most urgent, or nil.
+	alarm *fleet.Alarm
+}
+
+type roverOrder struct {
+	name string
+	key  func(*roverRow) float64
+}
+
+var roverOrders = []roverOrder{
+	{"number", func(*roverRow) float64 { return 0 }},
+	{"charge", func(r *roverRow) float64 { return r.value(codec.FieldCharge) }},
+	{"alarms", func(r *roverRow) float64 { return -float64(urgency(r.alarm)) }},
+	{"silence", func(r *roverRow) float64 { return float64(r.StatusAt.UnixMilli()) }},
+	{"inside temperature", func(r *roverRow) float64 { return r.value(codec.FieldInternalTemp) }},
+	{"hops", func(r *roverRow) float64 { return float64(r.Path.Len()) }},
+}
+
+// value is infinite if it is not known, which sorts last.
+func (r *roverRow) value(field codec.Field) float64 {
+	if value, valid := r.Report.Status.Value(field); valid && r.HasStatus() {
+		return value
+	}
+	return math.Inf(1)
+}
+
+// job is the mission that it holds, and what it was last doing.
+func (r *roverRow) job() string {
+	var words []string
+	if r.mission != nil {
+		words = append(words, missionName(r.mission.ID))
+	}
+	if activity := r.Report.Progress.Activity; r.Report.HasProgress && (activity != codec.ActivityIdle || r.mission == nil) {
+		words = append(words, activity.String())
+	}
+	return strings.Join(words, " ")
+}
+
+func missionName(id uint32) string { return fmt.Sprint("M", id) }
+
+func (r *roster) track(s *fleet.Snapshot, f filter) {
+	clear(r.all[:])
+	for i := range s.Rovers {
+		r.all[s.Rovers[i].Name].Rover = &s.Rovers[i]
+	}
+	for i := range s.Missions {
+		for _, h := range s.Missions[i].Holders {
+			if h.Rover <= codec.MaxRover && !h.Recalled {
+				r.all[h.Rover].mission = &s.Missions[i]
+			}
+		}
+	}
+	for i := range s.Alarms {
+		if a := &s.Alarms[i]; a.Rover.IsRover() && urgency(a) > urgency(r.all[a.Rover].alarm) {
+			r.all[a.Rover].alarm = a
+		}
+	}
+
+	// Only a new filter may hide the chosen rover: nothing that a rover does moves the choice.
+	chosen, hasChosen := r.cursor.Chosen()
+	hasChosen, r.filter, r.rows = hasChosen && f == r.filter, f, r.rows[:0]
+	for i := range s.Rovers {
+		row := &r.all[s.Rovers[i].Name]
+		if hasChosen && row.Name == chosen || f.passes(func() string { return row.searchText(s) }) {
+			r.rows = append(r.rows, row)
+		}
+	}
+	key := roverOrders[r.order].key
+	slices.SortStableFunc(r.rows, func(a, b *roverRow) int { return cmp.Compare(key(a), key(b)) })
+	if r.reversed {
+		slices.Reverse(r.rows)
+	}
+	draw.Track(&r.cursor, r.rows, func(row *roverRow) codec.Name { return row.Name })
+	r.cursor.Move(0)
+}
+
+func (r *roverRow) searchText(s *fleet.Snapshot) string {
+	text := called(s, r.Name) + " " + string(r.State) + " " + r.job()
+	if r.alarm != nil {
+		text += " alarm " + r.alarm.Name
+	}
+	return text
+}
+
+// chosen is nil if no rover is listed.
+func (r *roster) chosen() *roverRow {
+	if i, ok := r.cursor.Index(); ok {
+		return r.rows[i]
+	}
+	return nil
+}
+
+func (r *roster) markedNames() (names []codec.Name) {
+	for name, marked := range r.marked {
+		if marked && r.all[name].Rover != nil {
+			names = append(names, codec.Name(name))
+		}
+	}
+	return names
+}
+
+// targets are the marked rovers or, with none marked, the chosen one.
+func (r *roster) targets() []codec.Name {
+	names := r.markedNames()
+	if chosen := r.chosen(); names == nil && chosen != nil {
+		return []codec.Name{chosen.Name}
+	}
+	return names
+}
+
+func (r *roster) unmark() { clear(r.marked[:]) }
+
+func (c *console) markBindings() []binding {
+	r := &c.roster
+	mark := bind("space", "mark", "mark a rover, for one command or chart", func() {
+		if chosen := r.chosen(); chosen != nil {
+			r.marked[chosen.Name] = !r.marked[chosen.Name]
+		}
+	}).or("v")
+	if c.Player != nil { // where space pauses
+		mark.label, mark.keys = "v", "v"
+	}
+	return append(
+		when(r.markedNames() != nil, bind("esc", "unmark", "unmark them all", r.unmark)),
+		mark,
+		bind("*", "", "mark all that are listed, or none", func() {
+			all := !slices.ContainsFunc(r.rows, func(row *roverRow) bool { return !r.marked[row.Name] })
+			r.unmark()
+			for _, row := range r.rows {
+				r.marked[row.Name] = !all
+			}
+		}),
+	)
+}
+
+// nameAll names targets for a title: each if they are few, or else how many.
+func nameAll(s *fleet.Snapshot, names []codec.Name) string {
+	if len(names) > 2 {
+		return plural(len(names), "rover")
+	}
+	return joined(names, " and ", func(name codec.Name) string { return called(s, name) })
+}

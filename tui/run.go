@@ -1,0 +1,71 @@
+// Package tui is the console: snapshots of the fleet in, the operator's intents out.
+package tui
+
+import (
+	"context"
+	"io"
+
+	tea "charm.land/bubbletea/v2"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/replay"
+)
+
+// A Source says what is known now. The console asks several times a second.
+type Source interface {
+	Snapshot() *fleet.Snapshot
+}
+
+// Controls carry out the operator's intents, as a station's Engine does.
+type Controls interface {
+	Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error)
+	CancelCommand(serial uint64) error
+	SendMessage(rover codec.Name, data []byte) (fleet.Message, error)
+	Submit(plans []mission.Plan) ([]mission.Mission, error)
+	Amend(id uint32, plan mission.Plan) (mission.Mission, error)
+	Cancel(id uint32) (mission.Mission, error)
+	Requeue(id uint32) (mission.Mission, error)
+	ActOnAlarm(action fleet.AlarmAction) error
+	CutEngine() error
+	SaveResults(dir string, missionID uint32) (int, error)
+}
+
+// Pace is a clock that the operator may stop and speed up.
+type Pace interface {
+	Paused() bool
+	SetPaused(paused bool)
+	Speed() float64
+	SetSpeed(speed float64)
+}
+
+// Options say what a console shows, and where.
+type Options struct {
+	// Source is a station's, with its Controls and, if it is simulated, its Pace.
+	Source   Source
+	Controls Controls
+	Pace     Pace
+	// Player takes the place of those three for a console that cannot transmit.
+	Player *replay.Player
+
+	Look config.Console
+	// Input is nil for the process's own terminal.
+	Input  io.Reader
+	Output io.Writer
+}
+
+// Run shows the console until the operator quits or ctx ends. It leaves the terminal as it found it, even on a panic.
+func Run(ctx context.Context, o Options) error { return show(ctx, newConsole(o), o) }
+
+func show(ctx context.Context, model tea.Model, o Options) error {
+	options := []tea.ProgramOption{tea.WithOutput(o.Output), tea.WithoutSignalHandler()}
+	if o.Input != nil {
+		options = append(options, tea.WithInput(o.Input))
+	}
+	program := tea.NewProgram(model, options...)
+	defer context.AfterFunc(ctx, program.Quit)()
+	_, err := program.Run()
+	return err
+}
