@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"strings"
@@ -35,7 +36,11 @@ func ReadKey(path string) ([]byte, error) {
 		return nil, fmt.Errorf("cannot read the key: %w", err)
 	}
 	defer func() { _ = source.Close() }()
-	file, err := textfile.Read(path, source, maxKeyFile)
+	return readKey(path, source)
+}
+
+func readKey(name string, source io.Reader) ([]byte, error) {
+	file, err := textfile.Read(name, source, maxKeyFile)
 	if err != nil {
 		return nil, err
 	}

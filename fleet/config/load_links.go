@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	maxAddress = 1000
+	maxAddress = 250
 	maxWindows = 10_000
 )
 
@@ -20,7 +20,7 @@ func (l *Link) reader() strict.Reader {
 	for _, profile := range port.Profiles() {
 		radios = append(radios, profile.Name)
 	}
-	address := strict.Name(&l.Address, maxAddress)
+	address := strict.Text(&l.Address, maxAddress)
 	keys := strict.Map(
 		strict.Key("address", address, "device", "port"),
 		strict.Key("radio", strict.OneOf(&l.Radio, radios...)),

@@ -6,13 +6,13 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"text/template"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 //go:embed print.tmpl
@@ -44,7 +44,7 @@ func quoted(text string) string {
 	if plainText.MatchString(text) && !slices.Contains(reserved, strings.ToLower(text)) {
 		return text
 	}
-	return strconv.Quote(text)
+	return string(textfile.AppendJSON(nil, text))
 }
 
 func braced(keys []string) string { return "{" + strings.Join(keys, ", ") + "}" }

@@ -3,6 +3,7 @@ package mission
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,8 +12,11 @@ import (
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
-// maxTitleLines is how far down a file its header may be.
-const maxTitleLines = 100
+const (
+	// maxTitleLines is how far down a file its header may be.
+	maxTitleLines = 100
+	maxTitle      = 60 // bytes of a column's title; a longer one is none of ours
+)
 
 // row is what one line of a spreadsheet says.
 type row struct {
@@ -20,8 +24,14 @@ type row struct {
 	task taskDraft
 }
 
-// The first four columns are needed.
-const neededColumns = 4
+// The columns start with those that are needed.
+const (
+	missionColumn = iota
+	latColumn
+	lonColumn
+	experimentColumn
+	neededColumns
+)
 
 func (r *row) columns(catalogue Catalogue) strict.Fields {
 	name := strict.Key("mission", strict.Name(&r.head.Name, maxName), "mission name")
@@ -42,8 +52,13 @@ var unitOfTitle = regexp.MustCompile(`(?i)\s*([(\[]\s*(°|º|deg|degrees|decimal
 var sepLine = regexp.MustCompile(`(?i)\A"?sep=([^"\n])`)
 
 func columnKey(title string) string {
+	if len(title) > maxTitle {
+		return ""
+	}
 	return unitOfTitle.ReplaceAllString(strings.Trim(title, "# :*"), "")
 }
+
+func sameColumn(a, b string) bool { return strict.Fold(columnKey(a)) == strict.Fold(columnKey(b)) }
 
 // findHeader takes the line, and the separator, that name the most of the needed columns: two at the least.
 func findHeader(text string) (best header, found bool) {
@@ -56,18 +71,21 @@ func findHeader(text string) (best header, found bool) {
 		if number++; number > maxTitleLines || most == neededColumns {
 			break
 		}
+		if lower := strings.ToLower(line); !strings.Contains(lower, "lat") && !strings.Contains(lower, "experiment") {
+			continue
+		}
 		for _, separator := range separators {
 			titles, err := strict.NewRows(textfile.File{Text: line}, 1, separator).Next()
 			if err != nil {
 				continue
 			}
-			var named [neededColumns]int
+			var named uint
 			for _, title := range titles.Cells {
 				if i := needed.Index(columnKey(title)); i >= 0 {
-					named[i] = 1
+					named |= 1 << i
 				}
 			}
-			if count := named[0] + named[1] + named[2] + named[3]; count > most {
+			if count := bits.OnesCount(named); count > most {
 				best, most = header{number, separator, titles.Cells}, count
 			}
 		}
@@ -131,8 +149,8 @@ func (s *sheet) placeColumns() error {
 		title := s.titles[at]
 		bare, _, _ := strings.Cut(strings.ReplaceAll(title, "[", "("), "(")
 		// Beside a mission column, a name is the task's own. Without one, it is the mission's.
-		if strict.Fold(title) == "name" && s.places[0] < 0 {
-			s.places[0] = at
+		if strict.Fold(title) == "name" && s.places[missionColumn] < 0 {
+			s.places[missionColumn] = at
 		} else if meant := s.columns.Nearest(bare); meant != "" && s.places[s.columns.Index(meant)] < 0 {
 			return s.file.Errorf(s.line, "unknown column %s: did you mean %s?", textfile.Quote(title), meant)
 		} else {
@@ -154,20 +172,20 @@ func (s *sheet) readRow(r strict.Row) error {
 	}
 	filled := slices.DeleteFunc(slices.Clone(r.Cells), func(cell string) bool { return cell == "" })
 	switch {
-	case len(filled) == 0, slices.Equal(r.Cells, s.titles):
+	case len(filled) == 0, slices.EqualFunc(r.Cells, s.titles, sameColumn):
 		return nil
-	case strings.HasPrefix(filled[0], "#") && !strings.ContainsAny(cell(1), "0123456789"):
+	case strings.HasPrefix(filled[0], "#") && !strings.ContainsAny(cell(latColumn), "0123456789"):
 		return nil
-	case strings.HasPrefix(r.Cells[0], "#") && (s.places[0] != 0 || strings.IndexAny(r.Cells[0], "0123456789") != 1): // "#2 ridge" is a name
+	case strings.HasPrefix(r.Cells[0], "#") && (s.places[missionColumn] != 0 || strings.IndexAny(r.Cells[0], "0123456789") != 1): // "#2 ridge" is a name
 		s.remark(r.Line, "the row starts with #, so it is left out")
 		return nil
-	case strings.Join(r.Cells[min(len(r.Cells), len(s.titles)):], "") != "":
+	case s.spillsOver(r.Cells):
 		return s.file.Errorf(r.Line, "the row has %d cells, and the header %d: put quotes round a name or a number that has %q in it",
 			len(r.Cells), len(s.titles), s.separator)
 	}
 	s.row = row{}
 	for i, name := range s.columns.Names() {
-		if i > 0 && i < neededColumns && cell(i) == "" {
+		if i >= latColumn && i <= experimentColumn && cell(i) == "" {
 			return s.file.Errorf(r.Line, "%s is empty: a row is a task, and needs lat, lon and experiment; start a note with #", name)
 		}
 		if err := s.columns[i].Read(strict.Cell(s.file, r.Line, name, cell(i))); err != nil {
@@ -183,10 +201,21 @@ func (s *sheet) readRow(r strict.Row) error {
 	return s.addTask(s.last, s.row.task, r.Line)
 }
 
+// spillsOver allows empty cells past the header's, unless a decimal comma may be what pushed them there.
+func (s *sheet) spillsOver(cells []string) bool {
+	if len(cells) <= len(s.titles) {
+		return false
+	}
+	split := func(at int) bool { return s.separator == ',' && splitDecimal.MatchString(cells[at]+","+cells[at+1]) }
+	return strings.Join(cells[len(s.titles):], "") != "" || split(s.places[latColumn]) || split(s.places[lonColumn])
+}
+
+var splitDecimal = regexp.MustCompile(`^[^.,]+,\d+$`)
+
 // findMission takes a row with no name for more of the mission above, as merged cells are saved.
 func (s *sheet) findMission(line int) (err error) {
 	name := s.row.head.Name
-	key := strings.ToLower(strings.Join(strings.Fields(name), " "))
+	key := strings.ToLower(name)
 	switch {
 	case name == "" && s.last == nil:
 		return s.file.Errorf(line, "mission is empty: the first row needs the mission's name")

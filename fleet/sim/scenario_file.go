@@ -48,7 +48,8 @@ func readScenario(name string, r io.Reader) (Scenario, error) {
 	if err != nil {
 		return s, err
 	}
-	return s, s.settings.reader().ReadFile(file)
+	err = s.settings.reader().ReadFile(file)
+	return s, err
 }
 
 const (
@@ -85,7 +86,12 @@ func (s *settings) reader() strict.Reader {
 		strict.Key("rovers", strict.Int(&s.Rovers, 1, int(codec.MaxRover))),
 		strict.Key("duration", strict.Duration(&s.Duration, time.Millisecond, longest)),
 		strict.Key("day", strict.Duration(&s.Day, time.Minute, longest)),
-		strict.Key("fence_radius", strict.Number(&s.FenceRadius, 0, longestLength)),
+		strict.Key("fence_radius", strict.Number(&s.FenceRadius, 0, longestLength).Then(func() error {
+			if s.FenceRadius > 0 && s.FenceRadius < 1 {
+				return errors.New("fence_radius is in metres: 1 or more, or 0 for no fence")
+			}
+			return nil
+		})),
 		strict.Key("layout", strict.Map(
 			strict.Key("radius", readLength(&s.Layout.Radius)),
 			strict.Key("hops", strict.Int(&s.Layout.Hops, 1, codec.MaxPath)),
@@ -138,7 +144,7 @@ func (s *settings) readPlacement(v strict.Value) error {
 func (s *settings) readFault(v strict.Value) error {
 	var f fault
 	if err := strict.Map(
-		strict.Key("at", readSpan(&f.At)).Required(),
+		strict.Key("at", readSpan(&f.At)),
 		strict.Key("for", readSpan(&f.For)),
 		strict.Key("die", s.readRover(&f.Die)),
 		strict.Key("reboot", s.readRover(&f.Reboot)),

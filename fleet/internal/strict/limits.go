@@ -1,90 +1,128 @@
 package strict
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	"github.com/goccy/go-yaml/token"
 
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // MaxBytes is the size of the largest file.
-const MaxBytes = 2 << 20
+const MaxBytes = 1 << 20
 
+// The library's time and memory grow with the square of most of these, so they are checked before it meets them.
 const (
+	maxLine   = 64 << 10
 	maxDepth  = 32
-	maxValues = 250_000
+	maxValues = 100_000
+	maxEmpty  = 5000
 	maxKeys   = 1100 // of one mapping: there are 1,024 subsystems
+	maxKeyLen = 200
+	maxText   = 2000 // of one value, which aliases may have read many times
 )
 
-// checkLimits runs before the parser, whose time and memory grow with the square of the depth, of a mapping's
-// keys, and of a key's length times what is under it.
-func checkLimits(file textfile.File, tokens token.Tokens) error {
-	const maxKeyLen = 200
-	type level struct{ column, keys int }
-	var blocks []level
-	brackets, values, marks := 0, 0, 0
-	enter := func(column int) *level {
-		for len(blocks) > 0 && blocks[len(blocks)-1].column > column {
-			blocks = blocks[:len(blocks)-1]
+var (
+	errTooMany = fmt.Errorf("the file has more than the limit of %d values, counting what its aliases repeat", maxValues)
+	errTooDeep = fmt.Errorf("this is nested deeper than the limit of %d levels", maxDepth)
+)
+
+// checkText runs before the lexer.
+func checkText(file textfile.File) error {
+	const marksPerValue = 3
+	number, marks := 0, 0
+	for line := range strings.Lines(file.Text) {
+		if number++; len(line) > maxLine {
+			return file.Errorf(number, "the line is longer than the limit of %d KiB", maxLine>>10)
 		}
-		if len(blocks) == 0 || blocks[len(blocks)-1].column < column {
-			blocks = append(blocks, level{column: column})
+		for _, mark := range []string{"[", "]", "{", "}", ",", ":", "- ", "? ", "&", "*", "!"} {
+			marks += strings.Count(line, mark)
 		}
-		return &blocks[len(blocks)-1]
-	}
-	for i, t := range tokens {
-		keys := 0
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets = max(brackets-1, 0)
-		case token.DocumentHeaderType:
-			blocks = nil
-		case token.SequenceEntryType, token.MappingKeyType:
-			enter(t.Position.Column)
-			values++
-		case token.CollectEntryType:
-			values++
-		case token.MappingValueType:
-			key := tokens[max(i-1, 0)]
-			if len(key.Value) > maxKeyLen {
-				return file.Errorf(t.Position.Line, "a key is longer than the limit of %d bytes", maxKeyLen)
-			}
-			if brackets == 0 {
-				block := enter(key.Position.Column)
-				block.keys++
-				keys = block.keys
-				values++
-			}
-		}
-		// Anchors and tags nest too, when one follows another.
-		if t.Type == token.AnchorType || t.Type == token.TagType {
-			marks++
-		} else if i == 0 || tokens[i-1].Type != token.AnchorType {
-			marks = 0
-		}
-		switch {
-		case len(blocks)+brackets+marks > maxDepth:
-			return file.Errorf(t.Position.Line, "%w", errTooDeep)
-		case values > maxValues:
-			return file.Errorf(t.Position.Line, "%w", errTooMany)
-		case keys > maxKeys:
-			return file.Errorf(t.Position.Line, "a mapping has more than the limit of %d keys", maxKeys)
+		if marks > marksPerValue*maxValues {
+			return file.Errorf(number, "%w", errTooMany)
 		}
 	}
 	return nil
 }
 
-// splitDocuments parts the tokens at each ---, because the parser stops without a word at an empty document.
-func splitDocuments(tokens token.Tokens) (documents []token.Tokens) {
-	from := 0
+// shape follows the nesting of tokens, closely enough to measure it.
+type shape struct {
+	blocks   []block
+	brackets []bracket
+	marks    int // anchors and tags in a row, which nest too
+	empty    int
+}
+
+type block struct{ column, keys int }
+
+type bracket struct{ isMapping, hasColon bool }
+
+// checkTokens runs before the parser.
+func checkTokens(file textfile.File, tokens token.Tokens) error {
+	var s shape
 	for i, t := range tokens {
-		if t.Type == token.DocumentHeaderType || t.Type == token.DocumentEndType {
-			if tokens[from].Type != token.DirectiveType {
-				documents = append(documents, tokens[from:i:i])
-			}
-			from = i + 1
+		before, after := tokens[max(i-1, 0)], tokens[min(i+1, len(tokens)-1)]
+		s.follow(before, t, after)
+		switch line := t.Position.Line; {
+		case len(t.Value) > maxText:
+			return file.Errorf(line, "a value is longer than the limit of %d bytes", maxText)
+		case t.Type == token.MappingValueType && len(before.Value) > maxKeyLen:
+			return file.Errorf(line, "a key is longer than the limit of %d bytes", maxKeyLen)
+		case len(s.blocks)+len(s.brackets)+s.marks > maxDepth:
+			return file.Errorf(line, "%w", errTooDeep)
+		case len(s.blocks) > 0 && s.blocks[len(s.blocks)-1].keys > maxKeys:
+			return file.Errorf(line, "a mapping has more than the limit of %d keys", maxKeys)
+		case s.empty > maxEmpty:
+			return file.Errorf(line, "the file has more than the limit of %d empty values, anchors and tags", maxEmpty)
 		}
 	}
-	return append(documents, tokens[from:])
+	return nil
+}
+
+func (s *shape) follow(before, t, after *token.Token) {
+	if before.Type != token.AnchorType && t.Type != token.AnchorType && t.Type != token.TagType {
+		s.marks = 0
+	}
+	inner, empty := len(s.brackets)-1, false
+	switch t.Type {
+	case token.AnchorType, token.TagType:
+		s.marks++
+		empty = true
+	case token.SequenceStartType, token.MappingStartType:
+		s.brackets = append(s.brackets, bracket{isMapping: t.Type == token.MappingStartType})
+	case token.SequenceEndType, token.MappingEndType, token.CollectEntryType:
+		if inner < 0 {
+			break
+		}
+		empty = before.Type == token.MappingValueType || (s.brackets[inner].isMapping && !s.brackets[inner].hasColon)
+		if s.brackets[inner].hasColon = false; t.Type != token.CollectEntryType {
+			s.brackets = s.brackets[:inner]
+		}
+	case token.DocumentHeaderType:
+		s.blocks = nil
+	case token.SequenceEntryType, token.MappingKeyType:
+		s.enter(t.Position.Column)
+		empty = after.Position.Column <= t.Position.Column
+	case token.MappingValueType:
+		if inner >= 0 {
+			s.brackets[inner].hasColon = true
+			break
+		}
+		column := before.Position.Column
+		s.enter(column).keys++
+		empty = after.Position.Column < column || (after.Position.Column == column && after.Type != token.SequenceEntryType)
+	}
+	if empty {
+		s.empty++
+	}
+}
+
+func (s *shape) enter(column int) *block {
+	s.blocks = slices.DeleteFunc(s.blocks, func(b block) bool { return b.column > column })
+	if len(s.blocks) == 0 || s.blocks[len(s.blocks)-1].column < column {
+		s.blocks = append(s.blocks, block{column: column})
+	}
+	return &s.blocks[len(s.blocks)-1]
 }

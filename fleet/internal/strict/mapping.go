@@ -103,8 +103,6 @@ func (fields Fields) unknown(item Value) error {
 	switch nearest := fields.Nearest(item.name); {
 	case item.kind == empty && item.name != "" && item.name[0] >= '0' && item.name[0] <= '9':
 		return item.Errorf("%s stands alone, because a comma inside { } parts values: write decimals with a point", key)
-	case item.kind == empty && strings.Contains(item.name, ":"):
-		return item.Errorf("%s needs a space after its colon", key)
 	case nearest != "":
 		return item.Errorf("unknown key %s: did you mean %s?", key, nearest)
 	}

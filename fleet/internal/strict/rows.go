@@ -35,7 +35,7 @@ func (r *Rows) More() bool { return r.rest != "" }
 
 // Next reads a row.
 func (r *Rows) Next() (Row, error) {
-	const maxCells = 1 << 14 // as wide as a spreadsheet gets
+	const maxCells = 1024
 	row := Row{Line: r.line}
 	for len(row.Cells) < maxCells {
 		cell, err := r.cell()

@@ -47,10 +47,18 @@ func Optional[T any](to **T, read func(*T) Reader) Reader {
 	}
 }
 
-// Name reads one line of up to most characters, fit to show in a terminal.
+// Name reads text that is for people, with its spacing and accents evened out so that what looks the same is the same.
 func Name(to *string, most int) Reader {
+	return func(v Value) error {
+		v.text = norm.NFC.String(strings.Join(strings.Fields(v.text), " "))
+		return Text(to, most)(v)
+	}
+}
+
+// Text reads one line of up to most characters, fit to show in a terminal.
+func Text(to *string, most int) Reader {
 	return named(func(name, text string) error {
-		switch text = norm.NFC.String(text); {
+		switch {
 		case utf8.RuneCountInString(text) > most:
 			return fmt.Errorf("%s is longer than the limit of %d characters", name, most)
 		case textfile.Printable(text) != text:

@@ -80,6 +80,9 @@ func (v Value) subject() string {
 
 func (v Value) wrongKind(wanted string) error {
 	found := [...]string{empty: "empty", scalar: textfile.Quote(v.text), list: "a list", mapping: "keys with values"}[v.kind]
+	if v.kind == scalar && v.name == "" {
+		found = "plain text" // it may be a key file, named by mistake
+	}
 	if v.kind == scalar && strings.Contains(v.text, ":") {
 		found += " (a colon needs a space after it)"
 	}
