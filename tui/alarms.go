@@ -42,7 +42,9 @@ func alarmMark(a *fleet.Alarm) draw.Span {
 	return draw.Dim.Text("△")
 }
 
-func acknowledging(a *fleet.Alarm) fleet.AlarmAction { return fleet.AlarmAction{Rover: a.Rover, Name: a.Name} }
+func acknowledging(a *fleet.Alarm) fleet.AlarmAction {
+	return fleet.AlarmAction{Rover: a.Rover, Name: a.Name}
+}
 
 func alarmText(a *fleet.Alarm) string {
 	if a.Rover == codec.Station {

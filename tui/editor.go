@@ -29,7 +29,9 @@ type taskFields struct {
 	experiment, params, repetitions *field
 }
 
-func (t taskFields) row() []*field { return []*field{t.lat, t.lon, t.experiment, t.params, t.repetitions} }
+func (t taskFields) row() []*field {
+	return []*field{t.lat, t.lon, t.experiment, t.params, t.repetitions}
+}
 
 var taskColumns = [...]struct {
 	title string

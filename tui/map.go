@@ -76,7 +76,9 @@ func (p *mapPane) status(c *console, x, y int) (line draw.Line) {
 func (p *mapPane) drawSide(c *console, a draw.Area) {
 	s := c.snap
 	list, legend := a.CutBottom(6)
-	key := func(mark draw.Span, meaning string) draw.Line { return draw.Line{mark, draw.Dim.Text(draw.Pad(" "+meaning, 10))} }
+	key := func(mark draw.Span, meaning string) draw.Line {
+		return draw.Line{mark, draw.Dim.Text(draw.Pad(" "+meaning, 10))}
+	}
 	legend.Panel(false, titled("Legend")...).Lines([]draw.Line{
 		slices.Concat(key(stateMark(fleet.Live), "live"), key(stateMark(fleet.Stale), "silent"), key(stateMark(fleet.Dead), "dead")),
 		slices.Concat(key(draw.Strong.Text("⌂"), "station"), key(draw.Other.Text("◇"), "task"), key(draw.Other.Text("◆"), "done")),

@@ -95,7 +95,9 @@ func (v *mapView) fit(s *fleet.Snapshot) {
 	}
 	const zoomStep = 1.15
 	v.scale = math.Pow(zoomStep, math.Ceil(math.Log(needed())/math.Log(zoomStep)))
-	snap := func(metres float64) float64 { return math.Round(metres/v.scale/draw.DotsDown) * v.scale * draw.DotsDown }
+	snap := func(metres float64) float64 {
+		return math.Round(metres/v.scale/draw.DotsDown) * v.scale * draw.DotsDown
+	}
 	v.centre = v.body.Move(origin, snap((west+east)/2), snap((south+north)/2))
 }
 

@@ -59,7 +59,9 @@ func (p *missionsPane) track(s *fleet.Snapshot, f filter) {
 	p.rows = p.rows[:0]
 	for i := range s.Missions {
 		m := &s.Missions[i]
-		if f.passes(func() string { return strings.Join([]string{missionName(m.ID), m.Plan.Name, missionState(m).Text, team(m)}, " ") }) {
+		if f.passes(func() string {
+			return strings.Join([]string{missionName(m.ID), m.Plan.Name, missionState(m).Text, team(m)}, " ")
+		}) {
 			p.rows = append(p.rows, m)
 		}
 	}

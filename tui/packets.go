@@ -80,7 +80,10 @@ func (l *packetList) draw(c *console, list, fields draw.Area, focused bool, onPo
 	s, f := cmp.Or(l.frozen, c.snap), c.tab.filter
 	l.shown, l.rows = s, l.rows[:0]
 	for p := range s.Packets.Backward() {
-		if f.passes(func() string { way, kind := glimpse(p); return fmt.Sprintln(direction(p).Text, way, kind, fate(p).Text) }) {
+		if f.passes(func() string {
+			way, kind := glimpse(p)
+			return fmt.Sprintln(direction(p).Text, way, kind, fate(p).Text)
+		}) {
 			l.rows = append(l.rows, p)
 		}
 	}

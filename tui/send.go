@@ -68,7 +68,9 @@ func destinationFacts(s *fleet.Snapshot, targets []codec.Name, wire *codec.Order
 	if !wire.HasLocation {
 		return nil
 	}
-	add := func(label string, text draw.Span) { lines = append(lines, labelledText(label, factLabel, text, width)...) }
+	add := func(label string, text draw.Span) {
+		lines = append(lines, labelledText(label, factLabel, text, width)...)
+	}
 	if !s.Run.Config.Fence.Contains(wire.Location) {
 		add("fence", draw.Bad.Text("▲ this is outside it"))
 	}
@@ -76,7 +78,9 @@ func destinationFacts(s *fleet.Snapshot, targets []codec.Name, wire *codec.Order
 	if len(located) == 0 {
 		add("distance", draw.Warn.Text("not known"))
 	} else {
-		away := func(name codec.Name) float64 { return s.Run.Config.Body.Distance(s.Rover(name).Location, wire.Location) }
+		away := func(name codec.Name) float64 {
+			return s.Run.Config.Body.Distance(s.Rover(name).Location, wire.Location)
+		}
 		r := s.Rover(slices.MaxFunc(located, func(a, b codec.Name) int { return cmp.Compare(away(a), away(b)) }))
 		text := bearing(s, r.Location, wire.Location) + " of where " + number(r.Name) + " was " + age(s, r.StatusAt) + " ago"
 		if len(located) > 1 {

@@ -61,7 +61,9 @@ func (c *console) tellStored(missions []mission.Mission) {
 
 func planFacts(s *fleet.Snapshot, plan mission.Plan, width int) (lines []draw.Line) {
 	settings := &s.Run.Config
-	add := func(label string, text draw.Span) { lines = append(lines, labelledText(label, factLabel, text, width)...) }
+	add := func(label string, text draw.Span) {
+		lines = append(lines, labelledText(label, factLabel, text, width)...)
+	}
 	add("mission", draw.Strong.Textf("%s, priority %d", plan.Name, plan.Priority))
 	from := settings.Site
 	if len(plan.Rovers) == 0 {

@@ -36,7 +36,9 @@ func age(s *fleet.Snapshot, t time.Time) string {
 	return span(s.Now.Sub(t))
 }
 
-func clockTime(s *fleet.Snapshot, t time.Time) string { return s.TimeOfDay(t).UTC().Format(time.TimeOnly) }
+func clockTime(s *fleet.Snapshot, t time.Time) string {
+	return s.TimeOfDay(t).UTC().Format(time.TimeOnly)
+}
 
 // moment writes a short time, such as a round trip.
 func moment(d time.Duration) string {

@@ -8,9 +8,15 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/roverdeck/roverdeck/fleet/sim"
+	"github.com/roverdeck/roverdeck/fleet/station"
+	"github.com/roverdeck/roverdeck/link/bus"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // Exit statuses.
@@ -32,7 +38,7 @@ type commandLine struct {
 // env is what every subcommand's Run is handed.
 type env struct {
 	folderFlags
-	// ctx ends on an interrupt or SIGTERM.
+	// ctx ends on an interrupt, SIGTERM or a hang-up.
 	ctx            context.Context
 	stdin          io.Reader
 	stdout, stderr io.Writer
@@ -57,11 +63,19 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	helped := false
 	parser := kong.Must(&line,
 		kong.Name("roverdeck"),
-		kong.Description("A terminal ground station for a fleet of rovers."),
+		kong.Description("A terminal ground station for a fleet of rovers. With no command, it shows a simulated one."),
 		kong.Writers(stdout, stderr),
 		kong.WithHyphenPrefixedParameters(true),
 		kong.Exit(func(int) { helped = true }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+		kong.Vars{
+			"radios": strings.Join(radioNames(), ", "), "scenarios": strings.Join(sim.Scenarios(), ", "), "bus": bus.DefaultAddress,
+		},
 	)
+	if len(args) > 0 && args[0] == completeCommand {
+		complete(stdout, parser.Model.Node, args[1:])
+		return exitDone
+	}
 	parsed, err := parser.Parse(args)
 	if helped {
 		return exitDone
@@ -69,7 +83,11 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	if err != nil {
 		return report(stderr, badInput(fmt.Errorf("%w (--help shows the usage)", err)))
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		endings = append(endings, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	defer stop()
 	return report(stderr, parsed.Run(&env{folderFlags: line.folderFlags, ctx: ctx, stdin: stdin, stdout: stdout, stderr: stderr}))
 }
@@ -78,8 +96,12 @@ func report(stderr io.Writer, err error) int {
 	if err == nil {
 		return exitDone
 	}
-	fmt.Fprintln(stderr, "roverdeck:", err)
-	if errors.As(err, new(inputError)) {
+	lines := strings.Split(err.Error(), "\n")
+	for i, line := range lines {
+		lines[i] = textfile.Printable(line)
+	}
+	fmt.Fprintln(stderr, "roverdeck:", strings.Join(lines, "\n"))
+	if errors.As(err, new(inputError)) || errors.Is(err, station.ErrInvalid) {
 		return exitUsage
 	}
 	return exitFailed

@@ -10,8 +10,10 @@ import (
 )
 
 type logCommands struct {
-	Results resultsCmd `cmd:"" help:"List, save or prune the stored results."`
-	Export  exportCmd  `cmd:"" help:"Write a table from captures or other logs."`
+	Results resultsCmd `cmd:"" group:"Review" help:"List, save or prune the stored results."`
+	Replay  replayCmd  `cmd:"" group:"Review" help:"The console over captures or other logs."`
+	Watch   watchCmd   `cmd:"" group:"Review" help:"A read-only console on another machine's station."`
+	Export  exportCmd  `cmd:"" group:"Review" help:"Write a table from captures or other logs."`
 }
 
 // logFiles are the logs that a command reads.

@@ -1,9 +1,9 @@
 package cli
 
 type wireCommands struct {
-	Decode    decodeCommand    `cmd:"" help:"Turn hex into JSON."`
-	Encode    encodeCommand    `cmd:"" help:"Turn JSON Lines into hex."`
-	Bus       busCommand       `cmd:"" help:"Route, watch or send on the lander's MoonWire bus."`
-	Ports     portsCommand     `cmd:"" help:"List the serial ports."`
-	Dissector dissectorCommand `cmd:"" help:"Print the Wireshark dissector."`
+	Decode    decodeCommand    `cmd:"" group:"Debug the wire" help:"Turn hex into JSON."`
+	Encode    encodeCommand    `cmd:"" group:"Debug the wire" help:"Turn JSON Lines into hex."`
+	Bus       busCommand       `cmd:"" group:"Debug the wire" help:"Route, watch or send on the lander's MoonWire bus."`
+	Ports     portsCommand     `cmd:"" group:"Set up" help:"List the serial ports."`
+	Dissector dissectorCommand `cmd:"" group:"Debug the wire" help:"Print the Wireshark dissector."`
 }

@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+
+	"golang.org/x/term"
+
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/tui"
+)
+
+// lookFlags are for every subcommand that shows the console. They override the config file.
+type lookFlags struct {
+	Theme string `enum:",auto,dark,light" default:"" placeholder:"THEME" help:"auto, dark or light. NO_COLOR is obeyed too."`
+	ASCII bool   `name:"ascii" help:"Draw with ASCII alone."`
+	Bell  bool   `help:"Ring the terminal's bell at each new alarm."`
+}
+
+// consoleOptions fails without a terminal, and then says what to use instead.
+func (f lookFlags) consoleOptions(e *env, look config.Console, instead string) (tui.Options, error) {
+	in, _ := e.stdin.(*os.File)
+	out, _ := e.stdout.(*os.File)
+	if out == nil || !term.IsTerminal(int(out.Fd())) {
+		return tui.Options{}, badInput(fmt.Errorf("the console needs a terminal: %s", instead))
+	}
+	options := tui.Options{
+		Look:   config.Console{Theme: cmp.Or(f.Theme, look.Theme), ASCII: f.ASCII || look.ASCII, Bell: f.Bell || look.Bell},
+		Output: out,
+	}
+	if in != nil && term.IsTerminal(int(in.Fd())) {
+		options.Input = in
+	}
+	return options, nil
+}

@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"errors"
+	"runtime/debug"
+
+	"github.com/roverdeck/roverdeck/fleet/replay"
+	"github.com/roverdeck/roverdeck/tui"
+)
+
+type replayCmd struct {
+	logFiles
+	lookFlags
+}
+
+func (replayCmd) Help() string {
+	return `It cannot transmit. Space pauses, [ and ] seek, n goes to the next alarm, and ? lists the other keys.
+
+Examples:
+
+  roverdeck replay day.pcapng
+  roverdeck replay ~/.local/share/roverdeck/captures
+  roverdeck replay serial.dump --key-file fleet.key`
+}
+
+func (c replayCmd) Run(e *env) error {
+	settings, err := e.settings()
+	if err != nil {
+		return err
+	}
+	key, err := e.existingKey()
+	if err != nil {
+		return err
+	}
+	return c.withPaths(e, func(paths []string) error {
+		debug.SetMemoryLimit(replay.MemoryLimit)
+		player, err := replay.Open(paths, replay.Options{Key: key, Config: &settings})
+		if err != nil {
+			return badInput(err)
+		}
+		options, err := c.consoleOptions(e, settings.Console, "`roverdeck export` reads a log without one")
+		if err == nil {
+			options.Player = player
+			err = tui.Run(e.ctx, options)
+		}
+		return errors.Join(err, player.Close())
+	})
+}
