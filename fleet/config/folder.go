@@ -25,6 +25,16 @@ func (f Folder) Key() string { return f.path("key") }
 // Config is the path of the settings.
 func (f Folder) Config() string { return f.path("config.yaml") }
 
+// MisnamedConfig is the path of a file that was surely meant to be the settings, or "". Notepad adds .txt, and hides it.
+func (f Folder) MisnamedConfig() string {
+	for _, name := range []string{"config.yml", "config.yaml.txt", "Config.yaml"} {
+		if _, err := os.Stat(f.path(name)); err == nil {
+			return f.path(name)
+		}
+	}
+	return ""
+}
+
 // Database is the path of the store.
 func (f Folder) Database() string { return f.path("station.db") }
 

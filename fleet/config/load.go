@@ -19,26 +19,26 @@ const (
 	maxCorners = 1000
 )
 
-// Load reads a config file over the defaults. A fault in it is a *textfile.Error.
-func Load(path string) (Config, error) {
+// Load reads a config file over the defaults. The remarks say what was guessed. A fault in it is a *textfile.Error.
+func Load(path string) (c Config, remarks []string, err error) {
 	source, err := os.Open(path)
 	if err != nil {
-		return Config{}, fmt.Errorf("cannot read the config: %w", err)
+		return Config{}, nil, fmt.Errorf("cannot read the config: %w", err)
 	}
 	defer func() { _ = source.Close() }()
 	return read(path, source)
 }
 
-func read(name string, source io.Reader) (Config, error) {
+func read(name string, source io.Reader) (Config, []string, error) {
 	file, err := textfile.Read(name, source, strict.MaxBytes)
 	if err != nil {
-		return Config{}, err
+		return Config{}, nil, err
 	}
 	c := Default()
 	if err := c.reader().ReadFile(file); err != nil {
-		return Config{}, err
+		return Config{}, nil, err
 	}
-	return c, nil
+	return c, file.Remarks, nil
 }
 
 func (c *Config) reader() strict.Reader {

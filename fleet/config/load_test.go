@@ -26,15 +26,15 @@ var version1 = Config{
 	Limits: []Limit{
 		{Field: "charge", WarningLow: new(25.5), CriticalLow: new(10.0), Hysteresis: 3, Persistence: 2},
 		{Field: "internal_temp", WarningLow: new(-20.0), WarningHigh: new(55.0), CriticalHigh: new(70.0), Hysteresis: 1, Persistence: 3},
-		{Field: "light", WarningLow: new(200.0), Persistence: 1},
+		{Field: "light", WarningLow: new(200.0), WarningHigh: new(90_000.0), CriticalHigh: new(100_000.0), Persistence: 1},
 	},
 	Subsystems: []Subsystem{{1, "drive", []Code{{0, "fine", "none"}, {3, "wheel slip", "warning"}}}},
 	Timers:     link.Timers{Status: 30 * time.Second, Discover: 10 * time.Minute, Tries: 6, Queries: 4},
 	Dispatch:   mission.Policy{MinCharge: 45, Speed: 0.5, ReadingTime: 90 * time.Second, Slack: time.Hour},
 	Experiments: mission.Catalogue{
 		{Type: 1, Name: "thermometer", Numeric: true, Unit: "°C", Min: -55, Max: 225, Tolerance: 1.5, FaultRate: 0.1},
-		{Type: 2, Name: "photo"},
 		{Type: 3, Name: "barometer", Numeric: true, Unit: "Pa", Min: 400, Max: 1200, Tolerance: 5, FaultRate: 0.02},
+		{Type: 4, Name: "panorama"},
 	},
 	Earth: Earth{
 		Link:    Link{Address: "tcp://127.0.0.1:9000"},
@@ -45,7 +45,10 @@ var version1 = Config{
 	CaptureSize: 64 << 20,
 }
 
-func readText(text string) (Config, error) { return read("f", strings.NewReader(text)) }
+func readText(text string) (Config, error) {
+	c, _, err := read("f", strings.NewReader(text))
+	return c, err
+}
 
 func version1Text(t testing.TB) string {
 	text, err := os.ReadFile("testdata/version1.yaml")

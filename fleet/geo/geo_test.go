@@ -1,6 +1,7 @@
 package geo
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -127,9 +128,15 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		if lat, err := ParseLatitude(text); err == nil {
 			require.LessOrEqual(t, math.Abs(lat), 90.0)
+			again, err := ParseLatitude(fmt.Sprint(lat))
+			require.NoError(t, err)
+			require.Equal(t, lat, again)
 		}
 		if lon, err := ParseLongitude(text); err == nil {
 			require.LessOrEqual(t, math.Abs(lon), 180.0)
+			again, err := ParseLongitude(fmt.Sprint(lon))
+			require.NoError(t, err)
+			require.Equal(t, lon, again)
 		}
 	})
 }

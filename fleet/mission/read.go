@@ -41,10 +41,7 @@ func (r Rules) ReadWith(name string, source io.Reader, overrides Overrides) (pla
 	if err != nil {
 		return nil, nil, err
 	}
-	in := reading{rules: r, file: file}
-	if file.Legacy {
-		in.remark(0, "it is not Unicode, and was read as Windows-1252: if its letters look wrong, save it as UTF-8")
-	}
+	in := reading{rules: r, file: file, remarks: file.Remarks}
 	if isYAML(file.Text) {
 		err = in.readYAML()
 	} else {

@@ -39,7 +39,7 @@ func TestVersion1IsReadHoweverItWasSaved(t *testing.T) {
 		text := fixture(t, name)
 		utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
 		for how, saved := range map[string]string{
-			"clean": text, "UTF-16": utf16, "marked": "\uFEFF" + text,
+			"clean": text, "UTF-16": utf16, "marked": "\uFEFF" + text, "from Markdown": "```text\n" + text + "```\n",
 			"CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "CR": strings.ReplaceAll(text, "\n", "\r"),
 		} {
 			plans, remarks, err := readText(saved)

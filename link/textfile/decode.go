@@ -39,8 +39,8 @@ type File struct {
 	Name string
 	// Text is UTF-8 with no byte-order mark, and its lines end in \n.
 	Text string
-	// Legacy says that some bytes were not Unicode, and were taken for Windows-1252. That is a guess.
-	Legacy bool
+	// Remarks tell the user what was guessed in reading it.
+	Remarks []string
 }
 
 // Errorf makes an *Error at a line of the file.
@@ -64,11 +64,25 @@ func Read(name string, r io.Reader, limit int) (File, error) {
 	if f.Text, _, err = transform.String(decoder(raw, clean), string(raw)); err != nil {
 		return f, &Error{File: name, Err: err}
 	}
-	f.Text, f.Legacy = strings.TrimRight(f.Text, "\x00\x1A"), clean.legacy // padding, and the end-of-file mark of DOS
+	f.Text = unfenced(strings.TrimRight(f.Text, "\x00\x1A")) // padding, and the end-of-file mark of DOS
 	if at := strings.IndexByte(f.Text, 0); at >= 0 {
 		return f, f.Errorf(1+strings.Count(f.Text[:at], "\n"), "this is not text, as it has a zero byte: save it as UTF-8")
 	}
+	if clean.legacy {
+		f.Remarks = []string{name + ": it is not Unicode, and was read as Windows-1252: if its letters look wrong, save it as UTF-8"}
+	}
 	return f, nil
+}
+
+// unfenced blanks the ``` lines round text that was copied from Markdown. The other lines keep their numbers.
+func unfenced(text string) string {
+	body := strings.TrimLeft(text, " \t\n")
+	opening, rest, _ := strings.Cut(body, "\n")
+	rest, closed := strings.CutSuffix(strings.TrimRight(rest, " \t\n"), "\n```")
+	if !closed || !strings.HasPrefix(opening, "```") {
+		return text
+	}
+	return text[:len(text)-len(body)] + "\n" + rest + "\n"
 }
 
 // NewReader streams r as UTF-8 with no byte-order marks, and with \n for CRLF and CR. It takes UTF-8, UTF-16 with or

@@ -23,10 +23,16 @@ func (f folderFlags) folder() config.Folder {
 }
 
 // settings are the defaults if the folder has no config. It creates nothing. A file that was named must be there.
-func (f folderFlags) settings() (config.Config, error) {
-	settings, err := config.Load(cmp.Or(f.Config, f.folder().Config()))
-	if f.Config == "" && errors.Is(err, fs.ErrNotExist) {
+func (e *env) settings() (config.Config, error) {
+	settings, remarks, err := config.Load(cmp.Or(e.Config, e.folder().Config()))
+	if e.Config == "" && errors.Is(err, fs.ErrNotExist) {
+		if misnamed := e.folder().MisnamedConfig(); misnamed != "" {
+			fmt.Fprintf(e.stderr, "%s is not read, so the defaults apply: rename it to config.yaml\n", misnamed)
+		}
 		return config.Default(), nil
+	}
+	for _, remark := range remarks {
+		fmt.Fprintln(e.stderr, remark)
 	}
 	return settings, badInput(err)
 }

@@ -111,7 +111,7 @@ func (d dataFolder) startQuietStation(t *testing.T) {
 	radio, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = radio.Close() })
-	settings, err := folderFlags{Data: string(d)}.settings()
+	settings, err := (&env{folderFlags: folderFlags{Data: string(d)}}).settings()
 	require.NoError(t, err)
 	settings.Link.Address = "tcp://" + radio.Addr().String()
 	running, err := station.Start(station.Options{Folder: config.Folder(d), Config: settings, Key: config.NewKey()})

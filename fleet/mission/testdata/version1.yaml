@@ -1,4 +1,5 @@
 # Every later release must read this file, and to the same missions as version1.csv.
+version: 1
 name: delta front
 priority: 7
 confidence: 0.95
