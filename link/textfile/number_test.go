@@ -7,7 +7,7 @@ import (
 )
 
 func TestNumbersAsTheyAreTyped(t *testing.T) {
-	for text, want := range map[string]float64{" 1.5 ": 1.5, "−1,5": -1.5, "+.5": 0.5, "１２": 12, "1e3": 1000, "0,125": 0.125, "010": 10} {
+	for text, want := range map[string]float64{"\u00A01.5\t": 1.5, "−1,5": -1.5, "+.5": 0.5, "１２": 12, "1e3": 1000, "0,125": 0.125, "010": 10} {
 		got, err := ParseNumber(text)
 		assert.NoError(t, err, text)
 		assert.Equal(t, want, got, text)

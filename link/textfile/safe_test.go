@@ -12,7 +12,7 @@ import (
 
 func TestTextCannotSteerATerminalOrASpreadsheet(t *testing.T) {
 	assert.Equal(t, "é a\uFFFD[2J\uFFFD\uFFFD", Printable("é\na\x1b[2J\u202E\xFF"))
-	for text, want := range map[string]string{"a": "a", "=1+1": "'=1+1", " @a": "' @a", "a;=1": `"a;=1"`, `a"b`: `"a""b"`} {
+	for text, want := range map[string]string{"a": "a", "=1+1": "'=1+1", "\t@a": "' @a", "a;=1": `"a;=1"`, `a"b`: `"a""b"`} {
 		assert.Equal(t, want, string(AppendCell(nil, text)))
 	}
 }

@@ -97,7 +97,7 @@ func TestFaultsHaveLineAndCause(t *testing.T) {
 		"colour: yelow":                "did you mean yellow?",
 		"colour: blue":                 "it is one of red, yellow",
 		"version: 2":                   "use a newer roverdeck",
-		"lit: y\nnmae: a":              `f:2: unknown key "nmae": did you mean name?`,
+		"lit: y\nnaem: a":              `f:2: unknown key "naem": did you mean name?`,
 		"flavour: a":                   "the keys here are name, colour,",
 		"colour: red\n\nCOLOR: red":    "f:3: colour is given twice: also on line 1",
 		"{depth: 1,5}":                 "write decimals with a point",
