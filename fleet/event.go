@@ -81,8 +81,9 @@ type LogEntry struct {
 	Text string
 }
 
+// logged leaves out what comes all the time, and would push the rest out of the log.
 func (e *Event) logged() bool {
-	return e.Kind != EventStatus && (e.Kind != EventLander || e.State == "cutoff")
+	return e.Kind != EventStatus && e.Kind != EventDrop && (e.Kind != EventLander || e.State == "cutoff")
 }
 
 // TimeOfDay is when it happened by the computer's clock.
@@ -109,7 +110,7 @@ func (e Event) Text() string {
 	case e.Alarm != nil:
 		return fmt.Sprintf("alarm %s %s", e.Alarm.Name, e.State)
 	case e.Mission != nil:
-		return withReason(fmt.Sprintf("mission %d r%d %q is %s", e.Mission.ID, e.Mission.Revision, e.Mission.Plan.Name, e.State), e.Mission.Remark)
+		return e.missionText()
 	case e.Result != nil:
 		return e.resultText()
 	case e.Routes != nil:
@@ -127,6 +128,15 @@ var dropReasons = map[string]string{
 	codec.BadChecksum.String():  "bad checksum (damaged on the way)",
 	codec.BadSignature.String(): "bad signature (another fleet's key)",
 	codec.Malformed.String():    "malformed",
+}
+
+func (e *Event) missionText() string {
+	m := e.Mission
+	text, joint := fmt.Sprintf("mission %d r%d %q is %s", m.ID, m.Revision, m.Plan.Name, e.State), ", held by rover "
+	for _, h := range m.Holders {
+		text, joint = text+joint+strconv.Itoa(int(h.Rover)), " and "
+	}
+	return withReason(text, m.Remark)
 }
 
 func (e *Event) resultText() string {

@@ -67,7 +67,7 @@ func TestEventsAsJSONAndInWords(t *testing.T) {
 {"event":"command","time":"09:00:00.050Z","rover":7,"state":"refused","serial":12,"mode":"hold","summary":"hold","tries":2,"reason":"busy"}
   command refused: hold (busy)
 {"event":"mission","time":"09:00:00.050Z","state":"assigned","id":3,"revision":1,"name":"delta","rovers":[7],"pending":false}
-  mission 3 r1 "delta" is assigned
+  mission 3 r1 "delta" is assigned, held by rover 7
 {"event":"result","time":"09:00:00.050Z","rover":7,"id":1,"mission":3,"revision":1,"experiment":"thermometer","time_ms":9,"lat":0,"lon":0,"size":8,"value":-3.5,"carrier":8}
   result for mission 3: thermometer, -3.5, carried by rover 8
 {"event":"routes","time":"09:00:00.050Z","round":5,"paths":[[3,7]],"links":[]}

@@ -133,6 +133,6 @@ func (s *State) applyVerdict(v *VerdictNote) {
 	s.setState(r, v.State)
 	s.withdraw(r.Name, AlarmStale)
 	if v.State == Dead {
-		s.raise(r.Name, AlarmDead, Critical, "silent, and does not answer calls")
+		s.raise(r.Name, AlarmDead, Critical, "dead: it answers no call")
 	}
 }

@@ -66,29 +66,58 @@ func (p *alarmsPanel) draw(c *console, a draw.Area, focused bool, onPoint func()
 		return cmp.Or(cmp.Compare(urgency(b), urgency(a)), b.Raised.Compare(a.Raised))
 	})
 	draw.Track(&p.cursor, p.rows, acknowledging)
+	if lines := wrapAlarms(p.rows, a.W-4); !focused && a.W < 56 && len(p.rows) > 0 && len(lines) <= a.H-2 {
+		a.Panel(false, titled("Alarms")...).Lines(lines)
+		a.OnClick(onPoint)
+		return
+	}
 	draw.Table[*fleet.Alarm, fleet.AlarmAction]{
 		Title: titled("Alarms"), Rows: p.rows, Cursor: &p.cursor, Focused: focused, OnPoint: onPoint, Empty: []draw.Span{draw.Dim.Text("All is well.")},
 		Columns: []draw.Column[*fleet.Alarm]{
 			{Grow: draw.Rest, Width: 44, Draw: func(a draw.Area, alarm *fleet.Alarm) {
-				var remarks draw.Line
-				style := draw.Dim
-				if alarm.NeedsAttention() && alarm.Active {
-					style = draw.Plain
-				}
-				if state := alarm.State(); state == fleet.AlarmShelved || state == fleet.AlarmCleared {
-					remarks = append(remarks, draw.Dim.Text(" "+string(state)))
-				} else if alarm.Severity == fleet.Critical && a.W >= 44 {
-					remarks = append(remarks, draw.Bad.Text(" critical"))
-				}
-				if alarm.Count > 1 {
-					remarks = append(remarks, draw.Plain.Textf(" ×%d", alarm.Count))
-				}
-				a, _ = a.CutLeft(a.PrintRight(0, remarks...))
-				a.Print(0, 0, alarmMark(alarm), style.Text(" "+alarmText(alarm)))
+				a, _ = a.CutLeft(a.PrintRight(0, alarmRemarks(alarm, a.W >= 44)...))
+				a.Print(0, 0, alarmMark(alarm), alarmStyle(alarm).Text(" "+alarmText(alarm)))
 			}},
 			{Width: 6, Right: true, Spare: 1, Text: func(alarm *fleet.Alarm) draw.Span { return draw.Dim.Text(age(s, alarm.Raised)) }},
 		},
 	}.Draw(a)
+}
+
+// wrapAlarms gives a few alarms in full, for a panel too narrow to give each one line.
+func wrapAlarms(alarms []*fleet.Alarm, width int) (lines []draw.Line) {
+	const most = 10
+	for _, alarm := range alarms[:min(len(alarms), most)] {
+		text := alarmStyle(alarm).Text(alarmText(alarm))
+		for _, remark := range alarmRemarks(alarm, false) {
+			text.Text += remark.Text
+		}
+		mark := alarmMark(alarm)
+		for _, line := range draw.Wrap(text, width-2) {
+			lines, mark = append(lines, append(draw.Line{mark, draw.Plain.Text(" ")}, line...)), draw.Plain.Text(" ")
+		}
+	}
+	return lines
+}
+
+func alarmStyle(alarm *fleet.Alarm) draw.Style {
+	if alarm.NeedsAttention() && alarm.Active {
+		return draw.Plain
+	}
+	return draw.Dim
+}
+
+func alarmRemarks(alarm *fleet.Alarm, roomy bool) (remarks draw.Line) {
+	if state := alarm.State(); state == fleet.AlarmShelved || state == fleet.AlarmCleared {
+		remarks = append(remarks, draw.Dim.Text(" ("+string(state)+")"))
+	} else if alarm.Severity == fleet.Critical && roomy {
+		remarks = append(remarks, draw.Bad.Text(" critical"))
+	} else if alarm.Severity == fleet.Critical {
+		remarks = append(remarks, draw.Bad.Text(" !!"))
+	}
+	if alarm.Count > 1 {
+		remarks = append(remarks, draw.Plain.Textf(" ×%d", alarm.Count))
+	}
+	return remarks
 }
 
 func (p *alarmsPanel) bindings(c *console) []binding {

@@ -87,7 +87,7 @@ func (c *console) compose(targets []codec.Name, start fleet.Order) {
 	default:
 		values = levelValues(mode, start)
 	}
-	expire := textField("give up after", cmp.Or(time.Duration(start.ExpireMS)*time.Millisecond, fleet.DefaultExpiry).String(),
+	expire := textField("give up after", lengthText(cmp.Or(time.Duration(start.ExpireMS)*time.Millisecond, fleet.DefaultExpiry)),
 		"If it has not gone out by then, it never will.")
 	c.open(newForm(start.Mode+" for "+nameAll(c.snap, targets), "review", func() error {
 		order, err := values.read()
@@ -132,7 +132,7 @@ func waitValues(start fleet.Order) orderValues {
 	length := textField("for", "10m", "From when the rover has it, such as 90s, 10m or 1h30m.")
 	until := textField("or until", "", "A time with its zone, such as 2030-05-17T14:00:00Z. It takes the place of the length.")
 	if start.ForMS != nil {
-		length.input.SetValue((time.Duration(*start.ForMS) * time.Millisecond).String())
+		length.input.SetValue(lengthText(time.Duration(*start.ForMS) * time.Millisecond))
 	} else if !start.Until.IsZero() {
 		until.input.SetValue(start.Until.Format(time.RFC3339))
 	}

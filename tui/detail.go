@@ -31,7 +31,7 @@ func (c *console) drawDetail(panel draw.Area, r *roverRow) {
 		drawSensor(a.Row(1+i), s, r.Rover, q)
 	}
 	_, rest := a.CutTop(1 + sensors)
-	facts := roverFacts(s, r)
+	facts := roverFacts(s, r, rest.W)
 	rest.Lines(facts)
 	if r.State != fleet.Live {
 		a.Tint(draw.Dim)
@@ -91,7 +91,7 @@ func drawSensor(a draw.Area, s *fleet.Snapshot, r *fleet.Rover, q quantity) {
 	spark.Sub(0, 0, len(values), 1).Sparkline(values, q.least, draw.Accent)
 }
 
-func roverFacts(s *fleet.Snapshot, r *roverRow) []draw.Line {
+func roverFacts(s *fleet.Snapshot, r *roverRow, width int) []draw.Line {
 	status, progress := &r.Report.Status, r.Report.Progress
 	health := draw.Plain.Text(s.Subsystem(status.Raw(codec.FieldSubsystem), status.Raw(codec.FieldSubsystemCode)))
 	if status.Alert() {
@@ -105,8 +105,8 @@ func roverFacts(s *fleet.Snapshot, r *roverRow) []draw.Line {
 	} else if order := lastTaken(s, r.Name); order != nil && progress.Activity == codec.ActivityCommand {
 		job = order.Summary
 	}
-	if progress.ResultsWaiting > 0 {
-		job += fmt.Sprintf(", carries %d", progress.ResultsWaiting)
+	if load := fmt.Sprint(", carries ", progress.ResultsWaiting); progress.ResultsWaiting > 0 && detailLabel+len(job+load) <= width {
+		job += load
 	}
 	route := r.Path.Names()
 	slices.Reverse(route)

@@ -63,7 +63,7 @@ func landerReadings(s *fleet.Snapshot) []draw.Line {
 	for i, head := range l.Heads {
 		line := reading(fmt.Sprint("head ", i+1), head, "m", l.AltimeterAt, draw.Plain)
 		if l.Disagrees[i] {
-			line = append(line[:2:2], draw.Dim.Text(" m "), draw.Warn.Text("▲ disagrees"))
+			line = labelled(fmt.Sprint("head ", i+1), label, draw.Warn.Textf("%8.2f m   ▲ disagrees", head))
 		}
 		lines = append(lines, line)
 	}

@@ -43,7 +43,7 @@ func (p *linkPane) draw(c *console, a draw.Area) {
 
 func drawRadio(panel draw.Area, s *fleet.Snapshot) {
 	const label = 8
-	a, t, rates := panel.Panel(false, titled("Radio", "last minute")...), &s.Traffic, s.Rates(rateSpan)
+	a, t, rates := panel.Panel(false, titled("Radio", "rates over the last minute")...), &s.Traffic, s.Rates(rateSpan)
 	drop := func(verdict codec.Verdict, name string) draw.Span {
 		if t.Drops[verdict] == 0 {
 			return draw.Dim.Text("0 " + name)
@@ -124,7 +124,7 @@ func drawTransfer(a draw.Area, s *fleet.Snapshot, t fleet.Transfer) {
 	bar := a.Sub(18, 0, min(a.W/4, 30), 1)
 	style := state.Style
 	if t.Done {
-		style = draw.Rule
+		style = draw.Dim
 	}
 	bar.Bar(t.Share(), style)
 	a.Print(18+bar.W, 0, draw.Plain.Textf(" %8s  ", size(float64(t.Size))), state)

@@ -16,11 +16,8 @@ type logPane struct {
 }
 
 func logText(e fleet.LogEntry) draw.Span {
-	switch {
-	case e.Severity != "":
+	if e.Severity != "" {
 		return severityStyle(e.Severity).Text("▲ " + e.Text)
-	case e.Kind == fleet.EventDrop:
-		return draw.Dim.Text(e.Text)
 	}
 	return draw.Plain.Text(e.Text)
 }

@@ -1,10 +1,9 @@
 package tui
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -27,16 +26,11 @@ type mapView struct {
 	centre  codec.Location
 	scale   float64
 	area    draw.Area
+	// subject, if set, is the one mission to show, with its rovers.
+	subject *mission.Mission
 	// noLinks and noTrails hide those layers.
 	noLinks, noTrails bool
 	groups            []group
-}
-
-// A group is the rovers that share a label, because they share a spot.
-type group struct {
-	x, y    int
-	station bool
-	rovers  []*fleet.Rover
 }
 
 func (v *mapView) project(l codec.Location) draw.Point {
@@ -52,9 +46,13 @@ func (v *mapView) locate(x, y int) codec.Location {
 
 func located(r *fleet.Rover) bool { return r.Located || r.Location != codec.Location{} }
 
-func openTasks(s *fleet.Snapshot, visit func(m *mission.Mission, task int)) {
+func (v *mapView) shows(r *fleet.Rover) bool {
+	return v.subject == nil || slices.ContainsFunc(v.subject.Holders, func(h mission.Holder) bool { return h.Rover == r.Name })
+}
+
+func (v *mapView) tasks(s *fleet.Snapshot, visit func(m *mission.Mission, task int)) {
 	for i := range s.Missions {
-		if m := &s.Missions[i]; m.State != mission.Done && m.State != mission.Cancelled {
+		if m := &s.Missions[i]; m == v.subject || v.subject == nil && m.State != mission.Done && m.State != mission.Cancelled {
 			for task := range m.Plan.Tasks {
 				visit(m, task)
 			}
@@ -67,7 +65,7 @@ func (v *mapView) fit(s *fleet.Snapshot) {
 	origin := s.Run.Config.Site
 	var places []codec.Location
 	for i := range s.Rovers {
-		if r := &s.Rovers[i]; located(r) {
+		if r := &s.Rovers[i]; located(r) && v.shows(r) {
 			places = append(places, r.Location)
 		}
 	}
@@ -75,7 +73,7 @@ func (v *mapView) fit(s *fleet.Snapshot) {
 	if s.Run.Started.IsZero() && len(places) > 0 {
 		origin = places[0]
 	}
-	openTasks(s, func(m *mission.Mission, task int) { places = append(places, m.Plan.Tasks[task].Site) })
+	v.tasks(s, func(m *mission.Mission, task int) { places = append(places, m.Plan.Tasks[task].Site) })
 	var west, east, south, north float64
 	stretch := func(l codec.Location) {
 		x, y := v.body.Offset(origin, l)
@@ -88,7 +86,8 @@ func (v *mapView) fit(s *fleet.Snapshot) {
 		stretch(l)
 	}
 	// The fence is taken in unless the fleet would be lost in it.
-	if fence := s.Run.Config.Fence; len(fence) > 0 && v.body.Distance(origin, fence[0]) < needed()*float64(v.area.H*draw.DotsDown) {
+	if fence := s.Run.Config.Fence; len(fence) > 0 && v.subject == nil && v.area.H > 24 &&
+		v.body.Distance(origin, fence[0]) < needed()*float64(v.area.H*draw.DotsDown) {
 		for _, corner := range fence {
 			stretch(corner)
 		}
@@ -107,20 +106,23 @@ func (v *mapView) draw(c *console, panel draw.Area, title draw.Line) {
 	if !v.steered {
 		v.fit(s)
 	}
-	if !v.noLinks {
+	if !v.noLinks && v.subject == nil {
 		v.drawLinks(s, c.roster.chosen())
 	}
 	v.drawFence(s.Run.Config.Fence)
 	if !v.noTrails {
 		v.drawTrails(s)
 	}
-	openTasks(s, func(m *mission.Mission, task int) {
+	v.tasks(s, func(m *mission.Mission, task int) {
 		x, y := v.project(m.Plan.Tasks[task].Site).Cell()
+		mark := "◇"
 		if m.Finished(task) {
-			v.area.Set(x, y, '◆', draw.Other)
-		} else {
-			v.area.Set(x, y, '◇', draw.Other)
+			mark = "◆"
 		}
+		if v.subject != nil {
+			mark += strconv.Itoa(task + 1)
+		}
+		v.area.Print(x, y, draw.Other.Text(mark))
 	})
 	outOfSight := v.gather(s)
 	for _, g := range v.groups {
@@ -191,6 +193,9 @@ func (v *mapView) drawTrails(s *fleet.Snapshot) {
 	dot := int32(min(v.scale/v.body.Radius()*180/math.Pi*1e7, math.MaxInt32/2))
 	near := func(a, b int32) bool { return a-b <= dot && b-a <= dot }
 	for i := range s.Rovers {
+		if !v.shows(&s.Rovers[i]) {
+			continue
+		}
 		var last draw.Point
 		var at codec.Location
 		joins := false
@@ -206,95 +211,4 @@ func (v *mapView) drawTrails(s *fleet.Snapshot) {
 			last, at, joins = here, sample.Location, true
 		}
 	}
-}
-
-// gather puts rovers whose labels would overlap under one label. It gives the number that are off the map.
-func (v *mapView) gather(s *fleet.Snapshot) (outOfSight int) {
-	var singles []group
-	if x, y := v.project(s.Run.Config.Site).Cell(); v.area.Has(x, y) {
-		singles = append(singles, group{x: x, y: y, station: true})
-	}
-	for i := range s.Rovers {
-		r := &s.Rovers[i]
-		if x, y := v.project(r.Location).Cell(); located(r) && v.area.Has(x, y) {
-			singles = append(singles, group{x: min(x, v.area.W-3), y: y, rovers: []*fleet.Rover{r}})
-		} else {
-			outOfSight++
-		}
-	}
-	slices.SortStableFunc(singles, func(a, b group) int { return cmp.Or(cmp.Compare(a.y, b.y), cmp.Compare(a.x, b.x)) })
-	v.groups = v.groups[:0]
-	for _, g := range singles {
-		for n := len(v.groups); n > 0 && v.groups[n-1].y == g.y && g.x < v.groups[n-1].x+v.groups[n-1].width(); n-- {
-			left := v.groups[n-1]
-			g = group{left.x, g.y, left.station || g.station, append(left.rovers, g.rovers...)}
-			g.x, v.groups = max(min(g.x, v.area.W-g.width()), 0), v.groups[:n-1]
-		}
-		v.groups = append(v.groups, g)
-	}
-	return outOfSight
-}
-
-func (g *group) width() (width int) {
-	if g.station {
-		width++
-	}
-	if len(g.rovers) > 0 {
-		width += len("*07")
-	}
-	if len(g.rovers) > 1 {
-		width += len(fmt.Sprint("+", len(g.rovers)-1))
-	}
-	return width
-}
-
-// label is a mark that tells the state, a rover's number, and how many more are there.
-func (g *group) label(r *roster) (label draw.Line) {
-	if g.station {
-		label = draw.Line{draw.Strong.Text("⌂")}
-	}
-	if len(g.rovers) == 0 {
-		return label
-	}
-	chosen, hasChosen := r.cursor.Chosen()
-	rank := func(rover *fleet.Rover) int {
-		if hasChosen && rover.Name == chosen {
-			return math.MaxInt
-		}
-		return urgency(r.all[rover.Name].alarm)
-	}
-	lead := slices.MaxFunc(g.rovers, func(a, b *fleet.Rover) int { return cmp.Compare(rank(a), rank(b)) })
-	mark, name := stateMark(lead.State), draw.Strong.Text(number(lead.Name))
-	if alarm := r.all[lead.Name].alarm; alarm != nil && alarm.NeedsAttention() && lead.State == fleet.Live {
-		mark = alarmMark(alarm)
-	}
-	if hasChosen && lead.Name == chosen {
-		name.Style = draw.Accent.Badge()
-	} else if lead.State != fleet.Live {
-		name.Style = draw.Dim
-	}
-	if label = append(label, mark, name); len(g.rovers) > 1 {
-		label = append(label, draw.Plain.Text(fmt.Sprint("+", len(g.rovers)-1)))
-	}
-	return label
-}
-
-func stateMark(state fleet.RoverState) draw.Span {
-	switch state {
-	case fleet.Live:
-		return draw.Good.Text("●")
-	case fleet.Dead:
-		return draw.Bad.Text("✕")
-	}
-	return stateStyle(state).Text("○")
-}
-
-// groupAt is nil if no label is there.
-func (v *mapView) groupAt(x, y int) *group {
-	for i := range v.groups {
-		if g := &v.groups[i]; g.y == y && x >= g.x && x < g.x+g.width() {
-			return g
-		}
-	}
-	return nil
 }

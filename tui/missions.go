@@ -16,7 +16,7 @@ import (
 type missionsPane struct {
 	rows   []*mission.Mission
 	cursor draw.Cursor[uint32]
-	detail scroll
+	detail missionDetail
 }
 
 // stateOrder lists what needs the operator first.
@@ -113,10 +113,25 @@ func (p *missionsPane) draw(c *console, a draw.Area) {
 	}.Draw(list)
 	if m := p.chosen(); m != nil {
 		title := titled(missionName(m.ID)+" "+m.Plan.Name, fmt.Sprint("revision ", m.Revision))
-		inside := detail.Panel(false, title...)
-		lines := missionFacts(s, m, inside.W)
-		p.detail.show(detail, inside, lines)
+		p.detail.draw(c, detail, title, missionFacts(s, m, detail.W-4), m)
 	}
+}
+
+// missionDetail is facts about a mission, over a map of it if there is room.
+type missionDetail struct {
+	scroll
+	view mapView
+}
+
+func (d *missionDetail) draw(c *console, panel draw.Area, title draw.Line, facts []draw.Line, m *mission.Mission) {
+	const smallestMap, usualFacts = 12, 10
+	if rows := max(len(facts)+2, usualFacts); m != nil && panel.H-rows >= smallestMap {
+		var below draw.Area
+		panel, below = panel.CutTop(rows)
+		d.view.subject = m
+		d.view.draw(c, below, titled("Map of "+missionName(m.ID)))
+	}
+	d.show(panel, panel.Panel(false, title...), facts)
 }
 
 func (p *missionsPane) chosen() *mission.Mission {
@@ -133,11 +148,12 @@ func missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []dra
 	if !m.Due.IsZero() && m.State != mission.Done {
 		state.Text += ", due back by " + clockTime(s, m.Due)
 	}
-	way := distance(m.Plan.Distance(settings.Body, settings.Site, settings.Site))
-	lines = append(lines, labelled("state", label, state, draw.Dim.Textf("   %s out and home, team of %d", way, m.Plan.Team)))
+	lines = append(lines, labelled("state", label, state))
 	if m.Remark != "" {
 		lines = append(lines, labelledText("", label, draw.Warn.Text(m.Remark), width)...)
 	}
+	way := distance(m.Plan.Distance(settings.Body, settings.Site, settings.Site))
+	lines = append(lines, labelled("way", label, draw.Plain.Textf("%s out and home, for %s", way, plural(m.Plan.Team, "rover"))))
 	for _, h := range m.Holders {
 		lines = append(lines, labelled("rover", label, draw.Plain.Text(called(s, h.Rover)+"  "), holderState(s, h)))
 	}

@@ -120,6 +120,9 @@ func (p *outboxPanel) draw(c *console, a draw.Area, focused bool, onPoint func()
 				row.outcome.Text, _, _ = strings.Cut(strings.Replace(row.outcome.Text, " in ", ",", 1), ",")
 			}
 			a, _ = a.CutLeft(a.PrintRight(0, row.outcome) - 1)
+			if row.command != nil && len("07 ")+draw.Width(row.what) > a.W {
+				row.what = row.command.Order.Mode
+			}
 			a.Print(0, 0, draw.Strong.Text(number(row.rover)), draw.Plain.Text(" "+row.what))
 		}}},
 	}.Draw(a)

@@ -20,6 +20,11 @@ func parseLength(text string) (time.Duration, error) {
 	return length, nil
 }
 
+// lengthText is what parseLength reads, without the zeros of 1h0m0s.
+func lengthText(length time.Duration) string {
+	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(length.String())
+}
+
 func parseInstant(text string) (time.Time, error) {
 	instant, err := time.Parse(time.RFC3339, text)
 	if err != nil {

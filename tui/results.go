@@ -16,7 +16,7 @@ import (
 type resultsPane struct {
 	rows   []*finding
 	cursor draw.Cursor[findingKey]
-	detail scroll
+	detail missionDetail
 	basis  resultsBasis
 }
 
@@ -93,7 +93,7 @@ func (p *resultsPane) draw(c *console, a draw.Area) {
 		{Title: "mission", Width: 10, Grow: 14, Spare: 1, Text: func(f *finding) draw.Span { return draw.Plain.Text(f.missionTitle(s)) }},
 		{Title: "experiment", Width: 12, Text: func(f *finding) draw.Span { return draw.Plain.Text(s.Run.Config.Experiments.Name(f.experiment)) }},
 		{Title: "value", Width: 11, Right: true, Text: func(f *finding) draw.Span { return f.judge(s).brief }},
-		{Title: "readings", Width: 15, Spare: 2, Text: func(f *finding) draw.Span { return f.judge(s).agreement }},
+		{Title: " readings", Width: 16, Spare: 2, Draw: func(a draw.Area, f *finding) { a.Print(1, 0, f.judge(s).agreement) }},
 		{Title: "rovers", Width: 6, Grow: 6, Spare: 4, Text: func(f *finding) draw.Span { return draw.Plain.Text(f.rovers()) }},
 	}
 	if s.Earth.Known {
@@ -105,8 +105,8 @@ func (p *resultsPane) draw(c *console, a draw.Area) {
 			draw.Dim.Text("Rovers bring them in when they are back from a mission. Missions (3) shows how far they are.")),
 	}.Draw(list)
 	if f := p.chosen(); f != nil {
-		inside := detail.Panel(false, titled(f.name()+" "+s.Run.Config.Experiments.Name(f.experiment), position(f.site))...)
-		p.detail.show(detail, inside, readingFacts(c, f, inside.W))
+		title := titled(f.name()+" "+s.Run.Config.Experiments.Name(f.experiment), position(f.site))
+		p.detail.draw(c, detail, title, readingFacts(c, f, detail.W-4), s.Mission(f.mission))
 	}
 }
 

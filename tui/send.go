@@ -82,7 +82,7 @@ func destinationFacts(s *fleet.Snapshot, targets []codec.Name, wire *codec.Order
 			return s.Run.Config.Body.Distance(s.Rover(name).Location, wire.Location)
 		}
 		r := s.Rover(slices.MaxFunc(located, func(a, b codec.Name) int { return cmp.Compare(away(a), away(b)) }))
-		text := bearing(s, r.Location, wire.Location) + " of where " + number(r.Name) + " was " + age(s, r.StatusAt) + " ago"
+		text := bearing(s, r.Location, wire.Location) + " from where " + number(r.Name) + " was " + age(s, r.StatusAt) + " ago"
 		if len(located) > 1 {
 			text += ", the furthest"
 		}

@@ -62,6 +62,7 @@ func (c *Config) reader() strict.Reader {
 			strict.Key("speed", strict.Number(&c.Dispatch.Speed, 0.001, 100)),
 			strict.Key("reading_time", strict.Duration(&c.Dispatch.ReadingTime, 0, strict.Day)),
 			strict.Key("slack", strict.Duration(&c.Dispatch.Slack, 0, 30*strict.Day)),
+			strict.Key("relays", strict.List(int(codec.MaxRover), c.readRelay)),
 		)),
 		strict.Key("experiments", c.experimentsReader()),
 		strict.Key("earth", c.Earth.reader()),
@@ -91,6 +92,13 @@ func (c *Config) readStation(v strict.Value) error {
 		return errors.New("station needs both lat and lon")
 	}
 	c.Site, err = codec.NewLocation(*lat, *lon)
+	return err
+}
+
+func (c *Config) readRelay(v strict.Value) error {
+	var rover int
+	err := strict.Int(&rover, 1, int(codec.MaxRover)).Read(v)
+	c.Dispatch.Relays = append(c.Dispatch.Relays, rover)
 	return err
 }
 

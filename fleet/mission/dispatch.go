@@ -102,7 +102,7 @@ func (d *dispatch) nearest(m *Mission) (t team) {
 	}
 	var fit []ranked
 	for _, c := range d.idle {
-		wanted := c.Charge >= d.policy.MinCharge
+		wanted := c.Charge >= d.policy.MinCharge && !slices.Contains(d.policy.Relays, int(c.Rover))
 		if len(m.Plan.Rovers) > 0 {
 			wanted = slices.Contains(m.Plan.Rovers, int(c.Rover))
 		}

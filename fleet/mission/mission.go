@@ -107,6 +107,8 @@ type Policy struct {
 	ReadingTime time.Duration `json:"reading_time"` // for one repetition
 	// Slack is added to twice the expected time before a mission is overdue.
 	Slack time.Duration `json:"slack"`
+	// Relays hold the mesh together where they stand, so they go only on a mission that names them.
+	Relays []int `json:"relays,omitempty"`
 }
 
 // DefaultPolicy suits small field rovers.

@@ -46,6 +46,7 @@ type settings struct {
 type placement struct {
 	Rover               int
 	East, North, Charge *float64
+	Relay               bool
 }
 
 type airSettings struct {
@@ -127,6 +128,11 @@ func (s Scenario) config() config.Config {
 	c.Name = "sim"
 	c.Dispatch.Speed, c.Dispatch.ReadingTime, c.Dispatch.MinCharge = vehicle.Speed, vehicle.ReadingTime, vehicle.MinCharge
 	c.Dispatch.Slack = max(vehicle.ChargeTime/4, 10*vehicle.ReadingTime)
+	for _, p := range s.settings.Place {
+		if p.Relay {
+			c.Dispatch.Relays = append(c.Dispatch.Relays, p.Rover)
+		}
+	}
 	c.Subsystems = []config.Subsystem{{Number: driveSubsystem, Name: "drive", Codes: []config.Code{
 		{Number: wheelSlip, Name: "wheel slip", Severity: "warning"},
 	}}}

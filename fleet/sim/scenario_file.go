@@ -129,6 +129,7 @@ func (s *settings) readPlacement(v strict.Value) error {
 		strict.Key("east", strict.Optional(&p.East, readOffset)),
 		strict.Key("north", strict.Optional(&p.North, readOffset)),
 		strict.Key("charge", strict.Optional(&p.Charge, readPercent)),
+		strict.Key("relay", strict.Bool(&p.Relay)),
 	).Read(v); err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ type Limit struct {
 	Label Span
 }
 
-// scale gives round ends for the y axis, and the step between its labels.
+// scale gives the ends of the y axis, and the step between its labels.
 func (c *Chart) scale(rows int) (low, high, step float64) {
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, trace := range c.Traces {
@@ -57,7 +57,13 @@ func (c *Chart) scale(rows int) (low, high, step float64) {
 		high = max(high, low+c.Least)
 	}
 	step = RoundStep((high - low) / float64(max((rows-1)/3, 2)))
-	return math.Floor(low/step) * step, math.Ceil(high/step) * step, step
+	low = math.Floor(low/step) * step
+	// Labels are a whole number of rows apart, so the top is where that leaves it.
+	rowsPerStep := math.Floor(float64(rows-1) / ((high - low) / step))
+	if rowsPerStep < 1 {
+		return low, math.Ceil(high/step) * step, step
+	}
+	return low, low + step*float64(rows-1)/rowsPerStep, step
 }
 
 // Draw fills the area, or says that there is nothing to show.
@@ -82,7 +88,7 @@ func (c *Chart) Draw(a Area, empty string) {
 
 	labels.Sub(labelWidth-1, 0, 1, labels.H).Fill('│', Rule)
 	decimals := max(int(-math.Floor(math.Log10(step))), 0)
-	for i := range int(math.Round((high-low)/step)) + 1 {
+	for i := range int((high-low)/step+1e-6) + 1 {
 		value := low + float64(i)*step
 		_, y := place(c.From, value).Cell()
 		labels.PrintRight(y, Dim.Text(strconv.FormatFloat(value+0, 'f', decimals, 64)), Rule.Text("┤"))

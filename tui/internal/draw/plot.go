@@ -61,16 +61,19 @@ func (a Area) Stroke(from, to Point, every int, style Style) {
 	}
 }
 
-// Bar fills a share of the area's first row, from 0 to 1.
+// Bar fills a share of the area's first row, from 0 to 1. It is thin, so that bars in a list stay apart.
 func (a Area) Bar(share float64, style Style) {
-	eighths := 0
+	halves := 0
 	if share > 0 {
-		eighths = int(math.Round(min(share, 1) * float64(a.W*8)))
+		halves = int(math.Round(min(share, 1) * float64(a.W*2)))
 	}
 	for x := range a.W {
-		if filled := min(eighths-8*x, 8); filled > 0 {
-			a.Set(x, 0, '█'+rune(8-filled), style)
-		} else {
+		switch filled := halves - 2*x; {
+		case filled > 1:
+			a.Set(x, 0, '━', style)
+		case filled == 1:
+			a.Set(x, 0, '╸', style)
+		default:
 			a.Set(x, 0, '·', Rule)
 		}
 	}
@@ -83,7 +86,7 @@ func (a Area) Sparkline(values []float64, least float64, style Style) {
 	low, high := extent(values)
 	for i, value := range values {
 		if !math.IsNaN(value) {
-			a.Set(a.W-len(values)+i, 0, '▁'+rune(math.Round(6*(value-low)/max(high-low, least))), style)
+			a.Set(a.W-len(values)+i, 0, '▁'+rune(math.Round(5*(value-low)/max(high-low, least))), style)
 		}
 	}
 }
