@@ -10,6 +10,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/port"
 )
 
@@ -18,6 +19,7 @@ const longestSleep = 10 * time.Second
 
 // A FarEnd is Earth's end of the link, in real time, with its port and its data folder.
 type FarEnd struct {
+	folder   config.Folder
 	settings config.Config
 	key      []byte
 	profile  port.Profile
@@ -30,7 +32,7 @@ type FarEnd struct {
 // Listen takes a data folder, and serves the Earth link of the settings as port.Serve does.
 // It returns once the port has been tried, whether or not it came up.
 func Listen(ctx context.Context, folder config.Folder, settings config.Config, key []byte) (_ *FarEnd, err error) {
-	f := &FarEnd{settings: settings, key: key}
+	f := &FarEnd{folder: folder, settings: settings, key: key}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, f.Close())
@@ -58,8 +60,9 @@ func Listen(ctx context.Context, folder config.Folder, settings config.Config, k
 // Link is the address for the station to use.
 func (f *FarEnd) Link() string { return f.port.Link() }
 
-// Run receives until ctx ends, however often the port drops. Call it once. onEvent must not block.
-func (f *FarEnd) Run(ctx context.Context, onEvent func(fleet.Event)) error {
+// Run receives and records until ctx ends, however often the port drops. Call it once.
+// The version is the program's, for the capture. onEvent must not block.
+func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Event)) (err error) {
 	r, err := newReceiver(Setup{
 		Key: f.key, Radio: f.profile.Radio, Settings: f.settings.Earth, Store: f.store,
 		Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())),
@@ -67,6 +70,16 @@ func (f *FarEnd) Run(ctx context.Context, onEvent func(fleet.Event)) error {
 	if err != nil {
 		return err
 	}
+	recorder := capture.StartRecorder(f.folder.Captures(), capture.Fingerprint(f.key), f.settings.CaptureSize)
+	defer func() { err = errors.Join(err, recorder.Close()) }()
+	r.record, r.now = recorder.Record, time.Now()
+	run := &fleet.Run{
+		Started: r.now.UTC(), Version: version, Link: f.Link(), Baud: f.profile.Baud, Radio: f.profile.Radio,
+		Recording: true, Config: f.settings,
+	}
+	r.note(fleet.Note{Run: run})
+	defer r.note(fleet.Note{Stop: true})
+
 	var deframer codec.Deframer
 	take := func(event port.Event) {
 		now := time.Now()
@@ -92,6 +105,14 @@ func (f *FarEnd) Run(ctx context.Context, onEvent func(fleet.Event)) error {
 		frames, deadline := r.poll(now)
 		for _, frame := range frames {
 			f.port.Send(codec.AppendKISS(nil, frame))
+		}
+		if recorder.NeedsNewFile() {
+			recorder.NewFile()
+			r.note(fleet.Note{Restated: true, Run: run})
+			r.note(fleet.Note{Restated: true, Port: r.port})
+		}
+		if err := recorder.Health().Err; err != nil {
+			r.complain("capture", err.Error())
 		}
 		timer.Reset(time.Until(earliest(deadline, now.Add(longestSleep))))
 	}

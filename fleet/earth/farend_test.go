@@ -3,6 +3,9 @@ package earth_test
 import (
 	"bytes"
 	"context"
+	"errors"
+	"io"
+	"sync"
 	"testing"
 	"time"
 
@@ -17,6 +20,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/station"
 	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/port"
 )
 
@@ -64,12 +68,13 @@ func TestStationsDeliverOverTCP(t *testing.T) {
 	far, err := earth.Listen(ctx, home, settings, key)
 	require.NoError(t, err)
 	atEarth, ended := make(events, 100), make(chan error)
-	go func() { ended <- far.Run(ctx, atEarth.add) }()
-	defer func() {
+	go func() { ended <- far.Run(ctx, "test", atEarth.add) }()
+	shutDown := sync.OnceFunc(func() {
 		stop()
 		assert.NoError(t, <-ended)
 		assert.NoError(t, far.Close())
-	}()
+	})
+	defer shutDown()
 	_, err = earth.Listen(ctx, home, settings, key)
 	require.ErrorContains(t, err, "already running")
 	settings.Earth.Link.Address = far.Link()
@@ -106,4 +111,19 @@ func TestStationsDeliverOverTCP(t *testing.T) {
 		})
 		assert.Equal(t, want, got)
 	}
+
+	shutDown()
+	signer, err := codec.NewSigner(key)
+	require.NoError(t, err)
+	state, recorded := fleet.NewState(signer, nil), capture.Follow(home.Captures(), capture.Bookmark{})
+	defer func() { assert.NoError(t, recorded.Close()) }()
+	for record, err := recorded.Next(); !errors.Is(err, io.EOF); record, err = recorded.Next() {
+		require.NoError(t, err)
+		state.Apply(record)
+	}
+	replayed := state.Snapshot()
+	assert.Equal(t, len(want), replayed.ResultCount)
+	assert.GreaterOrEqual(t, replayed.Earth.FramesOut, uint64(2*12), "a Size and 11 segments each")
+	assert.NotZero(t, replayed.Earth.FramesIn)
+	assert.True(t, replayed.Stopped)
 }

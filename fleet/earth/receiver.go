@@ -27,7 +27,11 @@ type receiver struct {
 	link      *earth.Receiver
 	state     *fleet.State
 	now       time.Time
-	quietTill time.Time
+	quietTill map[string]time.Time // by trouble, so that one does not hide another
+	// record takes the capture. Like a station's, it has the station's frames as sent and Earth's as received,
+	// so that the two ends' captures read alike.
+	record func(capture.Record)
+	port   *fleet.PortNote // nil until it has been tried
 }
 
 func newReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Event)) (*receiver, error) {
@@ -35,7 +39,7 @@ func newReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Ev
 	if err != nil {
 		return nil, err
 	}
-	r := &receiver{setup: setup, catalogue: catalogue}
+	r := &receiver{setup: setup, catalogue: catalogue, quietTill: map[string]time.Time{}, record: func(capture.Record) {}}
 	r.state = fleet.NewState(signer, func(e fleet.Event) {
 		// Nobody here could acknowledge an alarm.
 		if e.Kind != fleet.EventAlarm && onEvent != nil {
@@ -49,17 +53,24 @@ func newReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Ev
 
 func (r *receiver) note(note fleet.Note) {
 	data, _ := json.Marshal(note) // a result's value is finite, and the rest is text
-	r.state.Apply(capture.Record{Time: r.now, Channel: capture.Note, Data: data})
+	record := capture.Record{Time: r.now, Channel: capture.Note, Data: data}
+	r.record(record)
+	r.state.Apply(record)
 }
 
 func (r *receiver) portChanged(now time.Time, up bool, reason string) {
 	r.now = now
 	r.link.SetPortUp(up)
-	r.note(fleet.Note{Port: &fleet.PortNote{Up: up, Reason: reason}})
+	r.port = &fleet.PortNote{Up: up, Reason: reason}
+	r.note(fleet.Note{Port: r.port})
 }
 
 func (r *receiver) receive(now time.Time, frame []byte) {
-	if r.link.Receive(now, frame) != codec.Intact {
+	intact := r.link.Receive(now, frame) == codec.Intact
+	header, _ := codec.DecodeHeader(frame)
+	r.record(capture.Record{Time: now, Channel: capture.Earth, Sent: intact && header.Path.Author() == codec.Station, Data: frame})
+	if !intact {
+		// Only the radio's frames make drop events.
 		r.state.Apply(capture.Record{Time: now, Channel: capture.Radio, Data: frame})
 	}
 }
@@ -68,8 +79,11 @@ func (r *receiver) poll(now time.Time) (frames [][]byte, deadline time.Time) {
 	r.now = now
 	r.state.Advance(now)
 	frames, deadline, err := r.link.Poll(now, r.setup.offset())
+	for _, frame := range frames {
+		r.record(capture.Record{Time: now, Channel: capture.Earth, Data: frame})
+	}
 	if err != nil {
-		r.complain("what came could not be stored, so the station will send it again: " + err.Error())
+		r.complain("database", "what came could not be stored, so the station will send it again: "+err.Error())
 	}
 	return frames, earliest(deadline, r.state.Deadline())
 }
@@ -86,17 +100,17 @@ func (r *receiver) Keep(pieces []earth.Piece) ([]bool, error) {
 		}})
 	}
 	if intake.NoRoom > 0 {
-		r.complain("pieces are turned away, as too many belong to no transfer that ends: check what else has this fleet's key")
+		r.complain("room", "pieces are turned away, as too many belong to no transfer that ends: check what else has this fleet's key")
 	}
 	if intake.WrongDigest > 0 {
-		r.complain("a transfer does not match its digest, and is not acknowledged: check what else has this fleet's key")
+		r.complain("digest", "a transfer does not match its digest, and is not acknowledged: check what else has this fleet's key")
 	}
 	return intake.Kept, err
 }
 
-func (r *receiver) complain(text string) {
-	if !r.now.Before(r.quietTill) {
-		r.quietTill = r.now.Add(noticePeriod)
+func (r *receiver) complain(trouble, text string) {
+	if !r.now.Before(r.quietTill[trouble]) {
+		r.quietTill[trouble] = r.now.Add(noticePeriod)
 		r.note(fleet.Note{Notice: &fleet.Notice{Text: text}})
 	}
 }
