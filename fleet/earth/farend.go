@@ -9,8 +9,8 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/internal/rotate"
 	"github.com/roverdeck/roverdeck/fleet/store"
-	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/port"
 )
 
@@ -70,7 +70,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 	if err != nil {
 		return err
 	}
-	recorder := capture.StartRecorder(f.folder.Captures(), capture.Fingerprint(f.key), f.settings.CaptureSize)
+	recorder := rotate.Start(f.folder, f.key, f.settings.CaptureSize)
 	defer func() { err = errors.Join(err, recorder.Close()) }()
 	r.record, r.now = recorder.Record, time.Now()
 	run := &fleet.Run{
@@ -79,6 +79,11 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 	}
 	r.note(fleet.Note{Run: run})
 	defer r.note(fleet.Note{Stop: true})
+	restate := func(start func()) {
+		start()
+		r.note(fleet.Note{Restated: true, Run: run})
+		r.note(fleet.Note{Restated: true, Port: r.port})
+	}
 
 	var deframer codec.Deframer
 	take := func(event port.Event) {
@@ -106,12 +111,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 		for _, frame := range frames {
 			f.port.Send(codec.AppendKISS(nil, frame))
 		}
-		if recorder.NeedsNewFile() {
-			recorder.NewFile()
-			r.note(fleet.Note{Restated: true, Run: run})
-			r.note(fleet.Note{Restated: true, Port: r.port})
-		}
-		if err := recorder.Health().Err; err != nil {
+		if err := recorder.Tend(now, restate); err != nil {
 			r.complain("capture", err.Error())
 		}
 		timer.Reset(time.Until(earliest(deadline, now.Add(longestSleep))))

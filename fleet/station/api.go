@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"strconv"
@@ -85,7 +86,12 @@ func routes(e *Engine) *http.ServeMux {
 
 func commandRoutes(mux *http.ServeMux, e *Engine) {
 	route(mux, "GET /v1/commands", func(*http.Request) ([]fleet.Command, error) {
-		return append([]fleet.Command{}, e.Snapshot().Commands...), nil
+		s := e.Snapshot()
+		commands := make([]fleet.Command, len(s.Commands))
+		for i, c := range s.Commands {
+			commands[i] = commandByDay(c, s.ClockOffset)
+		}
+		return commands, nil
 	})
 	route(mux, "POST /v1/commands", withBody(func(_ *http.Request, c commandRequest) ([]fleet.Command, error) {
 		var rovers []codec.Name
@@ -172,6 +178,9 @@ func withBody[Body, Reply any](handle func(*http.Request, Body) (Reply, error)) 
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(&body); err != nil {
 			return none, invalid(fmt.Errorf("the request's JSON: %w", err))
+		}
+		if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+			return none, invalid(errors.New("the request's body must be one JSON value, and nothing after it"))
 		}
 		return handle(r, body)
 	}

@@ -66,7 +66,7 @@ func (e *Engine) CaptureTrouble(err error) {
 
 // saveMission stores the mission as it would have to be taken after a crash.
 func (e *Engine) saveMission(m *mission.Mission) error {
-	err := e.withStore(func(s *store.Store) error { return s.SaveMission(m.Interrupted(e.now)) })
+	err := e.withStore(func(s *store.Store) error { return s.SaveMission(e.missionByDay(m.Interrupted(e.now))) })
 	if err == nil {
 		delete(e.disk.unsaved, m.ID)
 	}
@@ -75,8 +75,9 @@ func (e *Engine) saveMission(m *mission.Mission) error {
 
 func (e *Engine) retryDisk() {
 	if !e.now.Before(e.disk.retryAt) {
-		e.disk.retryAt = e.now.Add(diskRetry)
 		e.saveUnsaved()
+		// From the end of the try, or one that takes as long to fail would leave no time for the radio.
+		e.disk.retryAt = e.setup.Now().Add(diskRetry)
 	}
 }
 
@@ -98,11 +99,11 @@ func (e *Engine) saveUnsaved() {
 
 // load takes up where the last run left off. It sends nothing old: a command that was in flight stays unconfirmed.
 func (e *Engine) load() {
-	e.disk.unsaved = map[uint32]*mission.Mission{}
+	var serial uint64
 	var open []mission.Mission
 	var commands []fleet.Command
 	err := e.withStore(func(s *store.Store) (err error) {
-		if e.serial, err = s.LastSerial(); err != nil {
+		if serial, err = s.LastSerial(); err != nil {
 			return err
 		}
 		if open, err = s.OpenMissions(); err != nil {
@@ -115,24 +116,46 @@ func (e *Engine) load() {
 		// Dispatch from half of what is stored could hand a mission out twice.
 		e.setup.Store, e.setup.StoreErr, open = nil, err, nil
 	}
+	e.serial = max(e.serial, serial)
 	for i := range open {
-		e.missions = append(e.missions, &open[i])
-		for _, h := range open[i].Holders {
+		m := &open[i]
+		e.missions, m.Due = append(e.missions, m), shifted(m.Due, -e.offset)
+		for j, h := range m.Holders {
+			m.Holders[j].Due = shifted(h.Due, -e.offset)
 			if !h.Back && h.Rover.IsRover() {
-				e.rovers[h.Rover].handOver.mission = open[i].ID
+				over := &e.rovers[h.Rover].handOver
+				over.mission, over.dueInherited = m.ID, true
 			}
 		}
 	}
-	slices.SortFunc(commands, func(a, b fleet.Command) int { return cmp.Compare(a.Serial, b.Serial) })
 	for _, stored := range commands {
-		c := &command{Command: stored}
+		c := &command{Command: commandByDay(stored, -e.offset)}
 		if c.State.InFlight() {
 			c.State, c.Reason, c.unsaved = fleet.Unconfirmed, "the station stopped before an answer came", true
 		}
 		e.outbox.commands = append(e.outbox.commands, c)
 	}
+	slices.SortStableFunc(e.outbox.commands, func(a, b *command) int { return cmp.Compare(a.Serial, b.Serial) })
 	e.planFence()
 	e.restateStored()
+}
+
+// takeStore gives an engine that has none a store.
+func (e *Engine) takeStore(db *store.Store) {
+	e.lock()
+	defer e.mu.Unlock()
+	e.setup.Store, e.setup.StoreErr = db, nil
+	e.load()
+	if err := e.startForwarder(); err != nil {
+		e.note(fleet.Note{Notice: &fleet.Notice{Alarm: "earth", Text: "nothing is forwarded to Earth: " + err.Error()}})
+	}
+}
+
+// store is for long reads, which must not hold the engine's lock.
+func (e *Engine) store() (*store.Store, error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.setup.Store, e.setup.StoreErr
 }
 
 // NewCaptureFile calls start, which must send the records that follow to a new file,
@@ -147,6 +170,9 @@ func (e *Engine) NewCaptureFile(start func()) {
 		if port != nil {
 			e.note(fleet.Note{Restated: true, Port: port})
 		}
+	}
+	if trouble := e.disk.databaseTrouble; trouble != "" {
+		e.note(fleet.Note{Restated: true, Disk: &fleet.DiskNote{What: "database", Error: trouble}})
 	}
 	e.restateStored()
 }

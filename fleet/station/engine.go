@@ -97,16 +97,26 @@ func NewEngine(setup Setup) (*Engine, error) {
 	e.node.SetPortUp(e.now, false)
 	e.outbox.changed = make(chan struct{})
 	e.note(fleet.Note{Run: &e.setup.Run})
+	e.disk.unsaved = map[uint32]*mission.Mission{}
 	e.load()
-	if setup.Run.EarthLink != "" && e.setup.Store != nil {
-		if e.earth, err = earth.NewForwarder(earth.Setup{
-			Key: setup.Key, Radio: setup.EarthRadio, Settings: e.config.Earth, Store: e.setup.Store, Rand: setup.Rand,
-			ClockOffset: func() time.Duration { return e.offset },
-		}); err != nil {
-			return nil, err
-		}
+	if err := e.startForwarder(); err != nil {
+		return nil, err
 	}
 	return e, nil
+}
+
+func (e *Engine) startForwarder() (err error) {
+	if e.setup.Run.EarthLink == "" || e.setup.Store == nil {
+		return nil
+	}
+	e.earth, err = earth.NewForwarder(earth.Setup{
+		Key: e.setup.Key, Radio: e.setup.EarthRadio, Settings: e.config.Earth, Store: e.setup.Store, Rand: e.setup.Rand,
+		ClockOffset: func() time.Duration { return e.offset },
+	})
+	if err == nil && e.lines.earthPort != nil {
+		e.earth.SetPortUp(e.lines.earthPort.Up)
+	}
+	return err
 }
 
 // Poll does what is due. It returns what to transmit, and when it is next due.
@@ -146,15 +156,6 @@ func (e *Engine) Snapshot() *fleet.Snapshot {
 	return e.state.Snapshot()
 }
 
-// SetClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
-// Timers and ages keep to Setup.Now. Serials, and the times in commands, follow the time of day.
-func (e *Engine) SetClockOffset(offset time.Duration) {
-	e.lock()
-	defer e.mu.Unlock()
-	e.offset = offset
-	e.note(fleet.Note{Clock: &fleet.ClockNote{Offset: offset}})
-}
-
 // Tell records something that the operator should know.
 func (e *Engine) Tell(notice fleet.Notice) {
 	e.lock()
@@ -177,13 +178,8 @@ func (e *Engine) Stop() {
 // lock also brings the clock up to date.
 func (e *Engine) lock() {
 	e.mu.Lock()
-	if now := e.setup.Now(); now.After(e.now) {
-		e.now = now
-	}
-	e.state.Advance(e.now)
+	e.advance()
 }
-
-func (e *Engine) timeOfDay() time.Time { return e.now.Add(e.offset) }
 
 func (e *Engine) nextSerial() uint64 {
 	e.serial = link.NextSerial(e.serial, e.timeOfDay())

@@ -19,9 +19,11 @@ type handOver struct {
 	mission     uint32 // the one that it was last chosen for
 	offered     uint64 // the serial of the assignment in this conversation
 	confirmedAt time.Time
-	hasFence    bool
-	opened      bool // by us
-	rest        backoff
+	// dueInherited says that an earlier run set the time at which it is due back.
+	dueInherited bool
+	hasFence     bool
+	opened       bool // by us
+	rest         backoff
 }
 
 // backoff spaces out the tries at a rover that did not take what it was offered.
@@ -127,8 +129,10 @@ func (e *Engine) issue(m *mission.Mission, h *mission.Holder) ([]byte, error) {
 	}
 	if err != nil {
 		*h = before
+		return nil, err
 	}
-	return content, err
+	e.rovers[h.Rover].handOver.dueInherited = false
+	return content, nil
 }
 
 func (e *Engine) handedOver(sent link.Sent) {

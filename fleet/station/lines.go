@@ -62,6 +62,10 @@ func (e *Engine) hearFrame(frame []byte) {
 func (e *Engine) PortChanged(channel capture.Channel, up bool, reason string) {
 	e.lock()
 	defer e.mu.Unlock()
+	e.setPort(channel, up, reason)
+}
+
+func (e *Engine) setPort(channel capture.Channel, up bool, reason string) {
 	note := &fleet.PortNote{Earth: channel == capture.Earth, Up: up, Reason: reason}
 	if note.Earth {
 		e.lines.earthPort = note

@@ -68,17 +68,18 @@ func (e *Engine) Requeue(id uint32) (mission.Mission, error) {
 
 // Missions lists every mission, by ID.
 func (e *Engine) Missions() (missions []mission.Mission, err error) {
-	if e.setup.Store == nil {
-		return nil, e.setup.StoreErr
+	db, err := e.store()
+	if db == nil {
+		return nil, err
 	}
-	if missions, err = e.setup.Store.Missions(); err != nil {
+	if missions, err = db.Missions(); err != nil {
 		return nil, err
 	}
 	e.lock()
 	defer e.mu.Unlock()
 	for i := range missions {
 		if m := e.mission(missions[i].ID); m != nil {
-			missions[i] = m.Clone()
+			missions[i] = e.missionByDay(*m)
 		}
 	}
 	return missions, nil
@@ -105,7 +106,7 @@ func (e *Engine) operate(id uint32, change func(*mission.Mission) error) (missio
 		e.rovers[h.Rover].handOver.rest = backoff{}
 	}
 	e.hurry()
-	return m, nil
+	return e.missionByDay(m), nil
 }
 
 func (e *Engine) copyOfMission(id uint32) (m mission.Mission, err error) {

@@ -68,7 +68,7 @@ func (e *Engine) Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, 
 		e.outbox.commands = append(e.outbox.commands, c)
 		e.outbox.expiry = earliest(e.outbox.expiry, expires)
 		e.setState(c, fleet.Queued, "")
-		queued = append(queued, c.Command)
+		queued = append(queued, commandByDay(c.Command, e.offset))
 	}
 	e.outbox.forgetOld()
 	return queued, nil
@@ -148,7 +148,7 @@ func (e *Engine) AwaitCommand(ctx context.Context, serial uint64) (outcome fleet
 	e.await(ctx, func() bool {
 		var c *command
 		if c, err = e.outbox.command(serial); err == nil {
-			outcome = c.Command
+			outcome = commandByDay(c.Command, e.offset)
 		}
 		return err != nil || !outcome.State.InFlight()
 	})
@@ -197,7 +197,7 @@ func (e *Engine) setState(c *command, state fleet.CommandState, reason string) {
 }
 
 func (e *Engine) saveCommand(c *command) bool {
-	c.unsaved = e.withStore(func(s *store.Store) error { return s.SaveCommand(c.Command) }) != nil
+	c.unsaved = e.withStore(func(s *store.Store) error { return s.SaveCommand(commandByDay(c.Command, e.offset)) }) != nil
 	return !c.unsaved
 }
 

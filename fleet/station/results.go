@@ -1,6 +1,7 @@
 package station
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -32,7 +33,12 @@ func (e host) Store(carrier codec.Name, _ codec.Kind, content []byte) link.Answe
 	if fault != nil && e.withStore(func(s *store.Store) error { return s.AddUnparsed(content, carrier, e.timeOfDay()) }) != nil {
 		return link.Busy()
 	}
-	missions := e.missionsOf(results)
+	missions, err := e.missionsOf(results)
+	if err != nil {
+		// Stored now, the results would be duplicates later, and never count for their mission.
+		e.noteDatabase(err)
+		return link.Busy()
+	}
 	var credited []*mission.Mission
 	credit := func(fresh []mission.Result) (toSave []mission.Mission) {
 		for _, m := range missions {
@@ -42,7 +48,7 @@ func (e host) Store(carrier codec.Name, _ codec.Kind, content []byte) link.Answe
 			}
 			if counted {
 				m.Refresh(e.now)
-				credited, toSave = append(credited, m), append(toSave, m.Interrupted(e.now))
+				credited, toSave = append(credited, m), append(toSave, e.missionByDay(m.Interrupted(e.now)))
 			}
 		}
 		return toSave
@@ -73,7 +79,7 @@ func (e host) Store(carrier codec.Name, _ codec.Kind, content []byte) link.Answe
 }
 
 // missionsOf returns copies of the missions that the results name, as far as the station knows them.
-func (e *Engine) missionsOf(results []codec.Result) (missions []*mission.Mission) {
+func (e *Engine) missionsOf(results []codec.Result) (missions []*mission.Mission, _ error) {
 	ids := make([]uint32, len(results))
 	for i := range results {
 		ids[i] = results[i].Mission
@@ -82,16 +88,19 @@ func (e *Engine) missionsOf(results []codec.Result) (missions []*mission.Mission
 	for _, id := range slices.Compact(ids) {
 		if m, err := e.copyOfMission(id); err == nil {
 			missions = append(missions, &m)
+		} else if !errors.Is(err, store.ErrNotFound) {
+			return nil, err
 		}
 	}
-	return missions
+	return missions, nil
 }
 
 // SaveResults writes the files of one mission's results, or with 0 of all, and says how many there were.
 // It does not hold up the radio.
 func (e *Engine) SaveResults(dir string, missionID uint32) (int, error) {
-	if e.setup.Store == nil {
-		return 0, e.setup.StoreErr
+	db, err := e.store()
+	if db == nil {
+		return 0, err
 	}
-	return e.setup.Store.SaveFiles(dir, missionID, e.config.Experiments)
+	return db.SaveFiles(dir, missionID, e.config.Experiments)
 }

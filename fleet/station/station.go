@@ -12,6 +12,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/internal/rotate"
 	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link/bus"
 	"github.com/roverdeck/roverdeck/link/capture"
@@ -36,9 +37,13 @@ type Options struct {
 type Station struct {
 	*Engine
 	clock        *steadyClock
-	recorder     *capture.Recorder
+	recorder     *rotate.Recorder
 	radio, earth *port.Port
 	bus          *bus.Client
+
+	folder   config.Folder
+	db       *store.Store // nil until it has opened
+	reopenAt time.Time
 
 	wake  chan struct{}
 	tried chan struct{}
@@ -51,7 +56,7 @@ type Station struct {
 func Start(o Options) (*Station, error) { return start(o, newSteadyClock(time.Now, uptime)) }
 
 func start(o Options, clock *steadyClock) (*Station, error) {
-	s := &Station{clock: clock, wake: make(chan struct{}, 1), tried: make(chan struct{})}
+	s := &Station{clock: clock, folder: o.Folder, wake: make(chan struct{}, 1), tried: make(chan struct{})}
 	if err := s.open(o); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -94,16 +99,15 @@ func (s *Station) open(o Options) error {
 		},
 		Key: o.Key, EarthRadio: earth.Radio, Rand: newRand(), Now: s.clock.now, OnEvent: o.OnEvent, Wake: s.nudge,
 	}
-	switch setup.Store, setup.StoreErr = store.Open(o.Folder.Database()); {
-	case errors.Is(setup.StoreErr, store.ErrNewer):
+	if setup.Store, setup.StoreErr = store.Open(o.Folder.Database()); errors.Is(setup.StoreErr, store.ErrNewer) {
 		return setup.StoreErr
-	case setup.StoreErr == nil:
-		s.undo = append(s.undo, setup.Store.Close)
 	}
+	s.db = setup.Store
+	s.undo = append(s.undo, s.closeStore)
 	if err := s.openPorts(o); err != nil {
 		return err
 	}
-	s.recorder = capture.StartRecorder(o.Folder.Captures(), capture.Fingerprint(o.Key), o.Config.CaptureSize)
+	s.recorder = rotate.Start(o.Folder, o.Key, o.Config.CaptureSize)
 	s.undo = append(s.undo, s.recorder.Close)
 	setup.Record = s.recorder.Record
 	if s.Engine, err = NewEngine(setup); err != nil {
@@ -194,7 +198,8 @@ func (s *Station) run(stop <-chan struct{}) {
 		}
 		out, deadline := s.Poll()
 		s.send(out)
-		s.tendCapture()
+		s.CaptureTrouble(s.recorder.Tend(s.clock.now(), s.NewCaptureFile))
+		s.tendStore()
 		timer.Reset(deadline.Sub(s.clock.now()))
 	}
 }
@@ -223,11 +228,24 @@ func (s *Station) send(out []Transmission) {
 	}
 }
 
-func (s *Station) tendCapture() {
-	if s.recorder.NeedsNewFile() {
-		s.NewCaptureFile(s.recorder.NewFile)
+// tendStore tries again a database that would not open, as on a full disk. One that is damaged is the operator's to move.
+func (s *Station) tendStore() {
+	db, err := s.store()
+	if db != nil || errors.Is(err, store.ErrDamaged) || s.clock.now().Before(s.reopenAt) {
+		return
 	}
-	s.CaptureTrouble(s.recorder.Health().Err)
+	_ = s.closeStore() // the engine could not read it, and has said so
+	if s.db, err = store.Open(s.folder.Database()); err == nil {
+		s.takeStore(s.db)
+	}
+	s.reopenAt = s.clock.now().Add(diskRetry)
+}
+
+func (s *Station) closeStore() error {
+	if s.db == nil {
+		return nil
+	}
+	return s.db.Close()
 }
 
 // newRand gives nonces that cannot be guessed from earlier ones.

@@ -1,0 +1,64 @@
+// Package rotate keeps a live capture going from file to file, for a run that must restate itself in each.
+package rotate
+
+import (
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+const (
+	retryPeriod = 5 * time.Second
+	// dropMemory keeps a disk that only just fails to keep up from raising and clearing an alarm all the time.
+	dropMemory = 10 * time.Second
+)
+
+var errBehind = errors.New("records come faster than the disk takes them, so the capture has gaps")
+
+// A Recorder is a capture.Recorder that knows when a new file is worth starting. Only one goroutine may call Tend.
+type Recorder struct {
+	*capture.Recorder
+	// inFile counts the data in this file, and restated the part that it opened with.
+	inFile   atomic.Int64
+	restated int64
+	retryAt  time.Time
+
+	dropped     uint64
+	behindUntil time.Time
+}
+
+// Start records into a data folder.
+func Start(folder config.Folder, key []byte, sizeLimit int64) *Recorder {
+	return &Recorder{Recorder: capture.StartRecorder(folder.Captures(), capture.Fingerprint(key), sizeLimit)}
+}
+
+// Record queues a copy of record.
+func (r *Recorder) Record(record capture.Record) {
+	r.inFile.Add(int64(len(record.Data)))
+	r.Recorder.Record(record)
+}
+
+// Tend calls restate if a new file is due, which must call start and then record what that file needs to stand alone.
+// It returns why recording fails, if it does.
+func (r *Recorder) Tend(now time.Time, restate func(start func())) error {
+	health := r.Health()
+	// What is restated may alone pass the size limit, and would then fill the disk with files that hold nothing else.
+	worthIt := r.inFile.Load() >= 2*r.restated || (health.Err != nil && !now.Before(r.retryAt))
+	if worthIt && r.NeedsNewFile() {
+		restate(func() {
+			r.NewFile()
+			r.inFile.Store(0)
+		})
+		r.restated, r.retryAt = r.inFile.Load(), now.Add(retryPeriod)
+	}
+	if health.Err == nil && health.Dropped > r.dropped {
+		r.behindUntil = now.Add(dropMemory)
+	}
+	if r.dropped = health.Dropped; health.Err == nil && now.Before(r.behindUntil) {
+		return errBehind
+	}
+	return health.Err
+}

@@ -1,0 +1,78 @@
+package station
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+// longestGap is more than an engine that is running ever goes without a Poll.
+const longestGap = 10 * chorePeriod
+
+// advance brings the clock up to date. A station that slept heard nothing, just as if its port had been down,
+// so the gap is recorded as that, and no rover is blamed for it.
+func (e *Engine) advance() {
+	now := e.setup.Now()
+	gap := now.Sub(e.now)
+	slept := gap > longestGap && e.lines.radioUp() && !e.stopped
+	if slept {
+		e.setPort(capture.Radio, false, fmt.Sprint("the computer slept, or held the station up, for ", gap.Round(time.Second)))
+	}
+	if gap > 0 {
+		e.now = now
+	}
+	e.state.Advance(e.now)
+	if slept {
+		e.setPort(capture.Radio, true, "")
+	}
+}
+
+// SetClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
+// Timers and ages keep to Setup.Now. Serials, and the times in commands, follow the time of day.
+func (e *Engine) SetClockOffset(offset time.Duration) {
+	e.lock()
+	defer e.mu.Unlock()
+	step := offset - e.offset
+	e.offset = offset
+	e.note(fleet.Note{Clock: &fleet.ClockNote{Offset: offset}})
+	for _, m := range e.missions {
+		for i := range m.Holders {
+			// All that is known of an earlier run's deadline is its time of day.
+			if h := &m.Holders[i]; e.rovers[h.Rover].handOver.dueInherited {
+				h.Due = shifted(h.Due, -step)
+			}
+		}
+		if len(m.Holders) > 0 {
+			e.changed(m)
+		}
+	}
+}
+
+func (e *Engine) timeOfDay() time.Time { return e.now.Add(e.offset) }
+
+// The steady clock means nothing outside its run, so what is stored or handed to a caller goes by the time of day.
+
+func (e *Engine) missionByDay(m mission.Mission) mission.Mission {
+	m = m.Clone()
+	m.Due = shifted(m.Due, e.offset)
+	for i := range m.Holders {
+		m.Holders[i].Due = shifted(m.Holders[i].Due, e.offset)
+	}
+	return m
+}
+
+func commandByDay(c fleet.Command, offset time.Duration) fleet.Command {
+	c.Issued, c.Expires = shifted(c.Issued, offset), shifted(c.Expires, offset)
+	return c
+}
+
+// shifted leaves a zero time so.
+func shifted(t time.Time, by time.Duration) time.Time {
+	if t.IsZero() {
+		return t
+	}
+	return t.Add(by)
+}
