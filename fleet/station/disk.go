@@ -146,6 +146,7 @@ func (e *Engine) takeStore(db *store.Store) {
 	defer e.mu.Unlock()
 	e.setup.Store, e.setup.StoreErr = db, nil
 	e.load()
+	e.saveUnsaved()
 	if err := e.startForwarder(); err != nil {
 		e.note(fleet.Note{Notice: &fleet.Notice{Alarm: "earth", Text: "nothing is forwarded to Earth: " + err.Error()}})
 	}
