@@ -15,6 +15,12 @@ const (
 	lingerTime  = 2 * time.Second
 )
 
+const (
+	maxRoutesOut = 2
+	// routesTries is low because a rover manages without its table, and gets it after the next round.
+	routesTries = 4
+)
+
 // survey is the station's side of discovery.
 type survey struct {
 	number    codec.Round
@@ -162,11 +168,15 @@ func (n *Node) closeRound() {
 	s.routesAt = n.now
 }
 
-// sendNextRoutes spaces the tables out, so that they leave most of the air to everything else.
+// sendNextRoutes spaces the tables out, so that they leave most of the air to everything else. It also waits
+// for their answers: on a timer alone, their retries pile up on a busy channel until it collapses.
 func (n *Node) sendNextRoutes() {
 	s := n.survey
 	if s.routesAt = never; len(s.routesTo) == 0 {
 		return
+	}
+	if s.routesOut() >= maxRoutesOut {
+		return // until one is settled
 	}
 	name := s.routesTo[0]
 	s.routesTo = s.routesTo[1:]
@@ -180,11 +190,23 @@ func (n *Node) sendNextRoutes() {
 	args := routes.Append(nil)
 	args = args[:n.fit(0, args)&^1] // on a radio with short frames, the station's entry comes first and stays
 	rover.holdsAny = false
-	rover.routes = &request{peer: &n.peers[name], typ: codec.TypeRoutes, args: args, restarts: maxRestarts}
+	rover.routes = &request{peer: &n.peers[name], typ: codec.TypeRoutes, args: args, restarts: maxRestarts, tries: max(n.timers.Tries-routesTries, 0)}
 	rover.routes.settled = func(reply *codec.Frame) {
 		rover.holds, rover.holdsAny = table, reply != nil && reply.Type == codec.TypeAck
+		if s.routesAt == never {
+			s.routesAt = n.at(n.now)
+		}
 	}
 	n.submit(rover.routes)
 	const spacing = 6
 	s.routesAt = n.at(n.now + spacing*n.exchangeTime(len(args))*instant(len(s.next.path(n.name, name))))
+}
+
+func (s *survey) routesOut() (count int) {
+	for i := range s.rovers {
+		if routes := s.rovers[i].routes; routes != nil && !routes.over {
+			count++
+		}
+	}
+	return count
 }

@@ -103,7 +103,13 @@ func TestFiftyRoversOverThreeHopsDoNotCongest(t *testing.T) {
 		span = 20 * time.Minute
 	}
 	r := startTrial(t, builtIn(t, "mesh", Changes{}), 1)
-	r.run(span)
+	mostSilent := 0
+	for range span / (30 * time.Second) {
+		r.run(30 * time.Second)
+		rovers := r.engine.Snapshot().Rovers
+		mostSilent = max(mostSilent, len(slices.DeleteFunc(slices.Clone(rovers), func(r fleet.Rover) bool { return r.State == fleet.Live })))
+	}
+	assert.LessOrEqual(t, mostSilent, 6, "the channel never collapses, even for a minute")
 	summary := r.summary()
 	t.Logf("%+v", summary)
 	assert.Empty(t, summary.Breaches)

@@ -196,14 +196,13 @@ func TestPhotoIsAPNGWhoseUploadResumes(t *testing.T) {
 	segments := r.watchAir(codec.TypeDataSegment)
 	task := r.task(2, 10, 0)
 	task.Params = "wide"
-	id := r.submit(mission.Plan{Tasks: []mission.Task{task}})
+	r.submit(mission.Plan{Tasks: []mission.Task{task}})
 	r.until(time.Minute, "it is half sent", func() bool { return len(*segments) >= 4 })
 	photo := r.vehicle(1).stored.Results[0].Data
 	r.air.storm = 1
 	r.run(5 * time.Minute)
 	broken := r.engine.Snapshot().Transfers
 	*segments, r.air.storm = nil, 0
-	r.untilMission(id, mission.Done, 5*time.Minute)
 
 	upload := func(transfers []fleet.Transfer) fleet.Transfer {
 		for _, transfer := range transfers {
@@ -213,6 +212,7 @@ func TestPhotoIsAPNGWhoseUploadResumes(t *testing.T) {
 		}
 		return fleet.Transfer{}
 	}
+	r.until(5*time.Minute, "it is through", func() bool { return upload(r.engine.Snapshot().Transfers).Done })
 	assert.Greater(t, upload(broken).Held, uint32(4000))
 	assert.Equal(t, upload(broken).Held, (*segments)[0].Segment().Offset)
 	assert.Equal(t, upload(broken).Held, upload(r.engine.Snapshot().Transfers).ResumedAt)

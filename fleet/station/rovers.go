@@ -11,7 +11,7 @@ import (
 
 const (
 	// maxCalls keeps a storm that silences the whole fleet from filling the air with Who's here.
-	maxCalls = 12
+	maxCalls = 6
 	// leastSilence is how long a stale rover is called before it is dead. On a quick link
 	// one round of calls takes a few seconds, which a gust of noise can cover.
 	leastSilence = 25 * time.Second
@@ -33,6 +33,7 @@ type silence struct {
 	call       link.RequestID
 	callAt     time.Time
 	unanswered bool
+	searching  bool // a discovery has been asked for
 }
 
 func (e *Engine) checkForNewStatus(name codec.Name) {
@@ -73,6 +74,10 @@ func (e *Engine) watchRovers() {
 		}
 		if rover := e.state.Rover(name); s.since.IsZero() || (rover != nil && rover.HeardAt.After(s.since)) {
 			s.since, s.unanswered = e.now, false
+		}
+		// Most have only lost a few Status packets in a row, and answer the first call.
+		if !s.searching && e.now.Sub(s.since) >= callGap {
+			s.searching = true
 			e.node.Rediscover()
 		}
 		if verdict, ok := e.verdict(name, anyLive); ok {
