@@ -132,8 +132,8 @@ func TestMissionsAreWorkedWithOrWithoutAStation(t *testing.T) {
 	}
 	submit(false, 1)
 	s.start().await("the rover takes it", func(*fleet.Snapshot) bool {
-		s.vehicle.mu.Lock()
-		defer s.vehicle.mu.Unlock()
+		s.busy.Lock()
+		defer s.busy.Unlock()
 		return s.assignments == 1
 	})
 	submit(true, 2)

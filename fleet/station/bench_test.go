@@ -43,7 +43,7 @@ func result(n, size int) codec.Result {
 
 // vehicle is rover 1's hardware, which gets anywhere at once unless it is stuck, and the record of what it did.
 type vehicle struct {
-	mu                    sync.Mutex
+	busy                  sync.Mutex // while the rover runs, in real time
 	at                    codec.Location
 	stuck                 bool
 	commands, assignments int

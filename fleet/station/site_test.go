@@ -23,7 +23,7 @@ import (
 
 const (
 	longEnough = 30 * time.Second
-	quick    = 4_000_000 // baud
+	quick      = 4_000_000 // baud
 )
 
 // site is a real Station, and rover 1 at the far end of its link.
@@ -62,8 +62,8 @@ func newSite(t *testing.T, results ...codec.Result) *site {
 func (s *site) reboot(results ...codec.Result) {
 	profile, err := port.Settings(s.options.Config.Link).Profile()
 	require.NoError(s.t, err)
-	s.vehicle.mu.Lock()
-	defer s.vehicle.mu.Unlock()
+	s.busy.Lock()
+	defer s.busy.Unlock()
 	s.rover = s.boot(s.t, time.Now(), profile.Radio, s.options.Config.Timers, results...)
 }
 
@@ -85,7 +85,7 @@ func (s *site) plugIn(address string) string {
 			case event, open = <-far.Events():
 			case <-time.After(wait):
 			}
-			s.vehicle.mu.Lock()
+			s.busy.Lock()
 			for frame, rest, ok := deframer.Next(event.Data); ok; frame, rest, ok = deframer.Next(rest) {
 				s.rover.Receive(time.Now(), frame)
 			}
@@ -93,7 +93,7 @@ func (s *site) plugIn(address string) string {
 				far.Send(codec.AppendKISS(nil, frame))
 			}
 			wait = time.Until(s.rover.Deadline())
-			s.vehicle.mu.Unlock()
+			s.busy.Unlock()
 		}
 	})
 	return far.Link()
@@ -146,8 +146,8 @@ func (s *site) assertHolds() {
 
 // done counts the commands that the rover has run, and the results that it has let go.
 func (s *site) done() (commands, delivered int) {
-	s.vehicle.mu.Lock()
-	defer s.vehicle.mu.Unlock()
+	s.busy.Lock()
+	defer s.busy.Unlock()
 	return s.commands, len(s.delivered)
 }
 

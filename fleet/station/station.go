@@ -113,13 +113,12 @@ func (s *Station) open(o Options) error {
 	if s.Engine, err = NewEngine(setup); err != nil {
 		return invalid(err)
 	}
-	stopAPI, err := ServeAPI(s.Engine, o.Folder)
-	if err != nil {
+	if stopAPI, err := ServeAPI(s.Engine, o.Folder); err == nil {
+		s.undo = append(s.undo, stopAPI)
+	} else {
 		// A full disk may have no room even for a socket. The radio matters more.
 		s.Tell(fleet.Notice{Alarm: "control", Text: "subcommands cannot reach this station: " + err.Error()})
-		return nil
 	}
-	s.undo = append(s.undo, stopAPI)
 	return nil
 }
 

@@ -241,7 +241,7 @@ func TestTheKeyReachesNoFileEventOrError(t *testing.T) {
 	part := key[:12]
 	for _, form := range []string{
 		string(part), hex.EncodeToString(part), fmt.Sprintf("%X", part), base64.StdEncoding.EncodeToString(part),
-		strings.Trim(fmt.Sprint(part), "[]"),
+		strings.Trim(fmt.Sprintf("%d", part), "[]"),
 	} {
 		assert.False(t, strings.Contains(everything, form), form) //nolint:testifylint // NotContains would print it all
 	}

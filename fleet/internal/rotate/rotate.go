@@ -26,7 +26,7 @@ type Recorder struct {
 	restated int64
 	retryAt  time.Time
 
-	dropped     uint64
+	last        capture.Health
 	behindUntil time.Time
 }
 
@@ -54,10 +54,11 @@ func (r *Recorder) Tend(now time.Time, restate func(start func())) error {
 		})
 		r.restated, r.retryAt = r.inFile.Load(), now.Add(retryPeriod)
 	}
-	if health.Err == nil && health.Dropped > r.dropped {
+	// What a failure lost is counted only as it ends, and is no news.
+	if health.Err == nil && r.last.Err == nil && health.Dropped > r.last.Dropped {
 		r.behindUntil = now.Add(dropMemory)
 	}
-	if r.dropped = health.Dropped; health.Err == nil && now.Before(r.behindUntil) {
+	if r.last = health; health.Err == nil && now.Before(r.behindUntil) {
 		return errBehind
 	}
 	return health.Err
