@@ -22,6 +22,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/internal/rotate"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
@@ -193,23 +194,19 @@ func TestAFloodLeavesMemoryBoundedAndTheRadioServed(t *testing.T) {
 	endless := append([]byte{0xC0, 0}, make([]byte, 16<<10)...)
 	burst := slices.Concat(noise, bytes.Repeat(foreign, 100), bytes.Repeat(damaged, 20), endless)
 
-	var bursts uint64
-	flood := func(count uint64) {
-		for range count {
+	before := heap()
+	for round := range uint64(8) {
+		for range 100 {
 			require.True(t, s.far.Send(burst))
 		}
-		bursts += count
+		s.assertHolds()
+		s.await("it is all counted", func(now *fleet.Snapshot) bool { return now.Traffic.Drops[codec.BadSignature] == 100*100*(round+1) })
 	}
-	weigh := func() int64 {
-		for range 4 {
-			flood(100)
-			s.assertHolds()
-		}
-		s.await("it is all counted", func(now *fleet.Snapshot) bool { return now.Traffic.Drops[codec.BadSignature] == 100*bursts })
-		return heap()
-	}
-	before := weigh()
-	assert.Less(t, weigh()-before, int64(12<<20), "after 20 MB more; the capture's two queues may still grow")
+	// The capture's queues have their own bound, and how near they come to it depends on the disk.
+	require.NoError(t, s.Close())
+	*s.recorder = rotate.Recorder{}
+	s.setup.Record = nil
+	assert.Less(t, heap()-before, int64(4<<20), "after 40 MB")
 	drops := slices.DeleteFunc(s.told(), func(e fleet.Event) bool { return e.Kind != fleet.EventDrop })
 	assert.Less(t, len(drops), 40)
 	assert.Len(t, s.Snapshot().Rovers, 1)
