@@ -15,8 +15,9 @@ type Question struct {
 	Title string
 	// List is called every second, so that the choices may come and go.
 	List func() ([]Choice, error)
-	// Empty is said while there are none: what that means, then what to do.
-	Empty []string
+	// Empty is said while there are none, and Advice is what to do about it.
+	Empty  string
+	Advice []string
 }
 
 // A Choice is one answer.
@@ -91,8 +92,8 @@ func (p *picker) drawFrame(screen draw.Area) {
 	case p.err != nil:
 		body.Notice(draw.Bad.Text(p.err.Error()))
 	default:
-		paragraphs := []draw.Span{draw.Strong.Text(p.question.Empty[0]), {}}
-		for _, advice := range p.question.Empty[1:] {
+		paragraphs := []draw.Span{draw.Strong.Text(p.question.Empty), {}}
+		for _, advice := range p.question.Advice {
 			paragraphs = append(paragraphs, draw.Dim.Text(advice))
 		}
 		body.Notice(paragraphs...)

@@ -4,6 +4,7 @@ package tui
 import (
 	"context"
 	"io"
+	"sync/atomic"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -54,6 +55,17 @@ type Options struct {
 	// Input is nil for the process's own terminal.
 	Input  io.Reader
 	Output io.Writer
+	Guard  *Guard
+}
+
+// A Guard gives the terminal back when a goroutine that is not the console's panics.
+type Guard struct{ program atomic.Pointer[tea.Program] }
+
+// Restore is for the goroutine that panics, so that its report can be read. The console is of no use afterwards.
+func (g *Guard) Restore() {
+	if program := g.program.Swap(nil); program != nil {
+		_ = program.ReleaseTerminal()
+	}
 }
 
 // Run shows the console until the operator quits or ctx ends. It leaves the terminal as it found it, even on a panic.
@@ -65,6 +77,10 @@ func show(ctx context.Context, model tea.Model, o Options) error {
 		options = append(options, tea.WithInput(o.Input))
 	}
 	program := tea.NewProgram(model, options...)
+	if o.Guard != nil {
+		o.Guard.program.Store(program)
+		defer o.Guard.program.Store(nil)
+	}
 	defer context.AfterFunc(ctx, program.Quit)()
 	_, err := program.Run()
 	return err

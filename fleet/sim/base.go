@@ -24,6 +24,8 @@ type StationOptions struct {
 	Capture io.Writer
 	// Store is the station's. If it is nil, one is kept in memory.
 	Store *store.Store
+	// OnPanic is called if a Demo panics, before that ends the process.
+	OnPanic func()
 }
 
 // base is a field with the real station's engine at its mast.

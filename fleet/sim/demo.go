@@ -4,6 +4,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/roverdeck/roverdeck/fleet/internal/crash"
 	"github.com/roverdeck/roverdeck/fleet/station"
 )
 
@@ -41,7 +42,7 @@ func StartDemo(scenario Scenario, o StationOptions) (*Demo, error) {
 	b.scriptFaults(nil)
 	b.agenda.runUntil(warmUp)
 	d := &Demo{base: b, stop: make(chan struct{}), done: make(chan struct{}), speed: 1}
-	go d.run()
+	go crash.Warn(o.OnPanic, d.run)
 	return d, nil
 }
 

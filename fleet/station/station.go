@@ -12,6 +12,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/internal/crash"
 	"github.com/roverdeck/roverdeck/fleet/internal/rotate"
 	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link/bus"
@@ -31,6 +32,8 @@ type Options struct {
 	BusPort uint16
 	// OnEvent must not block, or call the station.
 	OnEvent func(fleet.Event)
+	// OnPanic is called if the engine panics, before that ends the process.
+	OnPanic func()
 }
 
 // A Station is an Engine that runs in real time, with its ports, capture, store and control socket.
@@ -63,7 +66,7 @@ func start(o Options, clock *steadyClock) (*Station, error) {
 	stop, done := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)
-		s.run(stop)
+		crash.Warn(o.OnPanic, func() { s.run(stop) })
 	}()
 	s.onClose(func() {
 		close(stop)

@@ -32,8 +32,9 @@ var whichPort = tui.Question{
 		}
 		return choices, err
 	},
-	Empty: []string{
-		"No serial port was found.", "Plug the radio in, and it will appear here.",
+	Empty: "No serial port was found.",
+	Advice: []string{
+		"Plug the radio in, and it will appear here.",
 		"For a radio on the network, give --link tcp://HOST:PORT.", "With no radio at hand, the bare roverdeck runs a simulated fleet.",
 	},
 }
@@ -52,7 +53,7 @@ func (c consoleCmd) Run(e *env) error {
 			return err
 		}
 	}
-	return c.withStation(e, settings, nil, func(s *station.Station) error {
+	return c.withStation(e, station.Options{Config: settings, OnPanic: options.Guard.Restore}, func(s *station.Station) error {
 		options.Source, options.Controls = s, s
 		return tui.Run(e.ctx, options)
 	})

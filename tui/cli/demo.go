@@ -40,7 +40,7 @@ func (c demoCmd) Run(e *env) error {
 		return err
 	}
 	return c.withStationOptions(e, func(o sim.StationOptions) (err error) {
-		o.Start = time.Now().Round(0).UTC()
+		o.Start, o.OnPanic = time.Now().Round(0).UTC(), options.Guard.Restore
 		demo, err := sim.StartDemo(scenario, o)
 		if err != nil {
 			return err

@@ -61,15 +61,12 @@ func (f fieldFlags) settings(e *env) (config.Config, error) {
 	return settings, err
 }
 
-// withStation runs a station, and whatever shares it, for as long as use does.
-func (f fieldFlags) withStation(e *env, settings config.Config, onEvent func(fleet.Event), use func(*station.Station) error) (err error) {
-	key, err := e.key()
-	if err != nil {
+// withStation runs a station, and whatever shares it, for as long as use does. It fills in the options that the flags give.
+func (f fieldFlags) withStation(e *env, options station.Options, use func(*station.Station) error) (err error) {
+	if options.Key, err = e.key(); err != nil {
 		return err
 	}
-	options := station.Options{
-		Folder: e.folder(), Config: settings, Key: key, Bus: string(f.Bus), BusPort: f.BusPort, OnEvent: onEvent,
-	}
+	options.Folder, options.Bus, options.BusPort = e.folder(), string(f.Bus), f.BusPort
 	options.Version, _ = version()
 	if f.BusPort != 0 {
 		options.Bus = cmp.Or(options.Bus, bus.DefaultAddress)

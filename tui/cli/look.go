@@ -27,7 +27,7 @@ func (f lookFlags) consoleOptions(e *env, look config.Console, instead string) (
 	}
 	options := tui.Options{
 		Look:   config.Console{Theme: cmp.Or(f.Theme, look.Theme), ASCII: f.ASCII || look.ASCII, Bell: f.Bell || look.Bell},
-		Output: out,
+		Output: out, Guard: new(tui.Guard),
 	}
 	if in != nil && term.IsTerminal(int(in.Fd())) {
 		options.Input = in

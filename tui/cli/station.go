@@ -33,7 +33,7 @@ func (c stationCmd) Run(e *env) error {
 	signal.Ignore(syscall.SIGPIPE)
 	printer := startEventPrinter(e.stdout)
 	defer printer.close()
-	return c.withStation(e, settings, printer.print, func(s *station.Station) error {
+	return c.withStation(e, station.Options{Config: settings, OnEvent: printer.print}, func(s *station.Station) error {
 		select {
 		case <-s.Tried():
 			printer.print(fleet.Event{Kind: fleet.EventReady, Time: time.Now()})

@@ -75,6 +75,7 @@ func (c watchCmd) pickStation(e *env, options tui.Options) (string, error) {
 	}
 	return tui.Pick(e.ctx, options, tui.Question{
 		Title: "Which station?", List: list,
-		Empty: []string{"No station has published to this server yet.", fmt.Sprintf("One that is started with --nats %s will appear here.", share.Redact(c.URL))},
+		Empty:  "No station has published to this server yet.",
+		Advice: []string{fmt.Sprintf("One that is started with --nats %s will appear here.", share.Redact(c.URL))},
 	})
 }

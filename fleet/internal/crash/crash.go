@@ -1,0 +1,13 @@
+// Package crash lets a program tidy its terminal before a panic ends it.
+package crash
+
+// Warn does work, and calls onPanic, unless that is nil, if it panics. The panic goes on, with its stack.
+func Warn(onPanic, work func()) {
+	defer func() {
+		if onPanic != nil {
+			onPanic()
+		}
+	}()
+	work()
+	onPanic = nil
+}
