@@ -89,7 +89,7 @@ func (r *roster) track(s *fleet.Snapshot, f filter) {
 
 	// Only a new filter may hide the chosen rover: nothing that a rover does moves the choice.
 	chosen, hasChosen := r.cursor.Chosen()
-	hasChosen, r.filter, r.rows = hasChosen && f == r.filter, f, r.rows[:0]
+	hasChosen, r.filter, r.rows = hasChosen && f == r.filter && len(r.rows) > 0, f, r.rows[:0]
 	for i := range s.Rovers {
 		row := &r.all[s.Rovers[i].Name]
 		if hasChosen && row.Name == chosen || f.passes(func() string { return row.searchText(s) }) {
