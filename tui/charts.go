@@ -40,6 +40,7 @@ func historyChart(s *fleet.Snapshot, q quantity, length time.Duration, rovers []
 		From: seconds(end.Add(-length)), To: seconds(end), Least: q.least, Steps: steps,
 		Tick: func(x float64) string { return time.Unix(int64(x), 0).UTC().Format(layout) },
 	}
+	_, chart.Ceiling = q.field.Range()
 	for _, b := range q.bounds(s) {
 		chart.Limits = append(chart.Limits, draw.Limit{Y: b.value, Label: severityStyle(b.severity).Textf("%s %s", b.severity, decimal(b.value))})
 	}

@@ -92,7 +92,7 @@ func roverColumns(c *console, width int) []draw.Column[*roverRow] {
 		}},
 		{Title: "state", Width: 5, Text: func(r *roverRow) draw.Span { return stateStyle(r.State).Text(string(r.State)) }},
 		{Title: "heard", Width: 6, Right: true, Text: func(r *roverRow) draw.Span { return ageSpan(s, r.Rover) }},
-		{Title: " charge", Width: 5 + min(width/11, 10), Draw: func(a draw.Area, r *roverRow) { drawCharge(a, s, r) }},
+		{Title: " charge", Width: 6 + min(width/11, 10), Draw: func(a draw.Area, r *roverRow) { drawCharge(a, s, r) }},
 		reading("in °C", codec.FieldInternalTemp, 3),
 		reading("out °C", codec.FieldAmbientTemp, 4),
 		reading("wind", codec.FieldWind, 5),
@@ -128,7 +128,7 @@ func drawCharge(a draw.Area, s *fleet.Snapshot, r *roverRow) {
 		if style == draw.Plain {
 			style = draw.Good
 		}
-		a.Sub(1, 0, a.W-5, 1).Bar(charge/100, style)
+		a.Sub(1, 0, a.W-6, 1).Bar(charge/100, style)
 	}
 	a.PrintRight(0, text)
 }

@@ -41,7 +41,11 @@ func (c *console) drawFrame(screen draw.Area) {
 		}
 	}
 	c.flash.draw(body)
-	drawHints(hints, c.keyMap())
+	groups := c.keyMap()
+	if c.Player != nil && len(c.dialogs) == 0 { // a replay is worked by its clock, so those hints come first
+		groups[0], groups[1] = groups[1], groups[0]
+	}
+	drawHints(hints, groups)
 }
 
 func (c *console) drawTabs(a draw.Area) {
@@ -57,7 +61,10 @@ func (c *console) drawTabs(a draw.Area) {
 		}
 		x = end
 	}
-	if pace := c.paceText(); c.Player == nil && x+pace.Width() < a.W {
+	if pace := c.paceText(); c.Player == nil && c.Pace != nil && x+pace.Width() < a.W {
+		if keys := (draw.Line{draw.Accent.Text("p < > ")}); x+keys.Width()+pace.Width() < a.W {
+			pace = append(keys, pace...)
+		}
 		a.PrintRight(0, pace...)
 	}
 }

@@ -28,7 +28,7 @@ var tour = []struct{ name, keys string }{
 	{"fleet", ""}, {"fleet sorted, marked and filtered", "s space j space / 'live' enter"}, {"charts", "space j space j enter"},
 	{"help", "?"}, {"command menu", "c"}, {"navigate", "c n"}, {"navigate refused", "c n '95' enter"}, {"confirm navigate", "c n '18.385' enter"},
 	{"recharge", "c r"}, {"wait", "c w"}, {"hold all", "* H"}, {"recall", "r"}, {"message", "M 'hello'"},
-	{"command details", "tab G enter"}, {"alarm details", "tab tab enter"}, {"shelve", "z"},
+	{"command details", "tab j enter"}, {"alarm details", "tab tab enter"}, {"shelve", "z"},
 	{"map", "2 up up right"}, {"missions", "3"}, {"mission editor", "3 m ctrl+n"}, {"confirm mission", "m enter"},
 	{"load missions", "3 o"}, {"cancel mission", "3 x"}, {"results", "4"}, {"requeue", "4 r"}, {"save", "4 w"},
 	{"link", "5 j"}, {"packet", "5 / 'status' enter enter"}, {"lander", "6"}, {"cut the engine", "6 X"}, {"log", "7"}, {"log entry", "7 enter"},

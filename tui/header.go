@@ -31,10 +31,10 @@ func (c *console) drawHeader(a draw.Area) {
 	parts := []headline{
 		{7, draw.Line{draw.Strong.Text("roverdeck")}},
 		{0, draw.Line{c.origin()}},
-		{2, c.linkState()},
+		{1, c.linkState()},
 		{6, draw.Line{draw.Dim.Text("air "), draw.Plain.Text(percent(rates.Airtime))}},
 		{5, draw.Line{draw.Dim.Text("loss "), lossStyle.Text(percent(rates.Loss))}},
-		{3, census(s.Rovers)},
+		{2, census(s.Rovers, a.W)},
 		{1, alarmCount(s.Alarms)},
 		{4, c.outgoing()},
 		{8, c.earthState()},
@@ -112,12 +112,15 @@ func (c *console) linkState() draw.Line {
 	return draw.Line{draw.Good.Text("● "), draw.Plain.Text(name)}
 }
 
-func census(rovers []fleet.Rover) draw.Line {
+func census(rovers []fleet.Rover, width int) draw.Line {
 	line := draw.Line{draw.Plain.Text(plural(len(rovers), "rover"))}
 	for _, state := range []fleet.RoverState{fleet.Stale, fleet.Away, fleet.Dead} {
 		if n := count(rovers, func(r *fleet.Rover) bool { return r.State == state }); n > 0 {
 			line = append(line, draw.Dim.Text(", "), stateStyle(state).Textf("%d %s", n, state))
 		}
+	}
+	if width < 100 && len(line) > 3 {
+		return line[2:] // those that are not live matter more than the total
 	}
 	return line
 }

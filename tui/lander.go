@@ -71,9 +71,10 @@ func landerReadings(s *fleet.Snapshot) []draw.Line {
 	if !l.HasRate {
 		rateAt = time.Time{}
 	}
-	engine := draw.Plain.Text("no cut-off")
+	engine, clock := draw.Plain.Text("no cut-off"), missionClock(l.MissionTime)
 	if !l.CutoffAt.IsZero() {
-		engine = draw.Good.Textf("cut off at %.2f m, %s", l.CutoffMedian, missionClock(l.CutoffTime))
+		engine = draw.Good.Textf("cut off at %.2f m", l.CutoffMedian)
+		clock += ", cut-off " + missionClock(l.CutoffTime)
 	}
 	return append(lines,
 		reading("median", l.Median, "m", l.AltimeterAt, draw.Strong),
@@ -81,7 +82,7 @@ func landerReadings(s *fleet.Snapshot) []draw.Line {
 		reading("descent", l.DescentRate, "m/s", rateAt, draw.Strong),
 		labelled("fastest", label, draw.Plain.Textf("%8.2f", l.FastestDescent), draw.Dim.Text(" m/s")),
 		labelled("engine", label, engine),
-		labelled("time", label, draw.Plain.Text(missionClock(l.MissionTime))),
+		labelled("time", label, draw.Plain.Text(clock)),
 	)
 }
 

@@ -57,6 +57,8 @@ func (p *mapPane) status(c *console, x, y int) (line draw.Line) {
 	if !p.pointing {
 		if chosen != nil {
 			line = draw.Line{stateMark(chosen.State), draw.Strong.Text(" " + called(s, chosen.Name) + "  "), ageSpan(s, chosen.Rover), draw.Dim.Text(" ago   ")}
+		} else {
+			line = draw.Line{draw.Plain.Text("No rover is listed yet.   ")}
 		}
 		return append(line, draw.Dim.Text("Arrows or a click pick a point."))
 	}

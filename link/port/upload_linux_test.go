@@ -159,6 +159,7 @@ func startEnd(b *testing.B, line *os.File, name codec.Name, host link.Host) end 
 // run calls react at least every 10 ms.
 func (e end) run(ctx context.Context, react func([]link.Event)) {
 	defer e.port.Close()
+	var line codec.Deframer
 	for ctx.Err() == nil {
 		frames, events := e.Poll(time.Now())
 		for _, frame := range frames {
@@ -171,7 +172,9 @@ func (e end) run(ctx context.Context, react func([]link.Event)) {
 		}
 		select {
 		case event := <-e.port.Events():
-			e.Receive(time.Now(), event.Data)
+			for frame, rest, ok := line.Next(event.Data); ok; frame, rest, ok = line.Next(rest) {
+				e.Receive(time.Now(), frame)
+			}
 		case <-time.After(wait):
 		}
 	}

@@ -12,9 +12,11 @@ type Chart struct {
 	Steps []float64
 	Tick  func(x float64) string
 	// Least is the smallest span of the y axis.
-	Least  float64
-	Traces []Trace
-	Limits []Limit
+	Least float64
+	// Ceiling, unless it is 0, is the most that the quantity can be.
+	Ceiling float64
+	Traces  []Trace
+	Limits  []Limit
 }
 
 // A Trace is one line of a chart. Its label is written at its end, so that colour is not all that tells it apart.
@@ -54,7 +56,9 @@ func (c *Chart) scale(rows int) (low, high, step float64) {
 		if low -= short / 2; lowest >= 0 {
 			low = max(low, 0)
 		}
-		high = max(high, low+c.Least)
+		if high = max(high, low+c.Least); c.Ceiling != 0 && high > c.Ceiling {
+			low, high = min(low, c.Ceiling-c.Least), max(highest, c.Ceiling)
+		}
 	}
 	step = RoundStep((high - low) / float64(max((rows-1)/3, 2)))
 	low = math.Floor(low/step) * step
@@ -63,7 +67,11 @@ func (c *Chart) scale(rows int) (low, high, step float64) {
 	if rowsPerStep < 1 {
 		return low, math.Ceil(high/step) * step, step
 	}
-	return low, low + step*float64(rows-1)/rowsPerStep, step
+	span := step * float64(rows-1) / rowsPerStep
+	if top := math.Ceil(high/step) * step; c.Ceiling != 0 && low+span > c.Ceiling && top-span <= lowest {
+		return top - span, top, step
+	}
+	return low, low + span, step
 }
 
 // Draw fills the area, or says that there is nothing to show.
@@ -88,8 +96,8 @@ func (c *Chart) Draw(a Area, empty string) {
 
 	labels.Sub(labelWidth-1, 0, 1, labels.H).Fill('│', Rule)
 	decimals := max(int(-math.Floor(math.Log10(step))), 0)
-	for i := range int((high-low)/step+1e-6) + 1 {
-		value := low + float64(i)*step
+	for i := math.Ceil(low/step - 1e-6); i <= high/step+1e-6; i++ {
+		value := i * step
 		_, y := place(c.From, value).Cell()
 		labels.PrintRight(y, Dim.Text(strconv.FormatFloat(value+0, 'f', decimals, 64)), Rule.Text("┤"))
 	}

@@ -37,7 +37,7 @@ func TestGapInTheDataIsAGapInTheLine(t *testing.T) {
 func TestChartLabelsAreEvenAndHoldEverySample(t *testing.T) {
 	for rows := 3; rows < 50; rows++ {
 		for _, span := range [][2]float64{{94.2, 98.7}, {-61, -3}, {0, 40000}, {18.3801, 18.3807}} {
-			chart := Chart{Least: 1e-4, Traces: []Trace{{Samples: []Sample{{Y: span[0]}, {Y: span[1]}}}}}
+			chart := Chart{Least: 1e-4, Ceiling: math.Ceil(span[1]), Traces: []Trace{{Samples: []Sample{{Y: span[0]}, {Y: span[1]}}}}}
 			low, high, step := chart.scale(rows)
 			assert.LessOrEqual(t, low, span[0])
 			assert.GreaterOrEqual(t, high, span[1])
