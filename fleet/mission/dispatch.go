@@ -52,9 +52,12 @@ func Dispatch(missions []*Mission, idle []Candidate, busy int, policy Policy, bo
 	slices.SortStableFunc(waiting, rank)
 
 	var choices []Choice
+	// Once the best of a rank can get no team, none of that rank can, and they need not be compared again.
+	var hopeless *Mission
 	for len(waiting) > 0 {
 		best, team := 0, d.nearest(waiting[0])
-		for i := 1; len(d.idle) > 0 && i < len(waiting) && rank(waiting[0], waiting[i]) == 0; i++ {
+		worthComparing := len(d.idle) > 0 && (hopeless == nil || rank(hopeless, waiting[0]) != 0)
+		for i := 1; worthComparing && i < len(waiting) && rank(waiting[0], waiting[i]) == 0; i++ {
 			if other := d.nearest(waiting[i]); other.betterThan(team) {
 				best, team = i, other
 			}
@@ -71,6 +74,9 @@ func Dispatch(missions []*Mission, idle []Candidate, busy int, policy Policy, bo
 		}
 		if len(team.rovers)+busy >= m.Vacancies() {
 			d.idle = slices.DeleteFunc(d.idle, func(c Candidate) bool { return slices.Contains(team.rovers, c.Rover) })
+		}
+		if len(team.rovers) == 0 || len(team.rovers)+busy < m.Vacancies() {
+			hopeless = m
 		}
 		choices = append(choices, choice)
 	}
