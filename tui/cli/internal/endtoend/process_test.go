@@ -47,8 +47,9 @@ func TestMain(m *testing.M) {
 
 // site is a data folder, and the processes that a test runs on it.
 type site struct {
-	t   *testing.T
+	t   testing.TB
 	dir string
+	env []string
 }
 
 func newSite(t *testing.T) site {
@@ -57,12 +58,13 @@ func newSite(t *testing.T) site {
 		t.Skip("it runs other processes in real time")
 	}
 	t.Parallel()
-	return site{t, t.TempDir()}
+	return site{t: t, dir: t.TempDir()}
 }
 
 func (s site) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(binary, args...)
-	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "ROVERDECK_DATA="+s.dir, "TERM=xterm-256color", "LANG=C.UTF-8", "LC_ALL=C.UTF-8")
+	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "ROVERDECK_DATA="+s.dir, "TERM=xterm-256color", "LANG=C.UTF-8", "LC_ALL=C.UTF-8", "NO_COLOR=")
+	cmd.Env = append(cmd.Env, s.env...)
 	return cmd
 }
 
@@ -146,6 +148,7 @@ func (s site) start(args ...string) *process {
 	return p
 }
 
+// stop with signal 0 only waits.
 func (p *process) stop(signal syscall.Signal) (status int) {
 	_ = p.cmd.Process.Signal(signal)
 	select {

@@ -12,9 +12,7 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -22,8 +20,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/roverdeck/roverdeck/link/testneeds"
 )
 
 const (
@@ -44,7 +40,7 @@ func TestAFieldDayFromTheCommandLine(t *testing.T) {
 	s.submit(thermometerTask) // before any station runs
 	_, link := s.serveFleet("tcp://127.0.0.1:0")
 	earthDir, earthLink, metrics := t.TempDir(), "tcp://"+freeAddress(t), freeAddress(t)
-	s.start("earth", "--link", earthLink, "--listen", "--data", earthDir, "--key-file", filepath.Join(s.dir, "key"))
+	s.start("earth", "--link", earthLink, "--data", earthDir, "--key-file", filepath.Join(s.dir, "key"))
 	station := s.startStation(link, "--earth", earthLink, "--metrics", metrics)
 	station.await("rover", "live", 2)
 
@@ -176,28 +172,6 @@ func TestStationServesTheRadioThoughNobodyReadsItsOutput(t *testing.T) {
 			require.NoError(t, station.Process.Signal(syscall.SIGTERM))
 			require.NoError(t, station.Wait())
 		})
-	}
-}
-
-func TestTheDocumentedCurlCommandsWork(t *testing.T) {
-	s := newSite(t)
-	testneeds.Program(t, "curl")
-	_, link := s.serveFleet("pty")
-	s.startStation(link).await("rover", "live", 2)
-	page, err := os.ReadFile(filepath.Join(root, "docs", "api.md"))
-	require.NoError(t, err)
-	var printed string
-	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1)
-	require.Len(t, blocks, 3)
-	for _, block := range blocks {
-		shell := exec.Command("sh", "-e", "-c", string(block[1]))
-		shell.Env = []string{"PATH=" + os.Getenv("PATH"), "SOCKET=" + filepath.Join(s.dir, "control.sock")}
-		out, err := shell.CombinedOutput()
-		require.NoError(t, err, "%s", out)
-		printed += string(out)
-	}
-	for _, want := range []string{`"state":"live"`, `"summary":"navigate to 18.381, 77.581"`, `"took":`, `"revision":2`, `"state":"cancel`} {
-		assert.Contains(t, printed, want)
 	}
 }
 

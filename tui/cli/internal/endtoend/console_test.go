@@ -1,0 +1,68 @@
+//go:build unix
+
+package endtoend
+
+import (
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestConsoleCommandsAFleetOverASerialLineAndReplaysIt(t *testing.T) {
+	s := newSite(t)
+	_, link := s.serveFleet("pty")
+	console := s.openTerminal(140, 40, "console", "--link", link).await(`LIVE`).await(`01 +live`).await(`02 +live`)
+
+	console.press("gcn18.381\t77.581\r").confirm(`Send to 01\?`).await(`navigate to 18.381, 77.581 +✓`)
+	console.await(`18\.3810 N  77\.5810 E`).await(`✓ done`)
+
+	console.press("jmdelta\r").confirm(`Submit this mission\?`).await(`Stored M1`)
+	console.press("3").await(`M1 +delta +done`).press("4").await(`M1/1 +delta +thermometer`)
+	console.press("q")
+	require.Zero(t, console.stop(0))
+	assert.Len(t, s.list("results"), 3)
+
+	replay := s.openTerminal(140, 40, "replay", filepath.Join(s.dir, "captures")).await(`REPLAY`)
+	s.eventually("the replay is at its end", func() bool { return replay.press("$").matches(`navigate to 18.381, 77.581 +✓ done`) })
+	replay.press("4").await(`M1/1 +delta +thermometer`)
+}
+
+func TestTerminalIsRestored(t *testing.T) {
+	for name, end := range map[string]func(*terminal){
+		"quit":    func(console *terminal) { console.press("\x03\x03") },
+		"SIGTERM": func(console *terminal) { _ = console.cmd.Process.Signal(syscall.SIGTERM) },
+		"suspend": func(console *terminal) {
+			console.press("\x1a").awaitRestored()
+			console.eventually("it comes back", func() bool {
+				return console.cmd.Process.Signal(syscall.SIGCONT) == nil && console.matches(`Acacia`)
+			})
+			console.press("\x03\x03")
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t)
+			console := s.openTerminal(80, 24).await(`SIMULATED`).await(`01 Acacia +live`)
+			require.NotEqual(t, console.original, console.modes())
+			end(console)
+			assert.Zero(t, console.stop(0))
+			console.awaitRestored()
+			assert.NoFileExists(t, filepath.Join(s.dir, "station.db"), "the demo leaves the data folder alone")
+		})
+	}
+}
+
+func TestNoColorIsObeyed(t *testing.T) {
+	const colour = `\x1b\[[0-9;]*[34]8[;:]`
+	s := newSite(t)
+	assert.Regexp(t, colour, s.openTerminal(80, 24).await(`Acacia`).output())
+	s.env = []string{"NO_COLOR=1"}
+	assert.NotRegexp(t, colour, s.openTerminal(80, 24).await(`Acacia`).output())
+}
+
+func TestConsoleWithNoLinkOffersPorts(t *testing.T) {
+	console := newSite(t).openTerminal(80, 24, "console").await(`Which port is the radio on|No serial port was found`)
+	assert.Zero(t, console.press("q").stop(0))
+}
