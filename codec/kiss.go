@@ -16,6 +16,9 @@ const (
 // AppendKISS appends frame as it goes on the line.
 func AppendKISS(dst, frame []byte) []byte {
 	dst = append(dst, kissEnd, kissData)
+	if bytes.IndexByte(frame, kissEnd) < 0 && bytes.IndexByte(frame, kissEscape) < 0 {
+		return append(append(dst, frame...), kissEnd)
+	}
 	for _, b := range frame {
 		switch b {
 		case kissEnd:

@@ -105,6 +105,7 @@ type peer struct {
 	messages messageLog
 	hailDue  instant // when to answer its broadcast Who's here
 	hailed   codec.Nonce
+	hailedAt instant
 }
 
 // NewNode makes the node of the station or of a rover.

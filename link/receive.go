@@ -17,7 +17,7 @@ func (n *Node) Receive(now time.Time, raw []byte) {
 	}
 	n.expectFrames(len(raw))
 	forUs := header.NextHop == n.name || header.NextHop == codec.Everyone
-	if !forUs && n.name != codec.Station && n.overhearCheaply(header) {
+	if !forUs && n.name != codec.Station && n.overhearCheaply(&header) {
 		return
 	}
 	f, verdict := n.signer.Decode(raw)
@@ -67,8 +67,10 @@ func (n *Node) takeBroadcast(f codec.Frame) {
 	case f.Type == codec.TypeDiscover && p.name == codec.Station:
 		p.contact = n.now
 		n.takeDiscover(f)
-	case f.Type == codec.TypeWhosHere && f.Path.Len() == 1 && !n.moving:
-		p.hailed, p.hailDue = f.Nonce, n.at(n.now+n.randomUpTo(n.hailSpread()))
+	case f.Type == codec.TypeWhosHere && f.Path.Len() == 1:
+		if p.hailedAt = n.now; !n.moving {
+			p.hailed, p.hailDue = f.Nonce, n.at(n.now+n.randomUpTo(n.hailSpread()))
+		}
 	}
 }
 
@@ -155,6 +157,11 @@ func (n *Node) Hail() time.Duration {
 	n.hail = f.Nonce
 	n.transmit(f, nil)
 	return n.hailSpread() + n.radio.FirstTimeout/2
+}
+
+// HasHailed reports whether a device's own Hail was heard within so long.
+func (n *Node) HasHailed(name codec.Name, within time.Duration) bool {
+	return name <= codec.MaxRover && n.now-n.peers[name].hailedAt < within
 }
 
 func (n *Node) hailSpread() time.Duration { return n.stretch(time.Second) }

@@ -73,7 +73,7 @@ func (n *Node) isNeighbour(name codec.Name) bool {
 
 // overhearCheaply learns from the header of a frame between two others. It returns false where the frame
 // must be checked first. In a large fleet most frames are such, and hashing them all would be most of the work.
-func (n *Node) overhearCheaply(h codec.Header) bool {
+func (n *Node) overhearCheaply(h *codec.Header) bool {
 	from := h.Path.Transmitter()
 	if from > codec.MaxRover {
 		return true
@@ -85,7 +85,7 @@ func (n *Node) overhearCheaply(h codec.Header) bool {
 	return true
 }
 
-func (n *Node) overhear(h codec.Header) {
+func (n *Node) overhear(h *codec.Header) {
 	from := h.Path.Transmitter()
 	d := &n.mesh.devices[from]
 	d.heard, d.failures = n.now, 0
@@ -103,7 +103,7 @@ func (n *Node) overhear(h codec.Header) {
 func (n *Node) hear(f codec.Frame) {
 	from := f.Path.Transmitter()
 	n.mesh.devices[from].verified = n.now
-	n.overhear(f.Header)
+	n.overhear(&f.Header)
 	if f.NextHop == n.name && !f.Path.Has(n.name) {
 		for _, name := range f.Path.Names() {
 			n.mesh.devices[name].via, n.mesh.devices[name].viaAt = from, n.now

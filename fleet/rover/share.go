@@ -12,6 +12,10 @@ const (
 	// justHeard is how lately a passing rover must have been heard to be worth stopping for.
 	justHeard  = 15 * time.Second
 	maxBackoff = 2 * time.Minute
+	// crowd is how many answers to a hail are too many to call each.
+	crowd = 3
+	// stillWorking is how long after its hail a rover is taken to be at its task.
+	stillWorking = 2 * time.Minute
 )
 
 // sharing is when and with whom a rover holds conversations.
@@ -85,6 +89,10 @@ func (r *Rover) talkIfDue() {
 
 func (r *Rover) swapWithNext() {
 	s := &r.share
+	// Rovers are not told who their team mates are. But a mate hails after its readings too, and one that is parked does not.
+	if len(s.toSwap) >= crowd {
+		s.toSwap = slices.DeleteFunc(s.toSwap, func(peer codec.Name) bool { return !r.node.HasHailed(peer, stillWorking) })
+	}
 	if len(s.toSwap) == 0 {
 		s.hailEnds, r.thinkAt = time.Time{}, r.now
 		return

@@ -9,6 +9,7 @@ import (
 type agenda struct {
 	start   time.Time
 	elapsed time.Duration
+	current time.Time
 	// published is elapsed, for the console's goroutines, which read the clock through the station.
 	published atomic.Int64
 	heap      []appointment
@@ -25,7 +26,10 @@ func (a appointment) before(b appointment) bool {
 	return a.at < b.at || (a.at == b.at && a.order < b.order)
 }
 
-func (a *agenda) now() time.Time { return a.start.Add(time.Duration(a.published.Load())) }
+// now is for the simulation's own goroutine. It is kept, since every reception asks for it.
+func (a *agenda) now() time.Time { return a.current }
+
+func (a *agenda) sharedNow() time.Time { return a.start.Add(time.Duration(a.published.Load())) }
 
 func (a *agenda) after(wait time.Duration, run func()) { a.at(a.elapsed+wait, run) }
 
@@ -65,7 +69,7 @@ func (a *agenda) runUntil(end time.Duration) {
 }
 
 func (a *agenda) set(elapsed time.Duration) {
-	a.elapsed = elapsed
+	a.elapsed, a.current = elapsed, a.start.Add(elapsed)
 	a.published.Store(int64(elapsed))
 }
 

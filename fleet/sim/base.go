@@ -84,7 +84,7 @@ func (b *base) startStation() {
 		run.Bus = "simulator"
 	}
 	engine, err := station.NewEngine(station.Setup{
-		Run: run, Key: b.key, Store: b.store, Rand: b.newRand(), Now: b.agenda.now, Record: b.record, OnEvent: b.observe,
+		Run: run, Key: b.key, Store: b.store, Rand: b.newRand(), Now: b.agenda.sharedNow, Record: b.record, OnEvent: b.observe,
 	})
 	if b.fail(err); err == nil {
 		b.engine = engine

@@ -60,6 +60,7 @@ func newField(scenario Scenario, o Options, toStation func(line []byte)) (*field
 	if o.Start.IsZero() {
 		f.agenda.start = time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)
 	}
+	f.agenda.set(0)
 	f.config = scenario.config()
 	if o.Config != nil {
 		f.config = *o.Config

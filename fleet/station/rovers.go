@@ -75,8 +75,8 @@ func (e *Engine) watchRovers() {
 		if rover := e.state.Rover(name); s.since.IsZero() || (rover != nil && rover.HeardAt.After(s.since)) {
 			s.since, s.unanswered = e.now, false
 		}
-		// Most have only lost a few Status packets in a row, and answer the first call.
-		if !s.searching && e.now.Sub(s.since) >= callGap {
+		// Most have only lost a few Status packets in a row, and answer the first call. One on a mission may have driven off.
+		if !s.searching && !e.mayBeAway(name) && e.now.Sub(s.since) >= callGap {
 			s.searching = true
 			e.node.Rediscover()
 		}
