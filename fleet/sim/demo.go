@@ -40,9 +40,17 @@ func StartDemo(scenario Scenario, o StationOptions) (*Demo, error) {
 		return nil, err
 	}
 	b.scriptFaults(nil)
-	b.agenda.runUntil(warmUp)
 	d := &Demo{base: b, stop: make(chan struct{}), done: make(chan struct{}), speed: 1}
-	go crash.Warn(o.OnPanic, d.run)
+	warm := make(chan struct{})
+	go crash.Warn(o.OnPanic, func() {
+		b.agenda.runUntil(warmUp)
+		close(warm)
+		d.run()
+	})
+	select {
+	case <-warm:
+	case <-time.After(demoSlice): // a large fleet's warm-up need not hold up the first screen
+	}
 	return d, nil
 }
 

@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"golang.org/x/term"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/tui"
 )
+
+// consoleGCPercent trades a little processor time, of which a console uses next to none, for 10 MB of memory.
+const consoleGCPercent = 40
 
 // lookFlags are for every subcommand that shows the console. They override the config file.
 type lookFlags struct {
@@ -25,6 +29,7 @@ func (f lookFlags) consoleOptions(e *env, look config.Console, instead string) (
 	if out == nil || !term.IsTerminal(int(out.Fd())) {
 		return tui.Options{}, badInput(fmt.Errorf("the console needs a terminal: %s", instead))
 	}
+	debug.SetGCPercent(consoleGCPercent)
 	options := tui.Options{
 		Look:   config.Console{Theme: cmp.Or(f.Theme, look.Theme), ASCII: f.ASCII || look.ASCII, Bell: f.Bell || look.Bell},
 		Output: out, Guard: new(tui.Guard),

@@ -33,7 +33,6 @@ func (c replayCmd) Run(e *env) error {
 		return err
 	}
 	return c.withPaths(e, func(paths []string) error {
-		debug.SetMemoryLimit(replay.MemoryLimit)
 		player, err := replay.Open(paths, replay.Options{Key: key, Config: &settings})
 		if err != nil {
 			return badInput(err)
@@ -41,8 +40,15 @@ func (c replayCmd) Run(e *env) error {
 		options, err := c.consoleOptions(e, settings.Console, "`roverdeck export` reads a log without one")
 		if err == nil {
 			options.Player = player
+			boundReplayMemory()
 			err = tui.Run(e.ctx, options)
 		}
 		return errors.Join(err, player.Close())
 	})
+}
+
+// boundReplayMemory lets the collector rest while a log loads, up to a limit.
+func boundReplayMemory() {
+	debug.SetGCPercent(100)
+	debug.SetMemoryLimit(replay.MemoryLimit)
 }

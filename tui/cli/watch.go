@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"time"
 
-	"github.com/roverdeck/roverdeck/fleet/replay"
 	"github.com/roverdeck/roverdeck/fleet/share"
 	"github.com/roverdeck/roverdeck/tui"
 )
@@ -49,7 +47,7 @@ func (c watchCmd) Run(e *env) error {
 			return err
 		}
 	}
-	debug.SetMemoryLimit(replay.MemoryLimit)
+	boundReplayMemory()
 	watcher, err := share.Watch(share.WatchOptions{URL: c.URL, Station: c.Station, Key: key, AllRuns: c.AllRuns})
 	if err != nil {
 		return err
