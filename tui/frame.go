@@ -62,7 +62,7 @@ func (c *console) drawTabs(a draw.Area) {
 		x = end
 	}
 	if pace := c.paceText(); c.Player == nil && c.Pace != nil && x+pace.Width() < a.W {
-		if keys := (draw.Line{draw.Accent.Text("p < > ")}); x+keys.Width()+pace.Width() < a.W {
+		if keys := (draw.Line{draw.Accent.Text("p < > ")}); x+keys.Width()+pace.Width() < a.W && a.W < 140 { // the last line has no room for them
 			pace = append(keys, pace...)
 		}
 		a.PrintRight(0, pace...)

@@ -57,21 +57,23 @@ func badInput(err error) error {
 	return inputError{err}
 }
 
-// Run carries out a command line and returns its exit status.
-func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	var line commandLine
-	helped := false
-	parser := kong.Must(&line,
+func newParser(line *commandLine, options ...kong.Option) *kong.Kong {
+	return kong.Must(line, append(options,
 		kong.Name("roverdeck"),
 		kong.Description("A terminal ground station for a fleet of rovers. With no command, it shows a simulated one."),
-		kong.Writers(stdout, stderr),
 		kong.WithHyphenPrefixedParameters(true),
-		kong.Exit(func(int) { helped = true }),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.Vars{
 			"radios": strings.Join(radioNames(), ", "), "scenarios": strings.Join(sim.Scenarios(), ", "), "bus": bus.DefaultAddress,
 		},
-	)
+	)...)
+}
+
+// Run carries out a command line and returns its exit status.
+func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	var line commandLine
+	helped := false
+	parser := newParser(&line, kong.Writers(stdout, stderr), kong.Exit(func(int) { helped = true }))
 	if len(args) > 0 && args[0] == completeCommand {
 		complete(stdout, parser.Model.Node, args[1:])
 		return exitDone

@@ -128,9 +128,11 @@ type process struct {
 	lines []string
 }
 
-func (s site) start(args ...string) *process {
+func (s site) start(args ...string) *process { return s.startCommand(s.command(args...)) }
+
+func (s site) startCommand(cmd *exec.Cmd) *process {
 	s.t.Helper()
-	p := &process{site: s, cmd: s.command(args...), done: make(chan struct{})}
+	p := &process{site: s, cmd: cmd, done: make(chan struct{})}
 	p.cmd.Stderr = os.Stderr
 	stdout, err := p.cmd.StdoutPipe()
 	require.NoError(s.t, err)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -40,12 +41,20 @@ func BenchmarkConsole(b *testing.B) {
 					_, link := s.serveFleet("pty", args...)
 					args = []string{"console", "--link", link, "--metrics", "127.0.0.1:0"}
 				}
-				began := time.Now()
-				console := s.openTerminal(200, 60, args...)
-				for !strings.Contains(console.output(), "Outbox") {
-					time.Sleep(time.Millisecond)
+				var console *terminal
+				var starts []time.Duration
+				for range 5 {
+					if console != nil {
+						console.stop(syscall.SIGTERM)
+					}
+					console = s.openTerminal(200, 60, args...)
+					began := time.Now()
+					for !strings.Contains(console.output(), "Outbox") {
+						time.Sleep(time.Millisecond)
+					}
+					starts = append(starts, time.Since(began))
 				}
-				b.ReportMetric(time.Since(began).Seconds(), "s-first-screen")
+				b.ReportMetric(slices.Max(starts).Seconds(), "s-slowest-start")
 				console.await(`50 rovers`)
 				before, _ := console.cost()
 				time.Sleep(watched)

@@ -12,6 +12,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -180,4 +181,17 @@ func TestWithoutATerminalTheDemoSaysWhatToUse(t *testing.T) {
 	assert.Equal(t, 2, status)
 	assert.Contains(t, stderr, "roverdeck sim")
 	assert.Contains(t, stderr, "roverdeck station")
+}
+
+func TestTheManualsRoverCarriesOutAMission(t *testing.T) {
+	s := newSite(t)
+	program := filepath.Join(t.TempDir(), "rover")
+	out, err := exec.Command("go", "build", "-o", program, filepath.Join(root, "docs", "rover")).CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	s.run("keygen")
+	rover := s.startCommand(exec.Command(program, "pty", filepath.Join(s.dir, "key"), filepath.Join(s.dir, "memory.json")))
+	s.eventually("the rover gives its link", func() bool { return len(rover.output()) > 0 })
+	s.submit(thermometerTask)
+	s.startStation(rover.output()[0]).await("mission", "done", 1)
+	assert.Len(t, s.list("results"), 3)
 }
