@@ -30,7 +30,7 @@ var version1 = Config{
 	},
 	Subsystems: []Subsystem{{1, "drive", []Code{{0, "fine", "none"}, {3, "wheel slip", "warning"}}}},
 	Timers:     link.Timers{Status: 30 * time.Second, Discover: 10 * time.Minute, Tries: 6, Queries: 4},
-	Dispatch:   mission.Policy{MinCharge: 45, Speed: 0.5, ReadingTime: 90 * time.Second, Slack: time.Hour},
+	Dispatch:   mission.Policy{MinCharge: 45, Speed: 0.5, ReadingTime: 90 * time.Second, Slack: time.Hour, Relays: []int{8, 9}},
 	Experiments: mission.Catalogue{
 		{Type: 1, Name: "thermometer", Numeric: true, Unit: "°C", Min: -55, Max: 225, Tolerance: 1.5, FaultRate: 0.1},
 		{Type: 3, Name: "barometer", Numeric: true, Unit: "Pa", Min: 400, Max: 1200, Tolerance: 5, FaultRate: 0.02},

@@ -46,6 +46,14 @@ func TestDispatchOrder(t *testing.T) {
 	}
 }
 
+func TestARelayGoesOnlyByName(t *testing.T) {
+	chosen := func(m *Mission) []codec.Name {
+		return Dispatch([]*Mission{m}, []Candidate{idleAt(1, 10), idleAt(2, 20)}, 0, Policy{Relays: []int{1}}, geo.Mars)[0].Rovers
+	}
+	assert.Equal(t, []codec.Name{2}, chosen(queuedAt(10, 5, 1)))
+	assert.Equal(t, []codec.Name{1}, chosen(queuedAt(10, 5, 1, 1)))
+}
+
 func TestARoverShortOfChargeGoesOnlyByName(t *testing.T) {
 	idle := []Candidate{idleAt(1, 10), idleAt(2, 20)}
 	idle[0].Charge--

@@ -29,7 +29,7 @@ func TestChaosKeepsThePromises(t *testing.T) {
 				scenario := builtIn(t, "chaos", Changes{Loss: new(float64(seed%11) * 0.05)})
 				summary, err := Run(t.Context(), scenario, StationOptions{Options: Options{Seed: seed}})
 				require.NoError(t, err)
-				require.Empty(t, summary.Breaches, "seed %d", seed)
+				assert.Empty(t, summary.Breaches, "seed %d", seed)
 				delivered += summary.Results.Delivered
 			}
 			assert.Positive(t, delivered)

@@ -18,7 +18,7 @@ subsystems:
       0: fine
       3: {name: wheel slip, severity: warning}
 timers: {status: 30s, discover: 10m, tries: 6, queries: 4}
-dispatch: {min_charge: 45, speed: 0.5, reading_time: 1m30s, slack: 1h}
+dispatch: {min_charge: 45, speed: 0.5, reading_time: 1m30s, slack: 1h, relays: [8, 9]}
 experiments:
   1: {fault_rate: 0.1}
   2: off
