@@ -176,7 +176,7 @@ func (d *dissection) number(name string, length int) {
 func (d *dissection) hex(name string, length int) { d.add(name, length, hex.EncodeToString) }
 
 func (d *dissection) names(name string, length int) {
-	d.add(name, length, func(b []byte) string { return strings.Trim(fmt.Sprint(b), "[]") })
+	d.add(name, length, func(b []byte) string { return strings.Trim(fmt.Sprintf("%d", b), "[]") })
 }
 
 func (d *dissection) check(name string, want []byte) {

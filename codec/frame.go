@@ -80,7 +80,7 @@ func (s *Signer) Append(dst []byte, f Frame) ([]byte, error) {
 	if len(f.Args) > MaxPacket-MinPacket {
 		return dst, fmt.Errorf("%d bytes of arguments: a packet holds up to %d", len(f.Args), MaxPacket-MinPacket)
 	}
-	dst = f.Header.Append(dst)
+	dst = f.Append(dst)
 	start := len(dst)
 	dst = append(dst, byte(f.Path.Author()))
 	dst = appendUint(dst, f.Nonce, 4)

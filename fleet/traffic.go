@@ -8,8 +8,8 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// TrafficSpan is how far back Snapshot.Rates can look.
-const TrafficSpan = 5 * time.Minute
+// trafficSpan is how far back Snapshot.Rates can look.
+const trafficSpan = 5 * time.Minute
 
 // Traffic counts what has passed on the radio in this run.
 type Traffic struct {
@@ -55,7 +55,7 @@ type second struct {
 func (t *Traffic) turnTo(now time.Time) {
 	if unix := now.Unix(); unix != t.second.unix {
 		if t.second != (second{unix: t.second.unix}) {
-			*t.seconds.push(int(TrafficSpan / time.Second)) = t.second
+			*t.seconds.push(int(trafficSpan / time.Second)) = t.second
 		}
 		t.second = second{unix: unix}
 	}
@@ -73,7 +73,7 @@ type Rates struct {
 	RoundTrip time.Duration
 }
 
-// Rates gives the traffic of the last span, in whole seconds up to TrafficSpan.
+// Rates gives the traffic of the last span, in whole seconds up to trafficSpan.
 func (s *Snapshot) Rates(span time.Duration) Rates { return s.RateHistory(1, span)[0] }
 
 // RateHistory gives the traffic of the last n steps, oldest first.

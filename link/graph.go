@@ -17,7 +17,8 @@ func (s *nameSet) add(name codec.Name) { *s |= 1 << name }
 // all yields the names, lowest first.
 func (s nameSet) all() iter.Seq[codec.Name] {
 	return func(yield func(codec.Name) bool) {
-		for ; s != 0 && yield(codec.Name(bits.TrailingZeros64(uint64(s)))); s &= s - 1 {
+		for s != 0 && yield(codec.Name(bits.TrailingZeros64(uint64(s)))) {
+			s &= s - 1
 		}
 	}
 }

@@ -29,7 +29,7 @@ type device struct {
 	// failures counts the frames that it has left unanswered since it was last heard, the last at failedAt.
 	failures int
 	failedAt instant
-	depth   int // its hops to the station, by its last repeat of Discover
+	depth    int // its hops to the station, by its last repeat of Discover
 
 	via   codec.Name // the neighbour that last brought us a frame that had been at it
 	viaAt instant

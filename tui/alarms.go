@@ -72,7 +72,7 @@ func (p *alarmsPanel) draw(c *console, a draw.Area, focused bool, onPoint func()
 		return
 	}
 	draw.Table[*fleet.Alarm, fleet.AlarmAction]{
-		Title: titled("Alarms"), Rows: p.rows, Cursor: &p.cursor, Focused: focused, OnPoint: onPoint, Empty: []draw.Span{draw.Dim.Text("All is well.")},
+		Title: titled("Alarms"), Rows: p.rows, Cursor: &p.cursor, Focused: focused, OnPoint: onPoint, Empty: []draw.Span{draw.Dim.Text("There are none.")},
 		Columns: []draw.Column[*fleet.Alarm]{
 			{Grow: draw.Rest, Width: 44, Draw: func(a draw.Area, alarm *fleet.Alarm) {
 				a, _ = a.CutLeft(a.PrintRight(0, alarmRemarks(alarm, a.W >= 44)...))

@@ -67,8 +67,6 @@ type chartPage struct {
 	length   time.Duration // zero until the operator chooses
 }
 
-func newChartPage() *chartPage { return &chartPage{} }
-
 func (p *chartPage) span(c *console) time.Duration {
 	if chosen := c.roster.chosen(); p.length == 0 && chosen != nil {
 		return fittingSpan(c.snap, chosen.Rover, time.Hour)

@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -38,7 +37,6 @@ func (f *finding) name() string {
 	return fmt.Sprintf("M%d/%d", f.mission, f.task)
 }
 
-// gatherFindings lists them with the latest reading first.
 func gatherFindings(s *fleet.Snapshot) (findings []*finding) {
 	counted := make(map[int64]bool, s.Results.Len())
 	for i := range s.Missions {
@@ -73,8 +71,6 @@ func gatherFindings(s *fleet.Snapshot) (findings []*finding) {
 		f := &finding{findingKey{r.ID, r.Mission, r.Revision, 0}, r.Experiment, r.Location, []mission.Reading{reading}, 0}
 		loose[key], findings = append(loose[key], f), append(findings, f)
 	}
-	latest := func(f *finding) int64 { return f.readings[len(f.readings)-1].Result }
-	slices.SortFunc(findings, func(a, b *finding) int { return cmp.Compare(latest(b), latest(a)) })
 	return findings
 }
 

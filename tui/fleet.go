@@ -50,12 +50,7 @@ func (p *fleetPane) draw(c *console, a draw.Area) {
 
 func (p *fleetPane) drawRovers(c *console, a draw.Area) {
 	s, r := c.snap, &c.roster
-	var order, marks string
-	if r.order != 0 || r.reversed {
-		if order = "by " + roverOrders[r.order].name; r.reversed {
-			order += ", reversed"
-		}
-	}
+	marks := ""
 	if n := len(r.markedNames()); n > 0 {
 		marks = fmt.Sprint(n, " marked")
 	}
@@ -66,7 +61,7 @@ func (p *fleetPane) drawRovers(c *console, a draw.Area) {
 		empty[2] = draw.Warn.Text("The log has " + silence.String() + ".")
 	}
 	draw.Table[*roverRow, codec.Name]{
-		Title: titled("Fleet", marks, order, r.filter.remark()), Columns: roverColumns(c, a.W), Rows: r.rows, Cursor: &r.cursor,
+		Title: titled("Fleet", marks, r.sorting.remark(roverOrders), r.filter.remark()), Columns: roverColumns(c, a.W), Rows: r.rows, Cursor: &r.cursor,
 		Focused: p.focus == inRovers, Marked: true, Empty: r.filter.orElse(empty...), OnPoint: func() { p.focus = inRovers },
 	}.Draw(a)
 }
@@ -153,11 +148,8 @@ func (p *fleetPane) bindings(c *console) []binding {
 		when(c.Controls != nil && inList, bind("m", "mission", "give a mission", func() { c.editMission(r.targets()) })),
 		when(inList, p.alarms.quickBindings(c)...),
 		when(inList, p.outbox.quickBindings(c)...),
-		when(some && inList,
-			bind("s", "sort", "sort by the next thing", func() { r.order, r.reversed = (r.order+1)%len(roverOrders), false }),
-			bind("S", "", "reverse the order", func() { r.reversed = !r.reversed }),
-			bind("enter", "charts", "large charts", func() { c.open(newChartPage()) }),
-		),
+		when(some && inList, r.sorting.bindings(roverOrders)...),
+		when(some && inList, bind("enter", "charts", "large charts", func() { c.open(&chartPage{}) })),
 		when(some && inList, c.markBindings()...),
 		c.filterBindings(),
 		[]binding{pair("tab", "shift+tab", "tab", "panel", "go to the outbox, the alarms, the rovers", func(step int) {

@@ -14,14 +14,27 @@ import (
 
 // missionsPane is the Missions tab: the queue, and the chosen mission's tasks and team.
 type missionsPane struct {
-	rows   []*mission.Mission
-	cursor draw.Cursor[uint32]
-	detail missionDetail
+	rows    []*mission.Mission
+	cursor  draw.Cursor[uint32]
+	detail  missionDetail
+	sorting sorting[*mission.Mission]
 }
 
 // stateOrder lists what needs the operator first.
 var stateOrder = []mission.State{
 	mission.Overdue, mission.Unconfirmed, mission.Cancelling, mission.Assigned, mission.Queued, mission.Done, mission.Cancelled,
+}
+
+var missionOrders = []order[*mission.Mission]{
+	{"state", func(a, b *mission.Mission) int {
+		if a.State == mission.Queued && b.State == mission.Queued { // in the order that they will go
+			return cmp.Or(cmp.Compare(b.Plan.Priority, a.Plan.Priority), cmp.Compare(a.ID, b.ID))
+		}
+		return cmp.Or(cmp.Compare(slices.Index(stateOrder, a.State), slices.Index(stateOrder, b.State)), cmp.Compare(b.ID, a.ID))
+	}},
+	by("id", func(m *mission.Mission) uint32 { return m.ID }),
+	by("name", func(m *mission.Mission) string { return m.Plan.Name }),
+	by("priority", func(m *mission.Mission) int { return -m.Plan.Priority }),
 }
 
 func finishedTasks(m *mission.Mission) (n int) {
@@ -65,12 +78,7 @@ func (p *missionsPane) track(s *fleet.Snapshot, f filter) {
 			p.rows = append(p.rows, m)
 		}
 	}
-	slices.SortFunc(p.rows, func(a, b *mission.Mission) int {
-		if a.State == mission.Queued && b.State == mission.Queued { // in the order that they will go
-			return cmp.Or(cmp.Compare(b.Plan.Priority, a.Plan.Priority), cmp.Compare(a.ID, b.ID))
-		}
-		return cmp.Or(cmp.Compare(slices.Index(stateOrder, a.State), slices.Index(stateOrder, b.State)), cmp.Compare(b.ID, a.ID))
-	})
+	p.sorting.sort(p.rows, missionOrders)
 	draw.Track(&p.cursor, p.rows, func(m *mission.Mission) uint32 { return m.ID })
 	p.cursor.Move(0)
 }
@@ -96,7 +104,7 @@ func (p *missionsPane) draw(c *console, a draw.Area) {
 	}
 	open := count(s.Missions, func(m *mission.Mission) bool { return m.State != mission.Done && m.State != mission.Cancelled })
 	draw.Table[*mission.Mission, uint32]{
-		Title: titled("Missions", fmt.Sprint(open, " open"), c.tab.filter.remark()), Rows: p.rows, Cursor: &p.cursor, Focused: true,
+		Title: titled("Missions", fmt.Sprint(open, " open"), p.sorting.remark(missionOrders), c.tab.filter.remark()), Rows: p.rows, Cursor: &p.cursor, Focused: true,
 		Empty: c.tab.filter.orElse(empty...),
 		Columns: []draw.Column[*mission.Mission]{
 			{Title: "id", Width: 5, Text: func(m *mission.Mission) draw.Span { return draw.Strong.Text(missionName(m.ID)) }},
@@ -210,6 +218,7 @@ func (p *missionsPane) bindings(c *console) []binding {
 			}),
 			pair("K J", "K", "J", "", "scroll its tasks", p.detail.Move),
 		),
+		when(m != nil, p.sorting.bindings(missionOrders)...),
 		c.filterBindings(),
 	)
 }

@@ -107,7 +107,7 @@ func (p *outboxPanel) draw(c *console, a draw.Area, focused bool, onPoint func()
 	}
 	p.track(c.snap)
 	empty := "Nothing has been sent."
-	if c.Controls != nil {
+	if c.Controls != nil && len(c.snap.Rovers) > 0 {
 		empty += " c sends a command."
 	}
 	draw.Table[outboxRow, outboxKey]{

@@ -109,6 +109,8 @@ func (l *packetList) draw(c *console, list, fields draw.Area, focused bool, onPo
 	if i, ok := l.cursor.Index(); ok && fields.W > 0 {
 		inside := fields.Panel(false, packetTitle(l.rows[i])...)
 		l.fields.show(fields, inside, dissect(l.rows[i], inside.W))
+	} else if fields.W > 0 {
+		fields.Panel(false, titled("Fields")...).Notice(draw.Dim.Text("The chosen packet is taken apart here."))
 	}
 }
 

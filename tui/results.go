@@ -14,10 +14,11 @@ import (
 
 // resultsPane is the Results tab: readings by task, and the chosen task's one by one.
 type resultsPane struct {
-	rows   []*finding
-	cursor draw.Cursor[findingKey]
-	detail missionDetail
-	basis  resultsBasis
+	rows    []*finding
+	cursor  draw.Cursor[findingKey]
+	detail  missionDetail
+	sorting sorting[*finding]
+	basis   resultsBasis
 }
 
 // resultsBasis is what the rows were gathered from. A snapshot's missions are a new list whenever one changes.
@@ -26,10 +27,17 @@ type resultsBasis struct {
 	missions *mission.Mission
 	run      time.Time
 	filter   filter
+	sorting  sorting[*finding]
+}
+
+var findingOrders = []order[*finding]{
+	by("time", func(f *finding) int64 { return -f.readings[len(f.readings)-1].Result }),
+	by("task", func(f *finding) int64 { return int64(f.mission)<<32 + int64(f.task) }),
+	by("experiment", func(f *finding) uint8 { return f.experiment }),
 }
 
 func (p *resultsPane) track(s *fleet.Snapshot, f filter) {
-	basis := resultsBasis{results: s.ResultCount, run: s.Run.Started, filter: f}
+	basis := resultsBasis{results: s.ResultCount, run: s.Run.Started, filter: f, sorting: p.sorting}
 	if len(s.Missions) > 0 {
 		basis.missions = &s.Missions[0]
 	}
@@ -40,6 +48,7 @@ func (p *resultsPane) track(s *fleet.Snapshot, f filter) {
 				return fmt.Sprintln(row.name(), row.missionTitle(s), s.Run.Config.Experiments.Name(row.experiment), j.brief.Text, row.rovers())
 			})
 		})
+		p.sorting.sort(p.rows, findingOrders)
 	}
 	draw.Track(&p.cursor, p.rows, func(f *finding) findingKey { return f.findingKey })
 }
@@ -100,7 +109,7 @@ func (p *resultsPane) draw(c *console, a draw.Area) {
 		columns = append(columns, draw.Column[*finding]{Title: "Earth", Width: 5, Spare: 3, Text: func(f *finding) draw.Span { return f.atEarth(s) }})
 	}
 	draw.Table[*finding, findingKey]{
-		Title: titled("Results", fmt.Sprint(s.ResultCount, " stored"), c.tab.filter.remark()), Columns: columns, Rows: p.rows, Cursor: &p.cursor, Focused: true,
+		Title: titled("Results", fmt.Sprint(s.ResultCount, " stored"), p.sorting.remark(findingOrders), c.tab.filter.remark()), Columns: columns, Rows: p.rows, Cursor: &p.cursor, Focused: true,
 		Empty: c.tab.filter.orElse(draw.Strong.Text("No result has come yet."), draw.Span{},
 			draw.Dim.Text("Rovers bring them in when they are back from a mission. Missions (3) shows how far they are.")),
 	}.Draw(list)
@@ -177,6 +186,7 @@ func (p *resultsPane) bindings(c *console) []binding {
 			bind("W", "save all", "save every result as a file", func() { c.askToSave(0) }),
 		),
 		when(len(p.rows) > 0, pair("K J", "K", "J", "", "scroll its readings", p.detail.Move)),
+		when(len(p.rows) > 0, p.sorting.bindings(findingOrders)...),
 		c.filterBindings(),
 	)
 }

@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,14 +14,12 @@ import (
 
 // roster is the rovers as they are listed, with the one chosen and those marked. Every tab shares it.
 type roster struct {
-	rows   []*roverRow
-	cursor draw.Cursor[codec.Name]
-	marked [codec.MaxRover + 1]bool
-	// order indexes roverOrders.
-	order    int
-	reversed bool
-	filter   filter
-	all      [codec.MaxRover + 1]roverRow
+	rows    []*roverRow
+	cursor  draw.Cursor[codec.Name]
+	marked  [codec.MaxRover + 1]bool
+	sorting sorting[*roverRow]
+	filter  filter
+	all     [codec.MaxRover + 1]roverRow
 }
 
 // roverRow is a rover, with what the rest of the snapshot says of it.
@@ -33,18 +30,13 @@ type roverRow struct {
 	alarm *fleet.Alarm
 }
 
-type roverOrder struct {
-	name string
-	key  func(*roverRow) float64
-}
-
-var roverOrders = []roverOrder{
-	{"number", func(*roverRow) float64 { return 0 }},
-	{"charge", func(r *roverRow) float64 { return r.value(codec.FieldCharge) }},
-	{"alarms", func(r *roverRow) float64 { return -float64(urgency(r.alarm)) }},
-	{"silence", func(r *roverRow) float64 { return float64(r.StatusAt.UnixMilli()) }},
-	{"inside temperature", func(r *roverRow) float64 { return r.value(codec.FieldInternalTemp) }},
-	{"hops", func(r *roverRow) float64 { return float64(r.Path.Len()) }},
+var roverOrders = []order[*roverRow]{
+	by("number", func(r *roverRow) codec.Name { return r.Name }),
+	by("charge", func(r *roverRow) float64 { return r.value(codec.FieldCharge) }),
+	by("alarms", func(r *roverRow) int { return -urgency(r.alarm) }),
+	by("silence", func(r *roverRow) int64 { return r.StatusAt.UnixMilli() }),
+	by("inside temperature", func(r *roverRow) float64 { return r.value(codec.FieldInternalTemp) }),
+	by("hops", func(r *roverRow) int { return r.Path.Len() }),
 }
 
 // value is infinite if it is not known, which sorts last.
@@ -96,11 +88,7 @@ func (r *roster) track(s *fleet.Snapshot, f filter) {
 			r.rows = append(r.rows, row)
 		}
 	}
-	key := roverOrders[r.order].key
-	slices.SortStableFunc(r.rows, func(a, b *roverRow) int { return cmp.Compare(key(a), key(b)) })
-	if r.reversed {
-		slices.Reverse(r.rows)
-	}
+	r.sorting.sort(r.rows, roverOrders)
 	draw.Track(&r.cursor, r.rows, func(row *roverRow) codec.Name { return row.Name })
 	r.cursor.Move(0)
 }

@@ -65,7 +65,7 @@ func TestTerminalIsRestoredAfterAPanic(t *testing.T) {
 		assert.Contains(t, readUntil(t, terminal, "the end"), ansi.ResetModeAltScreenSaveCursor)
 
 		if stop(); !inConsole {
-			<-ended
+			require.NoError(t, <-ended)
 		}
 		require.NoError(t, line.Close())
 		require.NoError(t, terminal.Close())

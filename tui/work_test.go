@@ -65,6 +65,13 @@ func TestComposerNamesWhatIsWrong(t *testing.T) {
 	}
 }
 
+func TestListsSort(t *testing.T) {
+	demo := demoFleet(t)
+	for keys, first := range map[string]string{"s g": "07 Juniper", "s S g": "09 Maple", "3 s g": "M1 ", "3 s S g": "M7 ", "4 s g": "M1/1"} {
+		assert.Contains(t, newDesk(t, demo).keys(keys).line("▶"), first, keys)
+	}
+}
+
 func TestRecallOffersAnEarlierCommandForTheChosenRover(t *testing.T) {
 	d := newDesk(t, demoFleet(t)).becomes(func(s *fleet.Snapshot) {
 		s.Commands = []fleet.Command{{Rover: 9, State: fleet.Done, Summary: "recharge to 65 %", Order: fleet.Order{Mode: "recharge", Charge: new(65.0)}}}

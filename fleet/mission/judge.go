@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// MaxRepetitions is the most readings that a task may ask for.
-const MaxRepetitions = 999
+// maxRepetitions is the most readings that a task may ask for.
+const maxRepetitions = 999
 
 // Repetitions is the smallest odd number of readings of which more than half are good with the confidence wanted.
 // It also gives the confidence that this reaches.
@@ -19,12 +19,12 @@ func Repetitions(faultRate, confidence float64) (n int, reached float64, err err
 		return 0, 0, fmt.Errorf("with a fault rate of %.4g%%, no number of readings gives a majority to trust: state the repetitions", faultRate*100)
 	}
 	const rounding = 1e-12 // so that one reading at a fault rate of 7% does reach 93%
-	for n = 1; n <= MaxRepetitions; n += 2 {
+	for n = 1; n <= maxRepetitions; n += 2 {
 		if reached = Confidence(faultRate, n); reached >= confidence-rounding {
 			return n, reached, nil
 		}
 	}
-	return 0, 0, fmt.Errorf("a confidence of %v at a fault rate of %.4g%% takes over %d readings: ask for less", confidence, faultRate*100, MaxRepetitions)
+	return 0, 0, fmt.Errorf("a confidence of %v at a fault rate of %.4g%% takes over %d readings: ask for less", confidence, faultRate*100, maxRepetitions)
 }
 
 // Confidence is the chance that more than half of n readings are good.

@@ -187,7 +187,7 @@ func (t *taskDraft) fields(catalogue Catalogue) strict.Fields {
 		strict.Key("lon", strict.Parsed(&t.lon, geo.ParseLongitude), "longitude", "long", "lng").Required(),
 		strict.Key("experiment", strict.Parsed(&t.Experiment, catalogue.Parse)).Required(),
 		strict.Key("params", strict.Text(&t.Params, codec.MaxParams), "parameters"),
-		strict.Key("repetitions", strict.Int(&t.Repetitions, 1, MaxRepetitions), "reps"),
+		strict.Key("repetitions", strict.Int(&t.Repetitions, 1, maxRepetitions), "reps"),
 	}
 }
 

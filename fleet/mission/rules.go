@@ -113,8 +113,8 @@ func (r Rules) checkTask(task Task, earlier []Task, outsideFence bool) error {
 		return fmt.Errorf("params has %d bytes, and the limit is %d", len(task.Params), codec.MaxParams)
 	case !utf8.ValidString(task.Params):
 		return errors.New("params is not UTF-8 text")
-	case task.Repetitions < 0 || task.Repetitions > MaxRepetitions:
-		return fmt.Errorf("repetitions %d is out of range: 1 to %d", task.Repetitions, MaxRepetitions)
+	case task.Repetitions < 0 || task.Repetitions > maxRepetitions:
+		return fmt.Errorf("repetitions %d is out of range: 1 to %d", task.Repetitions, maxRepetitions)
 	case !outsideFence && !r.Fence.Contains(task.Site):
 		return fmt.Errorf("%v is %w: move it, or allow that with outside_fence (--outside-fence)", task.Site, ErrOutsideFence)
 	}

@@ -36,17 +36,17 @@ func (p *Player) Speed() float64 {
 	return p.speed
 }
 
-// SetSpeed sets that, within MinSpeed and MaxSpeed.
+// SetSpeed sets that, within minSpeed and maxSpeed.
 func (p *Player) SetSpeed(speed float64) {
 	defer p.lock()()
-	if !(speed > MinSpeed) {
-		speed = MinSpeed
+	if !(speed > minSpeed) {
+		speed = minSpeed
 	}
 	if speed < 1 {
 		p.leavePresent()
 	}
 	if p.feed == nil || !p.feed.live {
-		p.speed = min(speed, MaxSpeed)
+		p.speed = min(speed, maxSpeed)
 	}
 }
 

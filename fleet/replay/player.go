@@ -20,8 +20,8 @@ import (
 
 // The speeds that SetSpeed keeps within.
 const (
-	MinSpeed = 0.1
-	MaxSpeed = 1000
+	minSpeed = 0.1
+	maxSpeed = 1000
 )
 
 const (

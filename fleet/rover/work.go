@@ -190,7 +190,8 @@ func (r *Rover) keepReading() {
 		return
 	}
 	result.TimeMS = max(uint64(max(r.now.UnixMilli(), 0)), r.memory.LastStamp+1)
-	if !r.commit(func(m *Memory) { m.Results, m.LastStamp = append(results, Held{Result: result}), result.TimeMS }) {
+	results = append(results, Held{Result: result})
+	if !r.commit(func(m *Memory) { m.Results, m.LastStamp = results, result.TimeMS }) {
 		return
 	}
 	if r.config.Observer != nil {

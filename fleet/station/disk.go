@@ -57,8 +57,8 @@ func (e *Engine) noteDisk(what string, trouble *string, err error) {
 	e.note(fleet.Note{Disk: &fleet.DiskNote{What: what, Error: *trouble}})
 }
 
-// CaptureTrouble says why recording fails, or with nil that it works.
-func (e *Engine) CaptureTrouble(err error) {
+// captureTrouble says why recording fails, or with nil that it works.
+func (e *Engine) captureTrouble(err error) {
 	e.lock()
 	defer e.mu.Unlock()
 	e.noteDisk("capture", &e.disk.captureTrouble, err)
@@ -159,9 +159,9 @@ func (e *Engine) store() (*store.Store, error) {
 	return e.setup.Store, e.setup.StoreErr
 }
 
-// NewCaptureFile calls start, which must send the records that follow to a new file,
+// newCaptureFile calls start, which must send the records that follow to a new file,
 // and then repeats what that file needs to stand alone.
-func (e *Engine) NewCaptureFile(start func()) {
+func (e *Engine) newCaptureFile(start func()) {
 	e.lock()
 	defer e.mu.Unlock()
 	start()

@@ -148,8 +148,8 @@ func (s *Station) openPorts(o Options) (err error) {
 // Tried is closed once the radio's port has been tried, whether or not it came up.
 func (s *Station) Tried() <-chan struct{} { return s.tried }
 
-// CaptureFile is the path of the capture being written.
-func (s *Station) CaptureFile() string { return s.recorder.Health().File }
+// captureFile is the path of the capture being written.
+func (s *Station) captureFile() string { return s.recorder.Health().File }
 
 // Close stops the station. It does not wait for a port that is stuck.
 func (s *Station) Close() (err error) {
@@ -196,11 +196,11 @@ func (s *Station) run(stop <-chan struct{}) {
 		case <-timer.C:
 		}
 		if offset, set := s.clock.wasSet(); set {
-			s.SetClockOffset(offset)
+			s.setClockOffset(offset)
 		}
 		out, deadline := s.Poll()
 		s.send(out)
-		s.CaptureTrouble(s.recorder.Tend(s.clock.now(), s.NewCaptureFile))
+		s.captureTrouble(s.recorder.Tend(s.clock.now(), s.newCaptureFile))
 		s.tendStore()
 		timer.Reset(deadline.Sub(s.clock.now()))
 	}

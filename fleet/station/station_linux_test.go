@@ -132,7 +132,7 @@ func TestADiskThatFillsLosesNothing(t *testing.T) {
 		s.unplug()
 		s.options.Folder = config.Folder(disk.dir)
 		stock(t, s.options.Folder, 1)
-		s.start().await("it records", func(*fleet.Snapshot) bool { return s.CaptureFile() != "" })
+		s.start().await("it records", func(*fleet.Snapshot) bool { return s.captureFile() != "" })
 		disk.fill()
 		s.Tell(fleet.Notice{Text: strings.Repeat("more than the capture's last page has room for. ", 2000)})
 		s.plugIn(s.options.Config.Link.Address)

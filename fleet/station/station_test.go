@@ -72,7 +72,7 @@ func TestClosingWithThePortDownSettlesWhatWaits(t *testing.T) {
 	outcome, err := s.AwaitCommand(t.Context(), commands[0].Serial)
 	require.NoError(t, err)
 	assert.Equal(t, fleet.Cancelled, outcome.State)
-	assert.True(t, replay(t, s.CaptureFile()).Stopped)
+	assert.True(t, replay(t, s.captureFile()).Stopped)
 	_, err = Dial(s.options.Folder)
 	assert.ErrorIs(t, err, ErrNotRunning)
 }

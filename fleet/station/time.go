@@ -30,9 +30,9 @@ func (e *Engine) advance() {
 	}
 }
 
-// SetClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
+// setClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
 // Timers and ages keep to Setup.Now. Serials, and the times in commands, follow the time of day.
-func (e *Engine) SetClockOffset(offset time.Duration) {
+func (e *Engine) setClockOffset(offset time.Duration) {
 	e.lock()
 	defer e.mu.Unlock()
 	step := offset - e.offset

@@ -45,7 +45,7 @@ func TestSettingTheClockMovesNoTimerOrAge(t *testing.T) {
 			b.deaf = true
 			serial, issued := b.send(fleet.Order{Mode: fleet.ModeHold, ExpireMS: 5000}), b.clock
 			before := roverInfos(b.Snapshot())[0]
-			b.SetClockOffset(step)
+			b.setClockOffset(step)
 			after := roverInfos(b.Snapshot())[0]
 			assert.Equal(t, before.Age, after.Age)
 			assert.Equal(t, before.Time.Add(step), *after.Time)
@@ -67,9 +67,9 @@ func TestSerialsRiseWhateverTheClockDoes(t *testing.T) {
 	var last uint64
 	for i, change := range []func(){
 		func() {},
-		func() { b.SetClockOffset(-year) },
-		func() { b.SetClockOffset(year) },
-		func() { b.SetClockOffset(0) },
+		func() { b.setClockOffset(-year) },
+		func() { b.setClockOffset(year) },
+		func() { b.setClockOffset(0) },
 		func() { b.restart(-70 * year) }, // a flat clock battery
 	} {
 		change()
@@ -86,21 +86,21 @@ func TestAMissionIsDueAtTheSameMomentAcrossClockChangesAndRestarts(t *testing.T)
 		for name, story := range map[string]func(b *bench, assign func()){
 			"put right before": func(b *bench, assign func()) {
 				b.restart(wrong)
-				b.SetClockOffset(-wrong)
+				b.setClockOffset(-wrong)
 				assign()
 				b.restart(0)
 			},
 			"put right after": func(b *bench, assign func()) {
 				b.restart(wrong)
 				assign()
-				b.SetClockOffset(-wrong)
+				b.setClockOffset(-wrong)
 				b.restart(0)
 			},
 			"wrong at the next start": func(b *bench, assign func()) {
 				assign()
 				b.restart(wrong)
 				b.run(time.Minute)
-				b.SetClockOffset(-wrong)
+				b.setClockOffset(-wrong)
 			},
 		} {
 			t.Run(wrong.String()+" "+name, func(t *testing.T) {

@@ -137,7 +137,7 @@ func (r *Reader) packetBlock(record *Record, block []byte) bool {
 			break
 		}
 	}
-	if tap.linkType == linkFrame && !(directed && tap.named) {
+	if tap.linkType == linkFrame && (!directed || !tap.named) {
 		sent := record.Sent
 		orient(record)
 		record.Sent = sent || record.Sent && !directed

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// DefaultSizeLimit is the size at which a new file is due, unless the caller names another.
-	DefaultSizeLimit = 256 << 20
+	// defaultSizeLimit is the size at which a new file is due, unless the caller names another.
+	defaultSizeLimit = 256 << 20
 
 	maxQueued   = 4 << 20
 	writePeriod = 250 * time.Millisecond
@@ -60,7 +60,7 @@ type entry struct {
 	newFile bool // in place of a record
 }
 
-// StartRecorder starts recording into dir, which it makes if need be. A sizeLimit of 0 is DefaultSizeLimit.
+// StartRecorder starts recording into dir, which it makes if need be. A sizeLimit of 0 is defaultSizeLimit.
 // It cannot fail: trouble with the disk shows in Health. The first file is open for the caller's first notes.
 func StartRecorder(dir, fingerprint string, sizeLimit int64) *Recorder {
 	return startRecorder(&folder{dir: dir, fingerprint: fingerprint, create: createExclusive}, sizeLimit)
@@ -68,7 +68,7 @@ func StartRecorder(dir, fingerprint string, sizeLimit int64) *Recorder {
 
 func startRecorder(f *folder, sizeLimit int64) *Recorder {
 	if sizeLimit <= 0 {
-		sizeLimit = DefaultSizeLimit
+		sizeLimit = defaultSizeLimit
 	}
 	r := &Recorder{sizeLimit: sizeLimit, stop: make(chan struct{}), done: make(chan struct{})}
 	r.NewFile()

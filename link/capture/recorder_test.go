@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -139,10 +140,10 @@ func TestFollowerGivesEachRecordOnceHoweverTheFilesGrow(t *testing.T) {
 	records := sample(t, 12)
 	// What a frame carries must not be taken for a record while its block is unfinished.
 	decoy, ends := write(t, records[:1])
-	records[2].Data = append(decoy[ends[0]:], make([]byte, 40)...)
+	records[2].Data = slices.Concat(decoy[ends[0]:], make([]byte, 40))
 	first, _ := write(t, records[:6])
 	second, _ := write(t, records[6:])
-	want := append(records[:5:5], records[6:]...)
+	want := slices.Concat(records[:5], records[6:])
 
 	for _, restarts := range []bool{false, true} {
 		dir := filepath.Join(t.TempDir(), "captures")

@@ -86,7 +86,7 @@ func cutUnixTime(text []byte) (s stamp, rest []byte, ok bool) {
 	c := cursor{rest: text}
 	decimal := n > 0 && n < len(text) && text[n] == '.'
 	dated := n >= 10 && n%3 == 1 && text[0] >= '1' && text[0] <= '4'
-	if !dated && !(decimal && n < 10) {
+	if !dated && (!decimal || n >= 10) {
 		return s, nil, false
 	}
 	unit := time.Second

@@ -23,8 +23,8 @@ func Printable(text string) string {
 	}, text)
 }
 
-// Defuse puts an apostrophe before text that a spreadsheet would take for a formula. It is not for numbers.
-func Defuse(text string) string {
+// defuse puts an apostrophe before text that a spreadsheet would take for a formula. It is not for numbers.
+func defuse(text string) string {
 	if strings.IndexAny(strings.TrimLeftFunc(text, unicode.IsSpace), "=+-@＝＋－＠") == 0 {
 		return "'" + text
 	}
@@ -33,7 +33,7 @@ func Defuse(text string) string {
 
 // AppendCell appends text as one cell of CSV: printable, defused, and quoted if need be.
 func AppendCell(dst []byte, text string) []byte {
-	text = Defuse(Printable(text))
+	text = defuse(Printable(text))
 	// Where the separator is a semicolon, one that is not quoted would start a cell, and so could start a formula.
 	if !strings.ContainsAny(text, `,;"`) {
 		return append(dst, text...)

@@ -37,7 +37,7 @@ func startEventPrinter(w io.Writer) *eventPrinter {
 				continue
 			}
 			if dropped := p.dropped.Swap(0); dropped > 0 {
-				fmt.Fprintf(out, `{"event":"overflow","time":%q,"count":%d}`+"\n", time.Now().UTC().Format("2006-01-02T15:04:05.000Z"), dropped)
+				fmt.Fprintf(out, `{"event":"overflow","time":%q,"count":%d}`+"\n", time.Now().UTC().Format(fleet.TimeLayout), dropped)
 			}
 			_ = out.Flush()
 		}

@@ -127,7 +127,7 @@ func (c *Chart) Draw(a Area, empty string) {
 
 // claim takes the free row that is nearest to y, or gives -1.
 func claim(taken []bool, y int) int {
-	for away := range len(taken) {
+	for away := range taken {
 		for _, row := range [2]int{y - away, y + away} {
 			if row >= 0 && row < len(taken) && !taken[row] {
 				taken[row] = true
