@@ -112,7 +112,10 @@ func (s *State) raise(rover codec.Name, name string, severity Severity, text str
 	if !a.Active {
 		a.Active, a.Count, a.Raised = true, a.Count+1, s.known.Now
 	}
-	a.Severity, a.Acknowledged = severity, false
+	if a.Acknowledged || a.Severity != Critical {
+		a.Severity = severity
+	}
+	a.Acknowledged = false
 	if a.ShelvedUntil.IsZero() {
 		s.announce(a, AlarmRaised)
 	}
@@ -137,6 +140,16 @@ func (s *State) withdraw(rover codec.Name, name string) {
 		a.Acknowledged = true
 		s.clear(rover, name)
 	}
+}
+
+func (s *State) applyListed(a Alarm) {
+	if s.HasAlarm(a.Rover, a.Name) || len(s.known.Alarms) == maxAlarms {
+		return
+	}
+	if a.announced = a.Active; !a.ShelvedUntil.IsZero() {
+		s.schedule(a.ShelvedUntil)
+	}
+	s.known.Alarms = append(s.known.Alarms, a)
 }
 
 func (s *State) applyAlarmAction(action *AlarmAction) {

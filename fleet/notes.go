@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -28,7 +27,7 @@ func (s *State) applyNote(n *Note) {
 	switch {
 	case n.Port != nil:
 		s.applyPort(n.Port)
-	case n.Noise != nil && !n.Restated:
+	case n.Noise != nil:
 		s.known.Traffic.NoiseBytes += n.Noise.Bytes
 		s.known.Traffic.NoiseRuns += n.Noise.Runs
 		s.known.heard.noise = s.known.Now
@@ -47,7 +46,7 @@ func (s *State) applyNote(n *Note) {
 	case n.Routes != nil:
 		s.applyRoutes(n.Routes)
 	case n.Message != nil:
-		s.applyMessage(n.Message, n.Restated)
+		s.applyMessage(n.Message)
 	case n.Alarm != nil:
 		s.applyAlarmAction(n.Alarm)
 	case n.Earth != nil:
@@ -55,7 +54,9 @@ func (s *State) applyNote(n *Note) {
 	case n.Disk != nil:
 		s.applyDisk(n.Disk)
 	case n.Notice != nil:
-		s.applyNotice(n.Notice, n.Restated)
+		s.applyNotice(n.Notice)
+	case n.Listed != nil:
+		s.applyListed(*n.Listed)
 	case n.Stop:
 		for verdict := range s.known.drops {
 			s.tellDrops(codec.Verdict(verdict))
@@ -100,12 +101,9 @@ func (s *State) applyCommand(c *Command) {
 	}
 }
 
-func (s *State) applyMessage(m *Message, restated bool) {
+func (s *State) applyMessage(m *Message) {
 	i := slices.IndexFunc(s.known.Messages, func(old Message) bool {
-		if m.State == Received {
-			return restated && old.State == Received && old.ID == m.ID && old.Rover == m.Rover && bytes.Equal(old.Data, m.Data)
-		}
-		return old.State != Received && old.ID == m.ID
+		return m.State != Received && old.State != Received && old.ID == m.ID
 	})
 	found := i >= 0
 	if found && s.known.Messages[i].State == m.State {
@@ -132,7 +130,7 @@ func (s *State) applyMission(m *mission.Mission) {
 		was = s.known.Missions[i]
 	}
 	s.known.Missions = put(s.known.Missions, &s.ownsMissions, i, found, *m, maxMissions, func(m mission.Mission) bool {
-		return m.State == mission.Done || m.State == mission.Cancelled
+		return m.State.Over()
 	})
 	sameRover := func(a, b mission.Holder) bool { return a.Rover == b.Rover }
 	if was.State != m.State || was.Revision != m.Revision || was.Pending != m.Pending || was.Remark != m.Remark ||
@@ -258,9 +256,9 @@ func (s *State) applyDisk(n *DiskNote) {
 }
 
 // applyNotice treats a notice's alarm as a condition that is over as soon as it has begun.
-func (s *State) applyNotice(n *Notice, restated bool) {
+func (s *State) applyNotice(n *Notice) {
 	s.emit(Event{Kind: EventNotice, Rover: n.Rover, text: n.Text})
-	if n.Alarm == "" || restated && s.HasAlarm(n.Rover, n.Alarm) {
+	if n.Alarm == "" {
 		return
 	}
 	s.raise(n.Rover, n.Alarm, Warning, n.Text)

@@ -85,8 +85,7 @@ func TestRunsAndRestatedNotes(t *testing.T) {
 		{Result: &mission.Result{ID: 1}},
 		{Earth: &fleet.EarthNote{Open: true, Delivered: []int64{1}}},
 		{Routes: &fleet.Routes{Round: 1, Paths: [][]int{{1}}}},
-		{Message: &fleet.Message{Rover: 1, State: fleet.Received, Data: []byte("hi")}},
-		{Notice: &fleet.Notice{Text: "look", Alarm: "look"}},
+		{Listed: &fleet.Alarm{Name: "look", Text: "look", Count: 2}},
 		{Disk: &fleet.DiskNote{What: "database", Error: "full"}},
 	}
 	r.status(1, nil)

@@ -52,7 +52,7 @@ func (v *mapView) shows(r *fleet.Rover) bool {
 
 func (v *mapView) tasks(s *fleet.Snapshot, visit func(m *mission.Mission, task int)) {
 	for i := range s.Missions {
-		if m := &s.Missions[i]; m == v.subject || v.subject == nil && m.State != mission.Done && m.State != mission.Cancelled {
+		if m := &s.Missions[i]; m == v.subject || v.subject == nil && !m.State.Over() {
 			for task := range m.Plan.Tasks {
 				visit(m, task)
 			}

@@ -102,7 +102,7 @@ func (p *missionsPane) draw(c *console, a draw.Area) {
 	if c.Controls != nil {
 		empty = append(empty, draw.Span{}, draw.Dim.Text("m composes one, o loads a file, and t on the Map adds a task where you point."))
 	}
-	open := count(s.Missions, func(m *mission.Mission) bool { return m.State != mission.Done && m.State != mission.Cancelled })
+	open := count(s.Missions, func(m *mission.Mission) bool { return !m.State.Over() })
 	draw.Table[*mission.Mission, uint32]{
 		Title: titled("Missions", fmt.Sprint(open, " open"), p.sorting.remark(missionOrders), c.tab.filter.remark()), Rows: p.rows, Cursor: &p.cursor, Focused: true,
 		Empty: c.tab.filter.orElse(empty...),

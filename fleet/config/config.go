@@ -49,7 +49,7 @@ type Limit struct {
 	CriticalHigh *float64 `json:"critical_high,omitempty"`
 	// Hysteresis is how far back inside a bound the value must come to clear the alarm.
 	Hysteresis float64 `json:"hysteresis,omitempty"`
-	// Persistence is how many Status packets in a row must be past a bound.
+	// Persistence is how many Status packets must be past a bound.
 	Persistence int `json:"persistence,omitempty"`
 }
 

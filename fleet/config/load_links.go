@@ -11,7 +11,7 @@ import (
 
 const (
 	maxAddress = 250
-	maxWindows = 10_000
+	maxWindows = 2000
 )
 
 // reader takes a link's keys, or its address alone.

@@ -50,6 +50,7 @@ type Forwarder struct {
 
 	// loadErr is why the ledger could not be read. Without it, nothing may be sent.
 	loadErr error
+	portUp  bool
 	// uncounted says that there may be results after the last in the backlog.
 	uncounted bool
 	retryAt   time.Time
@@ -59,24 +60,32 @@ type Forwarder struct {
 // NewForwarder goes on where the last one on this store left off, with its port down.
 // It fails only on a bad key or radio: Poll reports trouble with the store.
 func NewForwarder(setup Setup) (*Forwarder, error) {
-	protocol := setup.protocol()
-	f := &Forwarder{setup: setup, windows: protocol.Windows, outbox: outbox{store: setup.Store}, uncounted: true}
-	var ledger earth.Ledger
-	if ledger, f.loadErr = setup.Store.EarthLedger(); ledger.Next == 0 {
-		ledger.Shuffle = setup.Rand.Uint64()
-	}
-	var err error
-	if f.sender, err = earth.NewSender(protocol, setup.Settings.Repeat, &f.outbox, ledger); err != nil {
+	f := &Forwarder{setup: setup, windows: setup.protocol().Windows, outbox: outbox{store: setup.Store}, uncounted: true}
+	if err := f.load(); err != nil {
 		return nil, err
 	}
 	return f, nil
+}
+
+func (f *Forwarder) load() (err error) {
+	var ledger earth.Ledger
+	if ledger, f.loadErr = f.setup.Store.EarthLedger(); ledger.Next == 0 {
+		ledger.Shuffle = f.setup.Rand.Uint64()
+	}
+	if f.sender, err = earth.NewSender(f.setup.protocol(), f.setup.Settings.Repeat, &f.outbox, ledger); err == nil {
+		f.sender.SetPortUp(f.portUp)
+	}
+	return err
 }
 
 // Receive takes a frame from the Earth link, and does not keep it.
 func (f *Forwarder) Receive(_ time.Time, frame []byte) { f.sender.Receive(frame) }
 
 // SetPortUp says whether frames can go out.
-func (f *Forwarder) SetPortUp(up bool) { f.sender.SetPortUp(up) }
+func (f *Forwarder) SetPortUp(up bool) {
+	f.portUp = up
+	f.sender.SetPortUp(up)
+}
 
 // Kick says that the store has new results.
 func (f *Forwarder) Kick() {
@@ -89,6 +98,9 @@ func (f *Forwarder) Kick() {
 func (f *Forwarder) Poll(now time.Time) (frames [][]byte, note *fleet.EarthNote, deadline time.Time, err error) {
 	if now.Before(f.retryAt) {
 		return nil, nil, f.retryAt, nil
+	}
+	if f.loadErr != nil {
+		_ = f.load() // the key and the radio have passed before
 	}
 	if err := f.count(); err != nil {
 		f.retryAt = now.Add(diskRetry)

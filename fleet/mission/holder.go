@@ -28,7 +28,7 @@ func (m *Mission) Release(rover codec.Name) {
 	m.Holders = slices.DeleteFunc(m.Holders, func(h Holder) bool { return h.Rover == rover })
 }
 
-// Assignment is what a holder is sent. It is the same each time, so a hand-over that is in doubt can be repeated.
+// Assignment is what a holder is sent. It asks for the same each time, so a hand-over that is in doubt can be repeated.
 func (m *Mission) Assignment(h Holder) codec.Assignment {
 	return codec.Assignment{Serial: h.Serial, Instructions: m.Plan.Instructions(m.ID, m.Revision, func(task int) bool {
 		return h.Recalled || m.Progress[task].Revision != m.Revision

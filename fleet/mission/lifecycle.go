@@ -29,7 +29,7 @@ func (m *Mission) setPlan(plan Plan) {
 
 // Closed reports whether nothing more is to be done for the mission, and no rover is out for it.
 func (m Mission) Closed() bool {
-	return (m.State == Done || m.State == Cancelled) && len(m.Holders) == 0
+	return m.State.Over() && len(m.Holders) == 0
 }
 
 func (m *Mission) cancelled() bool { return m.State == Cancelling || m.State == Cancelled }

@@ -115,3 +115,6 @@ type Policy struct {
 func DefaultPolicy() Policy {
 	return Policy{MinCharge: 30, Speed: 1, ReadingTime: 30 * time.Second, Slack: 30 * time.Minute}
 }
+
+// Over reports whether nothing more is wanted of a mission in this state. Its rovers may still be on their way back.
+func (s State) Over() bool { return s == Done || s == Cancelled }

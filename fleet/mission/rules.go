@@ -17,8 +17,9 @@ import (
 const (
 	DefaultPriority   = 5
 	DefaultConfidence = 0.95
-	// MaxTasks keeps a mission, with its readings, within one record of a capture.
-	MaxTasks = 500
+	// MaxTasks and maxReadings keep a mission within one record of a capture.
+	MaxTasks    = 500
+	maxReadings = 2500
 
 	maxPriority = 9
 	maxName     = 100
@@ -53,6 +54,7 @@ func (r Rules) Check(p Plan) (Plan, error) {
 	if err := p.checkHead(); err != nil {
 		return Plan{}, err
 	}
+	readings := 0
 	worked := map[uint8]int{} // repetitions by experiment
 	for i := range p.Tasks {
 		task := &p.Tasks[i]
@@ -63,6 +65,9 @@ func (r Rules) Check(p Plan) (Plan, error) {
 				worked[task.Experiment], _, err = Repetitions(experiment.FaultRate, p.Confidence)
 			}
 			task.Repetitions = worked[task.Experiment]
+		}
+		if readings += task.Repetitions; err == nil && readings > maxReadings {
+			err = fmt.Errorf("the mission now asks for %d readings, and the limit is %d: split it", readings, maxReadings)
 		}
 		if err != nil {
 			return Plan{}, &TaskError{Task: i, Err: err}

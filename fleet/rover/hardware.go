@@ -40,14 +40,14 @@ func (s *Senses) value(f codec.Field) float64 {
 }
 
 // status packs the readings. A sensor that is off its scale reads as the end of it.
-func (s *Senses) status(now time.Time, alert bool) (status codec.Status) {
+func (s *Senses) status(unixMS int64, alert bool) (status codec.Status) {
 	set := func(f codec.Field, value float64) {
 		if status.Set(f, value) != nil {
 			low, high := f.Range()
 			_ = status.Set(f, min(max(value, low), high)) // fails only for NaN, which stays raw zero
 		}
 	}
-	set(codec.FieldTime, float64(now.UnixMilli()))
+	set(codec.FieldTime, float64(unixMS))
 	for f := codec.FieldLight; f <= codec.FieldCharge; f++ {
 		set(f, s.value(f))
 	}

@@ -19,6 +19,13 @@ func (h host) Obey(order codec.Order) link.Answer {
 	if !isValid(&order) {
 		return link.Refuse(codec.ReasonUnsupported)
 	}
+	// A field that the mode does not read may hold anything, which JSON could not store.
+	for field := codec.FieldLight; field <= codec.FieldCharge; field++ {
+		if _, valid := order.Command.Value(field); !valid {
+			low, _ := field.Range()
+			_ = order.Command.Set(field, low) // fails for those that a command does not have
+		}
+	}
 	until := time.UnixMilli(int64(order.Command.Raw(codec.FieldTime)))
 	if duration := order.Command.Raw(codec.FieldWaitCondition); duration != 0 {
 		until = h.now.Add(time.Duration(duration) * time.Millisecond)
@@ -69,11 +76,11 @@ func (h host) Store(peer codec.Name, kind codec.Kind, content []byte) link.Answe
 		}
 		return storedIf(h.commit(func(m *Memory) { m.Fence = fence }))
 	default:
-		return h.takeAssignment(content)
+		return h.takeAssignment(kind, content)
 	}
 }
 
-func (h host) takeAssignment(content []byte) link.Answer {
+func (h host) takeAssignment(kind codec.Kind, content []byte) link.Answer {
 	assignment, err := codec.DecodeAssignment(content)
 	if err != nil || slices.ContainsFunc(assignment.Instructions, func(in codec.Instruction) bool { return !in.Site.Valid() }) {
 		return link.Refuse(codec.ReasonUnsupported)
@@ -81,7 +88,14 @@ func (h host) takeAssignment(content []byte) link.Answer {
 	if act, answer := link.CheckSerial(h.memory.AssignmentSerial, assignment.Serial); !act {
 		return answer
 	}
-	if !h.commit(func(m *Memory) { m.AssignmentSerial, m.Queue, m.Site = assignment.Serial, assignment.Instructions, nil }) {
+	// New work may bear an old mission's number, as from a station that has started a new database.
+	namesake := func(id codec.Identity) bool {
+		return kind == codec.KindAssignment && len(assignment.Instructions) > 0 && id.Mission == assignment.Instructions[0].Mission
+	}
+	if !h.commit(func(m *Memory) {
+		m.AssignmentSerial, m.Queue, m.Site = assignment.Serial, assignment.Instructions, nil
+		m.Delivered = slices.DeleteFunc(slices.Clone(m.Delivered), namesake)
+	}) {
 		return link.Busy()
 	}
 	h.work.reading, h.work.unloading = nil, false

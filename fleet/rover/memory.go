@@ -7,7 +7,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/geo"
 )
 
-// deliveredMemory is how many delivered results are remembered by identity.
+// deliveredMemory is how many delivered results are remembered by identity, besides as many as the present task needs.
 const deliveredMemory = 256
 
 // Memory is what must outlive a reboot. Store it whole, as JSON for instance, and leave its members alone.

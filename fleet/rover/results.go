@@ -81,7 +81,11 @@ func (r *Rover) sent(e link.Sent) {
 	r.commit(func(m *Memory) {
 		m.Results = slices.DeleteFunc(slices.Clone(m.Results), wasSent)
 		m.Delivered = slices.Concat(m.Delivered, s.offered)
-		m.Delivered = m.Delivered[max(0, len(m.Delivered)-deliveredMemory):]
+		kept := deliveredMemory
+		if len(m.Queue) > 0 {
+			kept += int(m.Queue[0].Repetitions)
+		}
+		m.Delivered = m.Delivered[max(0, len(m.Delivered)-kept):]
 	})
 	if r.config.Observer != nil {
 		for _, id := range s.offered {

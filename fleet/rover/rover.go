@@ -38,7 +38,7 @@ type Config struct {
 
 	// Memory is what Save was last given, or zero for a new rover.
 	Memory Memory
-	// Save must store the memory durably before it returns. Nothing is acknowledged until it has.
+	// Save must store the memory durably before it returns. No command or transfer is acknowledged until it has.
 	Save func(Memory) error
 	// Observer, if set, is told what the rover does.
 	Observer Observer
@@ -64,6 +64,7 @@ type Rover struct {
 
 	thinkAt  time.Time
 	statusAt time.Time
+	statusMS int64 // the time in the last one
 	alerting bool
 	engaged  bool
 	activity codec.Activity
@@ -101,7 +102,7 @@ func New(now time.Time, c Config) (*Rover, error) {
 
 // Receive takes a frame as it came out of KISS.
 func (r *Rover) Receive(now time.Time, frame []byte) {
-	r.now = now
+	r.setClock(now)
 	r.node.Receive(now, frame)
 }
 
@@ -113,7 +114,7 @@ func (r *Rover) Message(to codec.Name, data []byte) error {
 
 // Poll does what is due, and returns the frames to transmit, each ready for codec.AppendKISS.
 func (r *Rover) Poll(now time.Time) (frames [][]byte) {
-	r.now = now
+	r.setClock(now)
 	for {
 		more, events := r.node.Poll(now)
 		frames = append(frames, more...)
@@ -125,6 +126,14 @@ func (r *Rover) Poll(now time.Time) (frames [][]byte) {
 		}
 		r.think()
 	}
+}
+
+// setClock keeps Status going out when the clock is set back.
+func (r *Rover) setClock(now time.Time) {
+	if now.Before(r.now) {
+		r.statusAt, r.thinkAt = r.statusAt.Add(now.Sub(r.now)), now
+	}
+	r.now = now
 }
 
 // Deadline is when Poll is next due.
@@ -212,8 +221,10 @@ func (r *Rover) sendStatus(alert bool) {
 	if len(m.Queue) > 0 {
 		progress.Instruction = m.Queue[0].Number
 	}
+	// Were its time to go back within a boot, as when a clock is set, the station would take it for a recording.
+	r.statusMS = max(r.now.UnixMilli(), r.statusMS+1)
 	// It fails only if the queue to the station is full, and then the next Status will do.
-	_, _ = r.node.Report(codec.Report{Status: r.senses.status(r.now, alert), HasProgress: true, Progress: progress})
+	_, _ = r.node.Report(codec.Report{Status: r.senses.status(r.statusMS, alert), HasProgress: true, Progress: progress})
 }
 
 func (r *Rover) between(low, high time.Duration) time.Duration {

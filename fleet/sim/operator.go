@@ -50,14 +50,12 @@ func (o *operator) every(period time.Duration, act func(*fleet.Snapshot)) {
 	o.agenda.after(period/2, again)
 }
 
-func isOpen(m *mission.Mission) bool { return m.State != mission.Done && m.State != mission.Cancelled }
-
 func (o *operator) plan(shown *fleet.Snapshot) {
 	s := o.scenario.settings.Missions
 	open, out := 0, 0
 	for i := range shown.Missions {
 		m := &shown.Missions[i]
-		if isOpen(m) {
+		if !m.State.Over() {
 			open++
 		}
 		if !m.Closed() {
@@ -107,7 +105,7 @@ func (o *operator) inventPlan() mission.Plan {
 
 // meddle amends, cancels or requeues a mission that is open.
 func (o *operator) meddle(shown *fleet.Snapshot) {
-	open := slices.DeleteFunc(slices.Clone(shown.Missions), func(m mission.Mission) bool { return !isOpen(&m) })
+	open := slices.DeleteFunc(slices.Clone(shown.Missions), func(m mission.Mission) bool { return m.State.Over() })
 	if len(open) == 0 {
 		return
 	}

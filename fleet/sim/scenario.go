@@ -24,7 +24,7 @@ type settings struct {
 	Rovers      int
 	Duration    time.Duration
 	Day         time.Duration
-	FenceRadius float64 `yaml:"fence_radius"`
+	FenceRadius float64
 	Layout      struct {
 		Radius float64
 		Hops   int
@@ -39,7 +39,7 @@ type settings struct {
 	RandomFaults struct {
 		Deaths, Reboots, Restarts, Storms int
 		Within                            time.Duration
-	} `yaml:"random_faults"`
+	}
 	Lander *landerSettings
 }
 
@@ -52,35 +52,35 @@ type placement struct {
 type airSettings struct {
 	Range, Loss, Corruption, Duplicates float64
 	Delay, Jitter                       time.Duration
-	NoiseEvery                          time.Duration `yaml:"noise_every"`
-	OtherFleet                          int           `yaml:"other_fleet"`
+	NoiseEvery                          time.Duration
+	OtherFleet                          int
 	Echo                                bool
 }
 
 type vehicleSettings struct {
 	Speed, Endurance float64
-	MinCharge        float64       `yaml:"min_charge"`
-	ReadingTime      time.Duration `yaml:"reading_time"`
-	ChargeTime       time.Duration `yaml:"charge_time"`
+	MinCharge        float64
+	ReadingTime      time.Duration
+	ChargeTime       time.Duration
 	Memory           int
 }
 
 type missionSettings struct {
 	Open, Total                   int
 	Radius, Spread, Teams, Photos float64
-	MeddleEvery                   time.Duration `yaml:"meddle_every"`
+	MeddleEvery                   time.Duration
 }
 
 type fault struct {
 	At, For            time.Duration
 	Die, Reboot, Alert int
 	Storm              float64
-	RestartStation     bool `yaml:"restart_station"`
+	RestartStation     bool
 }
 
 type landerSettings struct {
 	At        time.Duration
-	FailAfter time.Duration `yaml:"fail_after"`
+	FailAfter time.Duration
 	Height    float64
 }
 

@@ -132,7 +132,9 @@ func exchange[Reply any](ctx context.Context, c *Client, method, path string, bo
 		return result, err
 	}
 	response, err := c.http.Do(request)
-	if err != nil {
+	if err != nil && method != http.MethodGet {
+		return result, fmt.Errorf("unconfirmed, so it may have been carried out: the station did not answer: %w", errors.Unwrap(err))
+	} else if err != nil {
 		return result, fmt.Errorf("the station did not answer: %w", errors.Unwrap(err))
 	}
 	defer func() { _ = response.Body.Close() }()

@@ -103,6 +103,9 @@ func (e *Engine) load() {
 	var open []mission.Mission
 	var commands []fleet.Command
 	err := e.withStore(func(s *store.Store) (err error) {
+		if err = s.Hasten(); err != nil {
+			return err
+		}
 		if serial, err = s.LastSerial(); err != nil {
 			return err
 		}
@@ -120,6 +123,7 @@ func (e *Engine) load() {
 	for i := range open {
 		m := &open[i]
 		e.missions, m.Due = append(e.missions, m), shifted(m.Due, -e.offset)
+		e.checkFence(m)
 		for j, h := range m.Holders {
 			m.Holders[j].Due = shifted(h.Due, -e.offset)
 			if !h.Back && h.Rover.IsRover() {
@@ -166,6 +170,23 @@ func (e *Engine) newCaptureFile(start func()) {
 	defer e.mu.Unlock()
 	start()
 	e.note(fleet.Note{Restated: true, Run: &e.setup.Run})
+	known := e.state.Snapshot()
+	for i := range known.Alarms {
+		e.note(fleet.Note{Restated: true, Listed: &known.Alarms[i]})
+	}
+	for _, r := range known.Rovers {
+		if r.State == fleet.Away || r.State == fleet.Dead {
+			e.note(fleet.Note{Restated: true, Verdict: &fleet.VerdictNote{Rover: r.Name, State: r.State}})
+		}
+	}
+	if !known.RoutesAt.IsZero() {
+		e.note(fleet.Note{Restated: true, Routes: &known.Routes})
+	}
+	if earth := known.Earth; earth.Known {
+		e.note(fleet.Note{Restated: true, Earth: &fleet.EarthNote{
+			Open: earth.Open, Changes: earth.Changes, Backlog: earth.Backlog, BacklogBytes: earth.BacklogBytes,
+		}})
+	}
 	e.note(fleet.Note{Restated: true, Clock: &fleet.ClockNote{Offset: e.offset}})
 	for _, port := range []*fleet.PortNote{e.lines.radioPort, e.lines.earthPort} {
 		if port != nil {

@@ -49,7 +49,8 @@ func (e *Engine) dispatch() {
 			idle = append(idle, mission.Candidate{Rover: name, Location: e.locate(name), Charge: charge})
 		}
 	}
-	for _, choice := range mission.Dispatch(e.missions, idle, busy, e.config.Dispatch, e.config.Body) {
+	allowed := slices.DeleteFunc(slices.Clone(e.missions), func(m *mission.Mission) bool { return e.barred[m.ID] })
+	for _, choice := range mission.Dispatch(allowed, idle, busy, e.config.Dispatch, e.config.Body) {
 		m := choice.Mission
 		for _, name := range choice.Rovers {
 			m.Holders = append(m.Holders, mission.Holder{Rover: name})
@@ -60,6 +61,19 @@ func (e *Engine) dispatch() {
 			m.Remark = choice.Why
 			e.note(fleet.Note{Restated: true, Mission: m})
 		}
+	}
+}
+
+func (e *Engine) checkFence(m *mission.Mission) {
+	const why = "waits to be amended: a task is outside the fence as it now is"
+	delete(e.barred, m.ID)
+	outside := func(task mission.Task) bool { return !e.config.Fence.Contains(task.Site) }
+	if !m.State.Over() && !m.Plan.OutsideFence && slices.ContainsFunc(m.Plan.Tasks, outside) {
+		if e.barred[m.ID] = true; m.Vacancies() > 0 {
+			m.Remark = why
+		}
+	} else if m.Remark == why {
+		m.Remark = ""
 	}
 }
 

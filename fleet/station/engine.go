@@ -4,7 +4,9 @@ package station
 
 import (
 	"encoding/json"
+	"fmt"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -70,6 +72,8 @@ type Engine struct {
 	serial   uint64 // the last one issued
 	outbox   outbox
 	missions []*mission.Mission // the open ones, by ID
+	// barred are those with a task outside a fence that has changed since they were queued.
+	barred   map[uint32]bool
 	rovers   [codec.MaxRover + 1]roverWatch
 	surveyed codec.Round
 	fence    []byte // what the rovers are handed; nil if they need nothing
@@ -81,8 +85,11 @@ type Engine struct {
 
 // NewEngine starts a run. Its ports are down until PortChanged says otherwise.
 func NewEngine(setup Setup) (*Engine, error) {
-	e := &Engine{setup: setup, now: setup.Now()}
+	e := &Engine{setup: setup, now: setup.Now(), barred: map[uint32]bool{}}
 	e.setup.Run.Started, e.config, e.choresAt = e.now, &e.setup.Run.Config, e.now
+	if run, _ := json.Marshal(setup.Run); len(run) > capture.MaxData-1024 {
+		return nil, fmt.Errorf("the settings come to %d kB, and a capture holds %d: shorten the config", len(run)>>10, capture.MaxData>>10-1)
+	}
 	signer, err := codec.NewSigner(setup.Key)
 	if err != nil {
 		return nil, err
@@ -248,10 +255,25 @@ func (e *Engine) record(channel capture.Channel, sent bool, data []byte) {
 
 func (e *Engine) note(note fleet.Note) {
 	data, err := json.Marshal(note)
+	if len(data) > capture.MaxData && note.Mission != nil {
+		note.Mission = abridged(note.Mission)
+		data, err = json.Marshal(note)
+	}
 	if err != nil {
 		data, _ = json.Marshal(fleet.Note{Notice: &fleet.Notice{Text: "a record could not be written: " + err.Error()}})
 	}
 	e.record(capture.Note, false, data)
+}
+
+// abridged fits a capture's record: it lacks the tasks' params, and readings past those asked for.
+func abridged(whole *mission.Mission) *mission.Mission {
+	m := whole.Clone()
+	m.Plan.Tasks = slices.Clone(m.Plan.Tasks)
+	for i := range m.Plan.Tasks {
+		task, readings := &m.Plan.Tasks[i], m.Progress[i].Readings
+		task.Params, m.Progress[i].Readings = "", readings[:min(len(readings), task.Repetitions)]
+	}
+	return &m
 }
 
 // earliest ignores zero times.

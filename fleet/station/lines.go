@@ -15,6 +15,7 @@ type lines struct {
 	radio, earth         codec.Deframer
 	radioPort, earthPort *fleet.PortNote // nil until tried
 	upSince              time.Time
+	deafUntil            time.Time
 
 	// unframed is the radio's bytes since the last note that no frame accounts for, yet.
 	unframed    int
@@ -30,6 +31,8 @@ func (e *Engine) Hear(channel capture.Channel, data []byte) {
 	defer e.mu.Unlock()
 	switch {
 	case e.stopped:
+	case channel != capture.Earth && e.now.Before(e.lines.deafUntil):
+		// Its age is unknown, so it must not pass for new. What matters is sent again.
 	case channel == capture.Radio:
 		e.lines.unframed += len(data)
 		e.lines.lastByteAt = e.now

@@ -138,13 +138,14 @@ func (e *Engine) adopt(m *mission.Mission) {
 	} else {
 		e.missions = slices.Insert(e.missions, i, m)
 	}
+	e.checkFence(m)
 	e.note(fleet.Note{Mission: m})
 }
 
 // changed follows a change that the station has made to an open mission by itself.
 func (e *Engine) changed(m *mission.Mission) {
 	m.Refresh(e.now)
-	if e.saveMission(m) != nil {
+	if e.disk.databaseTrouble != "" || e.saveMission(m) != nil {
 		e.disk.unsaved[m.ID] = m
 	}
 	e.note(fleet.Note{Mission: m})

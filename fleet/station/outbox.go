@@ -188,7 +188,8 @@ func (e *Engine) setState(c *command, state fleet.CommandState, reason string) {
 	changed := c.State != state
 	c.State, c.Reason = state, reason
 	if changed && state != fleet.Queued {
-		e.saveCommand(c)
+		// While the store fails, each try could cost the radio time. They are left to retryDisk.
+		c.unsaved = e.disk.databaseTrouble != "" || !e.saveCommand(c)
 	}
 	e.note(fleet.Note{Command: &c.Command})
 	if !state.InFlight() {

@@ -37,6 +37,7 @@ type Options struct {
 }
 
 // A Station is an Engine that runs in real time, with its ports, capture, store and control socket.
+// It drives the Engine itself: leave Poll, Hear, PortChanged and Stop to it.
 type Station struct {
 	*Engine
 	clock        *steadyClock

@@ -2,6 +2,7 @@ package station
 
 import (
 	"bytes"
+	"database/sql"
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/hex"
@@ -25,6 +26,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/internal/rotate"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
+	"github.com/roverdeck/roverdeck/link/capture"
 )
 
 func read(t *testing.T, path string) []byte {
@@ -160,6 +162,10 @@ func TestEachCaptureFileStandsAlone(t *testing.T) {
 	s.options.Config.CaptureSize = 64 << 10
 	_, err := s.start().awaitStatus().Submit([]mission.Plan{{Name: "waits", Rovers: []int{5}, Tasks: plan().Tasks}})
 	require.NoError(t, err)
+	s.lock()
+	s.pronounce(9, fleet.Dead)
+	s.mu.Unlock()
+	require.NoError(t, s.ActOnAlarm(fleet.AlarmAction{Rover: 9, Name: fleet.AlarmDead}))
 	const frames = 400
 	for n := range uint64(frames) {
 		s.far.Send(codec.AppendKISS(nil, seal(t, []byte("another fleet"), 3, codec.TypeMessage, make([]byte, 1000))))
@@ -177,6 +183,8 @@ func TestEachCaptureFileStandsAlone(t *testing.T) {
 		alone := replay(t, file)
 		assert.Equal(t, s.Snapshot().Run.Started, alone.Run.Started)
 		assert.False(t, alone.Port.Since.IsZero())
+		assert.Equal(t, fleet.Dead, alone.Rover(9).State)
+		assert.Equal(t, fleet.AlarmAcknowledged, alone.Alarms[0].State())
 		assert.Equal(t, restatedResults, alone.ResultCount)
 		heard += alone.Traffic.FramesIn
 	}
@@ -242,4 +250,34 @@ func TestTheKeyReachesNoFileEventOrError(t *testing.T) {
 	} {
 		assert.False(t, strings.Contains(everything, form), form) //nolint:testifylint // NotContains would print it all
 	}
+}
+
+func TestADatabaseThatAnotherProgramHasLockedHoldsUpNoCommand(t *testing.T) {
+	t.Parallel()
+	s := newSite(t).start().awaitStatus()
+	other, err := sql.Open("sqlite", s.options.Folder.Database())
+	require.NoError(t, err)
+	other.SetMaxOpenConns(1)
+	_, err = other.Exec("BEGIN IMMEDIATE")
+	require.NoError(t, err)
+	_, err = s.Send([]codec.Name{2, 3, 4}, hold)
+	require.NoError(t, err)
+	s.assertHolds()
+	assert.Contains(t, s.Snapshot().DatabaseError, "close the other program")
+	assert.NotContains(t, raised(s.told()), fleet.AlarmPort, "the station never stood still")
+	require.NoError(t, other.Close())
+	s.await("the database works again", func(now *fleet.Snapshot) bool { return now.DatabaseError == "" })
+}
+
+func TestTheLargestMissionFitsACapturesRecord(t *testing.T) {
+	b, largest := newBench(t), 0
+	b.setup.Record = func(record capture.Record) { largest = max(largest, len(record.Data)) }
+	tasks := slices.Repeat([]mission.Task{{Site: codec.Location{Lat: -123456789, Lon: -1234567891}, Params: strings.Repeat("<", 255), Repetitions: 5}}, mission.MaxTasks)
+	m := mission.New(mission.Plan{Tasks: tasks}, epoch)
+	for i := range m.Progress {
+		m.Progress[i].Readings = slices.Repeat([]mission.Reading{{Result: 9_999_999, Rover: 50, Value: new(-1.2345678901234567e-100)}}, 20)
+	}
+	b.note(fleet.Note{Mission: &m})
+	assert.LessOrEqual(t, largest, capture.MaxData)
+	assert.True(t, b.Snapshot().Missions[0].Finished(0))
 }

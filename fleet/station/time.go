@@ -9,8 +9,12 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-// longestGap is more than an engine that is running ever goes without a Poll.
-const longestGap = 10 * chorePeriod
+const (
+	// longestGap is more than an engine that is running ever goes without a Poll.
+	longestGap = 10 * chorePeriod
+	// drainTime is how long it takes, after such a gap, to read what the system has kept for us meanwhile.
+	drainTime = 500 * time.Millisecond
+)
 
 // advance brings the clock up to date. A station that slept heard nothing, just as if its port had been down,
 // so the gap is recorded as that, and no rover is blamed for it.
@@ -27,6 +31,9 @@ func (e *Engine) advance() {
 	e.state.Advance(e.now)
 	if slept {
 		e.setPort(capture.Radio, true, "")
+	}
+	if gap > longestGap {
+		e.lines.deafUntil = now.Add(drainTime)
 	}
 }
 

@@ -7,8 +7,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link/capture"
 )
 
 const year = 365 * 24 * time.Hour
@@ -119,4 +121,16 @@ func TestAMissionIsDueAtTheSameMomentAcrossClockChangesAndRestarts(t *testing.T)
 			})
 		}
 	}
+}
+
+func TestWhatWaitedInTheSystemDuringAPauseIsNotShownAsLive(t *testing.T) {
+	b := newBench(t)
+	waiting := b.rover.Poll(b.clock.Add(15 * time.Second))
+	require.NotEmpty(t, waiting)
+	b.clock = b.clock.Add(time.Minute)
+	for _, frame := range waiting {
+		b.Hear(capture.Radio, codec.AppendKISS(nil, frame))
+	}
+	assert.Equal(t, fleet.Stale, b.Snapshot().Rover(1).State)
+	b.until("it is heard again", func() bool { return b.Snapshot().Rover(1).State == fleet.Live })
 }

@@ -35,7 +35,7 @@ func (s *Store) SaveMission(m mission.Mission) error {
 }
 
 func (q *session) saveMission(m mission.Mission) {
-	open := (m.State != mission.Done && m.State != mission.Cancelled) || len(m.Holders) > 0 || m.Pending
+	open := !m.Closed()
 	q.exec(`INSERT INTO missions VALUES (?, ?, ?)
 		ON CONFLICT DO UPDATE SET open = excluded.open, json = excluded.json`, m.ID, open, toJSON(q, m))
 	if !q.one([]any{new(int)}, "SELECT 1 FROM revisions WHERE mission = ? AND revision = ?", m.ID, m.Revision) {

@@ -47,6 +47,11 @@ func (s *Store) Close() error {
 	return errors.Join(append(errs, s.pool.Close())...)
 }
 
+// Hasten has the store give up soon when another program holds its lock, for a caller that has a radio to serve.
+func (s *Store) Hasten() error {
+	return s.read(func(q *session) { q.exec("PRAGMA busy_timeout = 250") })
+}
+
 // session runs statements under the store's lock. After the first error it does nothing, so callers need not check each.
 type session struct {
 	store *Store
@@ -93,6 +98,8 @@ func (s *Store) explain(err error) error {
 		return fmt.Errorf("%s: %w. Nothing is written to it: restore a copy, or move it aside to start afresh", s.name, err)
 	case code == codes.SQLITE_FULL, code == codes.SQLITE_IOERR:
 		return fmt.Errorf("%s: %w: check that the disk has room", s.name, err)
+	case code == codes.SQLITE_BUSY:
+		return fmt.Errorf("%s: %w: close the other program that is writing to it", s.name, err)
 	case code == codes.SQLITE_CANTOPEN, code == codes.SQLITE_READONLY:
 		return fmt.Errorf("%s: %w: check that its folder exists, and that you may write there", s.name, err)
 	}

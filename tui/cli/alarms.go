@@ -78,6 +78,9 @@ func (c alarmChoice) act(e *env, done string, shelveFor time.Duration) error {
 		if c.Name != "" && a.Name != c.Name || c.Rover != nil && int(a.Rover) != *c.Rover {
 			continue
 		}
+		if c.Name == "" && a.State == fleet.AlarmShelved { // only its name takes one off the shelf
+			continue
+		}
 		if err := client.ActOnAlarm(fleet.AlarmAction{Rover: a.Rover, Name: a.Name, ShelveFor: shelveFor}); err != nil {
 			return err
 		}

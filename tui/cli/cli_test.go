@@ -3,6 +3,8 @@ package cli
 import (
 	"bytes"
 	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -67,4 +69,18 @@ func TestEventsThatTheReaderHasNoTimeForAreCounted(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, events-dropped, strings.Count(string(out), `"ready"`))
 	assert.Contains(t, string(out), `{"event":"overflow"`)
+}
+
+func TestCaptureReplacesOnlyASimulationsCapture(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "day.pcapng")
+	simulate := func() int {
+		return Run([]string{"sim", "--duration", "1s", "--capture", path}, nil, io.Discard, io.Discard)
+	}
+	require.Equal(t, exitDone, simulate())
+	assert.Equal(t, exitDone, simulate())
+	require.NoError(t, os.WriteFile(path, []byte("a field day"), 0o600))
+	assert.Equal(t, exitUsage, simulate())
+	kept, err := os.ReadFile(path)
+	require.NoError(t, err)
+	assert.Equal(t, "a field day", string(kept))
 }

@@ -30,7 +30,11 @@ Examples:
 }
 
 func (c exportCmd) options(e *env) (o export.Options, err error) {
-	o.Table, o.Format = c.What, c.Format
+	settings, err := e.settings()
+	if err != nil {
+		return o, err
+	}
+	o.Table, o.Format, o.Config = c.What, c.Format, &settings
 	for _, rover := range c.Rover {
 		if rover < 1 || rover > int(codec.MaxRover) {
 			return o, fmt.Errorf("--rover %d: rovers are 1 to %d", rover, codec.MaxRover)

@@ -38,6 +38,7 @@ func TestExportCommand(t *testing.T) {
 		{[]string{"-", "--rover", "1,3", "--from", "1970-01-01T01:00:02+01:00"}, exitDone, "1 row\n"},
 		{[]string{file, "--format", "geojson"}, exitDone, "3 rows\n"},
 		{[]string{file, "--to", "1970-01-01T00:00:02"}, exitUsage, "with its zone"},
+		{[]string{file, "--config", "absent.yaml"}, exitUsage, "absent.yaml"},
 		{[]string{file, "--rover", "51"}, exitUsage, "rovers are 1 to 50"},
 		{[]string{file, "--what", "rocks"}, exitUsage, "pick status"},
 		{[]string{empty}, exitUsage, "holds no .pcapng"},

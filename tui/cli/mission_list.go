@@ -67,7 +67,7 @@ func (c *missionListCommand) Run(e *env) error {
 		fmt.Fprintf(e.stderr, "There are no missions in %s yet: roverdeck mission submit FILE queues one.\n", e.folder())
 	}
 	if c.Open {
-		missions = slices.DeleteFunc(missions, func(m mission.Mission) bool { return m.State == mission.Done || m.State == mission.Cancelled })
+		missions = slices.DeleteFunc(missions, func(m mission.Mission) bool { return m.State.Over() })
 	}
 	return list(e.stdout, c.Format, missionColumns, missions)
 }

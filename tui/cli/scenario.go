@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"time"
 
@@ -66,7 +68,7 @@ func (f scenarioFlags) withStationOptions(e *env, use func(sim.StationOptions) e
 		defer func() { err = errors.Join(err, options.Store.Close()) }()
 	}
 	if f.Capture != "" {
-		file, createErr := os.Create(f.Capture)
+		file, createErr := createCapture(f.Capture)
 		if createErr != nil {
 			return createErr
 		}
@@ -74,4 +76,20 @@ func (f scenarioFlags) withStationOptions(e *env, use func(sim.StationOptions) e
 		options.Capture = file
 	}
 	return use(options)
+}
+
+// createCapture replaces an earlier simulation's capture, but nothing else: --capture is an easy slip for replay.
+func createCapture(path string) (*os.File, error) {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		old, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = old.Close() }()
+		start, _ := io.ReadAll(io.LimitReader(old, 4096)) // what cannot be read is refused too
+		if !bytes.Contains(start, []byte(`"simulated":true`)) {
+			return nil, badInput(fmt.Errorf("--capture would overwrite %s, which is no simulation's: name a new file, or watch it with `roverdeck replay`", path))
+		}
+	}
+	return os.Create(path)
 }
