@@ -27,6 +27,7 @@ const (
 	AlarmPort        = "port"
 	AlarmEarthPort   = "earth-port"
 
+	alarmClock     = "clock"
 	subsystemAlarm = "subsystem:" // then the subsystem's name
 	diskAlarm      = "disk-"      // then what cannot be written
 	headAlarm      = "altimeter-" // then the head's number, from 1

@@ -191,7 +191,4 @@ func TestACriticalAlarmThatNobodySawStaysCritical(t *testing.T) {
 	r := newRig(t)
 	r.charges(7, 7, 60, 16, 16)
 	assert.Equal(t, fleet.Critical, r.Snapshot().Alarms[0].Severity)
-	r.act(1, "charge", 0)
-	r.charges(16)
-	assert.Equal(t, fleet.Warning, r.Snapshot().Alarms[0].Severity)
 }

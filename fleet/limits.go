@@ -61,6 +61,11 @@ type watch struct {
 	subsystem, code uint64
 	alert, fence    bool
 	outsideAt       time.Time
+	// alertMS is the rover's time in its latest alert.
+	alertMS uint64
+	// outdated counts the Status packets in a row that were not current.
+	outdated      int
+	outdatedSince time.Time
 }
 
 func (s *State) checkStatus(r *Rover) {
@@ -81,7 +86,9 @@ func (s *State) checkStatus(r *Rover) {
 	case !alert && w.alert:
 		s.clear(r.Name, AlarmAlert)
 	}
-	w.subsystem, w.code, w.alert = subsystem, code, status.Alert()
+	if w.subsystem, w.code, w.alert = subsystem, code, status.Alert(); w.alert {
+		w.alertMS = status.Raw(codec.FieldTime)
+	}
 }
 
 // checkLimit lets an invalid value neither raise an alarm nor clear one.

@@ -178,3 +178,26 @@ func TestHistoryIsFineThenCoarseAndShowsGaps(t *testing.T) {
 	assert.Equal(t, 2, gaps)
 	assert.Len(t, slices.Collect(r.Rover(1).History.Since(r.Now.Add(-time.Minute))), 7)
 }
+
+func TestAStatusThatIsNotShownHidesNoTrouble(t *testing.T) {
+	r := newRig(t)
+	status := func(second int, alert float64) {
+		r.wait(6 * time.Second)
+		report := r.Report(values{codec.FieldTime: float64(second * 1000), codec.FieldAlert: alert})
+		report.HasProgress = true
+		r.Apply(r.Status(1, report))
+	}
+	status(5000, 0)
+	status(4990, 1)
+	status(4990, 1) // a retry, under another nonce
+	r.expectAlarms("1 alert raised", "1 alert cleared")
+
+	status(5010, 0)
+	for second := range 3 {
+		status(100+second, 1)
+	}
+	r.expectAlarms("1 clock raised")
+	assert.Equal(t, fleet.Critical, r.Snapshot().Alarms[1].Severity)
+	status(5020, 0)
+	r.expectAlarms("1 clock cleared")
+}

@@ -76,9 +76,14 @@ func (c *roverClock) take(report *codec.Report) (rebooted bool) {
 // applyStatus takes a Status that has not been heard before, and reports whether it is current.
 func (s *State) applyStatus(r *Rover, report *codec.Report) bool {
 	if r.HasStatus() && !r.clock.current(&r.Report, report) {
+		s.checkOutdated(r, report)
 		return false
 	}
 	now := s.known.Now
+	if r.watch.outdated >= runOn {
+		s.clear(r.Name, alarmClock)
+	}
+	r.watch.outdated = 0
 	afterGap := r.State != Live || !r.HasStatus()
 	if !afterGap && !s.known.Port.Since.After(r.StatusAt) {
 		missed := max(0, (now.Sub(r.StatusAt)+r.Period/2)/r.Period-1)
@@ -110,4 +115,26 @@ func (s *State) applyStatus(r *Rover, report *codec.Report) bool {
 	}
 	s.checkStatus(r)
 	return true
+}
+
+// checkOutdated sees to it that a Status which is not shown hides no trouble. The station has acked it, if it was an alert.
+func (s *State) checkOutdated(r *Rover, report *codec.Report) {
+	const lately = 2 * time.Minute
+	w, at := &r.watch, report.Status.Raw(codec.FieldTime)
+	if w.outdated++; w.outdated == 1 {
+		w.outdatedSince = s.known.Now
+	}
+	if w.outdated >= runOn && s.known.Now.Sub(w.outdatedSince) >= r.Period {
+		severity, alert := Warning, ""
+		if report.Status.Alert() {
+			severity, alert = Critical, ", with an alert"
+		}
+		s.raise(r.Name, alarmClock, severity, "its Status is not shown"+alert+": its clock went back, or a recording is on the air")
+	}
+	overtaken := r.Report.Status.Raw(codec.FieldTime)-at < uint64(lately.Milliseconds()) && r.State == Live
+	if overtaken && report.Status.Alert() && !w.alert && at > w.alertMS {
+		w.alertMS = at
+		s.raise(r.Name, AlarmAlert, Critical, "an alert came late, and was over by then")
+		s.clear(r.Name, AlarmAlert)
+	}
 }

@@ -36,11 +36,19 @@ func (c *console) commandBindings() []binding {
 	targets := c.roster.targets()
 	return when(c.Controls != nil && targets != nil,
 		bind("c", "command", "compose a command", func() { c.chooseMode(targets) }),
-		bind("H", "", "hold: * H y holds them all", func() { c.compose(targets, fleet.Order{Mode: fleet.ModeHold}) }),
+		bind("H", "", "hold", func() { c.compose(targets, fleet.Order{Mode: fleet.ModeHold}) }),
 		bind("R", "", "resume", func() { c.compose(targets, fleet.Order{Mode: fleet.ModeResume}) }),
 		bind("r", "", "recall an earlier command", func() { c.recall(targets) }),
 		bind("M", "", "send a Message", func() { c.composeMessage(targets) }),
 	)
+}
+
+func (c *console) holdAll() {
+	var all []codec.Name
+	for _, r := range c.snap.Rovers {
+		all = append(all, r.Name)
+	}
+	c.compose(all, fleet.Order{Mode: fleet.ModeHold})
 }
 
 func (c *console) chooseMode(targets []codec.Name) {

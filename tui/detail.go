@@ -102,8 +102,8 @@ func roverFacts(s *fleet.Snapshot, r *roverRow, width int) []draw.Line {
 	job := r.job()
 	if m := r.mission; m != nil {
 		job += fmt.Sprintf(", %d of %d in", finishedTasks(m), len(m.Plan.Tasks))
-	} else if order := lastTaken(s, r.Name); order != nil && progress.Activity == codec.ActivityCommand {
-		job = order.Summary
+	} else if r.obeying() {
+		job = r.order.Summary
 	}
 	if load := fmt.Sprint(", carries ", progress.ResultsWaiting); progress.ResultsWaiting > 0 && detailLabel+len(job+load) <= width {
 		job += load
@@ -119,13 +119,4 @@ func roverFacts(s *fleet.Snapshot, r *roverRow, width int) []draw.Line {
 		labelled("uptime", detailLabel, draw.Plain.Textf("%d h, %s", status.Raw(codec.FieldHours), plural(r.Reboots, "reboot"))),
 		labelled("clock", detailLabel, draw.Plain.Text(clock.Format(time.DateTime))),
 	}
-}
-
-func lastTaken(s *fleet.Snapshot, rover codec.Name) *fleet.Command {
-	for i := range slices.Backward(s.Commands) {
-		if command := &s.Commands[i]; command.Rover == rover && command.State.Taken() {
-			return command
-		}
-	}
-	return nil
 }

@@ -69,6 +69,11 @@ func (c *console) newEditor(plan mission.Plan, amends uint32) *missionEditor {
 		e.title = "Amend " + missionName(amends)
 	}
 	for _, task := range plan.Tasks {
+		// What was worked out is worked out again, in case the confidence or the experiment changes.
+		experiment, _ := e.rules.Catalogue.Find(task.Experiment)
+		if worked, _, _ := mission.Repetitions(experiment.FaultRate, plan.Confidence); worked == task.Repetitions {
+			task.Repetitions = 0
+		}
 		e.addTask(task)
 	}
 	e.goTo(0)

@@ -31,6 +31,7 @@ func (f *flash) draw(body draw.Area) {
 	}
 	lines := draw.Wrap(f.text, body.W-6)
 	_, bottom := body.CutBottom(len(lines))
+	bottom.Fill(' ', draw.Plain)
 	for y, line := range lines {
 		bottom.Print(2, y, f.text.Style.Badge().Text(" "+line[0].Text+" "))
 	}

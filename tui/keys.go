@@ -96,7 +96,8 @@ func (c *console) keyMap() []keyGroup {
 	if c.Pace != nil {
 		groups = append(groups, keyGroup{"Time", c.timeBindings()})
 	}
-	return append(groups, keyGroup{"Everywhere", []binding{
+	stopAll := when(c.Controls != nil && len(c.snap.Rovers) > 0, bind("!", "", "hold every rover, whatever is marked", c.holdAll))
+	return append(groups, keyGroup{"Everywhere", append(stopAll, []binding{
 		{label: "1–7", help: "go to a tab, or click it", keys: "1 2 3 4 5 6 7", do: func(key string) {
 			number, _ := strconv.Atoi(key)
 			c.goTo(number - 1)
@@ -105,7 +106,7 @@ func (c *console) keyMap() []keyGroup {
 		bind("ctrl+z", "", "suspend", func() { c.issue(tea.Suspend) }),
 		bind("?", "help", "this help", func() { c.open(newHelp(c.keyMap())) }).or("f1"),
 		bind("q", "quit", "quit", c.askToQuit),
-	}})
+	}...)})
 }
 
 func (c *console) press(msg tea.KeyPressMsg) {

@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -51,6 +52,7 @@ func landerReadings(s *fleet.Snapshot) []draw.Line {
 	const label = 9
 	l := &s.Lander
 	reading := func(name string, value float64, unit string, at time.Time, style draw.Style) draw.Line {
+		value = math.Round(value*100)/100 + 0 // never -0.00
 		switch {
 		case at.IsZero():
 			return labelled(name, label, draw.Dim.Textf("%8s", none))

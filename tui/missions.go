@@ -161,7 +161,7 @@ func missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []dra
 		lines = append(lines, labelledText("", label, draw.Warn.Text(m.Remark), width)...)
 	}
 	way := distance(m.Plan.Distance(settings.Body, settings.Site, settings.Site))
-	lines = append(lines, labelled("way", label, draw.Plain.Textf("%s out and home, for %s", way, plural(m.Plan.Team, "rover"))))
+	lines = append(lines, labelled("way", label, draw.Plain.Textf("%s from the station and back, for %s", way, plural(m.Plan.Team, "rover"))))
 	for _, h := range m.Holders {
 		lines = append(lines, labelled("rover", label, draw.Plain.Text(called(s, h.Rover)+"  "), holderState(s, h)))
 	}

@@ -3,7 +3,6 @@ package tui
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -26,6 +25,8 @@ type roster struct {
 type roverRow struct {
 	*fleet.Rover
 	mission *mission.Mission
+	// order is the last command that it took, or nil.
+	order *fleet.Command
 	// alarm is its most urgent, or nil.
 	alarm *fleet.Alarm
 }
@@ -53,10 +54,18 @@ func (r *roverRow) job() string {
 	if r.mission != nil {
 		words = append(words, missionName(r.mission.ID))
 	}
-	if activity := r.Report.Progress.Activity; r.Report.HasProgress && (activity != codec.ActivityIdle || r.mission == nil) {
+	if r.obeying() {
+		words = append(words, r.order.Order.Mode)
+	} else if activity := r.Report.Progress.Activity; r.Report.HasProgress && (activity != codec.ActivityIdle || r.mission == nil) {
 		words = append(words, activity.String())
 	}
 	return strings.Join(words, " ")
+}
+
+// obeying says that its last Status found it carrying out r.order.
+func (r *roverRow) obeying() bool {
+	progress := &r.Report.Progress
+	return r.order != nil && progress.Activity == codec.ActivityCommand && progress.CommandSerial == uint32(r.order.Serial)
 }
 
 func missionName(id uint32) string { return fmt.Sprint("M", id) }
@@ -71,6 +80,11 @@ func (r *roster) track(s *fleet.Snapshot, f filter) {
 			if h.Rover <= codec.MaxRover && !h.Recalled {
 				r.all[h.Rover].mission = &s.Missions[i]
 			}
+		}
+	}
+	for i := range s.Commands {
+		if command := &s.Commands[i]; command.Rover.IsRover() && command.State.Taken() {
+			r.all[command.Rover].order = command
 		}
 	}
 	for i := range s.Alarms {
@@ -142,11 +156,9 @@ func (c *console) markBindings() []binding {
 	return append(
 		when(r.markedNames() != nil, bind("esc", "unmark", "unmark them all", r.unmark)),
 		mark,
-		bind("*", "", "mark all that are listed, or none", func() {
-			all := !slices.ContainsFunc(r.rows, func(row *roverRow) bool { return !r.marked[row.Name] })
-			r.unmark()
+		bind("*", "", "mark all that are listed", func() {
 			for _, row := range r.rows {
-				r.marked[row.Name] = !all
+				r.marked[row.Name] = true
 			}
 		}),
 	)

@@ -24,7 +24,7 @@ func (c *console) reviewPlan(e *missionEditor) error {
 		title, verb = "Amend "+missionName(e.amends)+"? Its readings so far will no longer count.", "amend"
 	}
 	c.open(&confirmation{
-		title: title, verb: verb, facts: func(width int) []draw.Line { return planFacts(c.snap, plan, width) },
+		title: title, verb: verb, facts: func(width int) []draw.Line { return planFacts(c.snap, plan, c.snap.Mission(e.amends), width) },
 		accept: func() {
 			c.roster.unmark()
 			if e == c.draft {
@@ -55,31 +55,44 @@ func (c *console) store(amends uint32, plan mission.Plan) ([]mission.Mission, er
 
 func (c *console) tellStored(missions []mission.Mission) {
 	paneOf[*missionsPane](c, missionsTab).cursor.Choose(missions[0].ID)
+	if m := missions[0]; m.Revision > 1 {
+		c.say(fmt.Sprintf("M%d is amended, as revision %d.", m.ID, m.Revision))
+		return
+	}
 	names := joined(missions[:min(len(missions), 8)], ", ", func(m mission.Mission) string { return missionName(m.ID) })
-	c.say("Stored " + names + ". Missions (3) follows it, and Results (4) will have its readings.")
+	c.say("Stored " + names + ". Missions (3) follows it, and Enter there shows its results.")
 }
 
-func planFacts(s *fleet.Snapshot, plan mission.Plan, width int) (lines []draw.Line) {
+// planFacts describes a plan, and who will get it. It replaces that of amended, unless that is nil.
+func planFacts(s *fleet.Snapshot, plan mission.Plan, amended *mission.Mission, width int) (lines []draw.Line) {
 	settings := &s.Run.Config
 	add := func(label string, text draw.Span) {
 		lines = append(lines, labelledText(label, factLabel, text, width)...)
 	}
 	add("mission", draw.Strong.Textf("%s, priority %d", plan.Name, plan.Priority))
-	from := settings.Site
-	if len(plan.Rovers) == 0 {
+	from, way := settings.Site, "out and home"
+	if len(plan.Rovers) == 0 && amended != nil && len(amended.Holders) > 0 {
+		add("to", draw.Plain.Text("rover "+team(amended)+", in place of what it holds"))
+	} else if len(plan.Rovers) == 0 {
 		add("to", draw.Plain.Text("the nearest idle "+strings.TrimPrefix(plural(plan.Team, "rover"), "1 ")))
 	} else {
-		team := make([]codec.Name, len(plan.Rovers))
-		for i, rover := range plan.Rovers {
-			team[i] = codec.Name(rover)
+		var named, busy []codec.Name
+		for _, rover := range plan.Rovers {
+			named = append(named, codec.Name(rover))
+			if r := s.Rover(codec.Name(rover)); amended == nil && r != nil && r.Report.Progress.Activity != codec.ActivityIdle {
+				busy = append(busy, r.Name)
+			}
 		}
-		lines = append(lines, targetFacts(s, team, width)...)
-		if r := s.Rover(team[0]); r != nil && r.Located {
-			from = r.Location
+		lines = append(lines, targetFacts(s, named, width)...)
+		if busy != nil {
+			add("busy", draw.Warn.Text("▲ "+joined(busy, ", ", number)+": the mission waits until it is idle"))
+		}
+		if r := s.Rover(named[0]); r != nil && r.Located {
+			from, way = r.Location, "from "+number(r.Name)+", ending at the station"
 		}
 	}
-	add("way", draw.Plain.Textf("%s out and home, in %d instructions",
-		distance(plan.Distance(settings.Body, from, settings.Site)), len(plan.Instructions(0, 0, nil))))
+	add("way", draw.Plain.Textf("%s %s, in %d instructions",
+		distance(plan.Distance(settings.Body, from, settings.Site)), way, len(plan.Instructions(0, 0, nil))))
 	for i, task := range plan.Tasks {
 		experiment, _ := settings.Experiments.Find(task.Experiment)
 		text := draw.Plain.Textf("%s ×%d at %s", strings.TrimSpace(experiment.Name+" "+task.Params), task.Repetitions, task.Site)
@@ -146,7 +159,7 @@ func (c *console) confirmPlans(plans []mission.Plan, remarks []string) {
 					facts = append(facts, labelledText("remark", factLabel, draw.Warn.Text(remark), width)...)
 				}
 				for _, plan := range plans {
-					facts = append(append(facts, planFacts(s, plan, width)...), nil)
+					facts = append(append(facts, planFacts(s, plan, nil, width)...), nil)
 				}
 			}
 			return facts[:len(facts)-1]
@@ -167,8 +180,8 @@ func (c *console) confirmPlans(plans []mission.Plan, remarks []string) {
 func (c *console) askToCancel(m *mission.Mission) {
 	c.ask("Cancel "+missionName(m.ID)+" "+m.Plan.Name+"?", "It leaves the queue. "+recalls(m)+"The results that it has are kept.", "cancel it", func() {
 		c.attempt(func() (string, error) {
-			now, err := c.Controls.Cancel(m.ID)
-			return missionName(m.ID) + " is " + string(now.State) + ".", err
+			_, err := c.Controls.Cancel(m.ID)
+			return missionName(m.ID) + " has left the queue.", err
 		})
 	})
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/replay"
@@ -25,6 +26,8 @@ func TestWhatKeysSend(t *testing.T) {
 	demo := demoFleet(t)
 	for keys, want := range map[string]string{
 		"* H y":                       "01,02,03,04,05,06,07,08,09,10,11,12 hold",
+		"/ '03' enter 7 ! y":          "01,02,03,04,05,06,07,08,09,10,11,12 hold",
+		"* H n * H y":                 "01,02,03,04,05,06,07,08,09,10,11,12 hold",
 		"space j j space R y":         "01,03 resume",
 		"s g c r '95' enter y":        "07 recharge to 95 %",
 		"c w '90s' enter y":           "01 wait for 1m30s",
@@ -63,6 +66,18 @@ func TestComposerNamesWhatIsWrong(t *testing.T) {
 		assert.Contains(t, d.line("✕")+d.lines()[slices.Index(d.lines(), d.line("✕"))+1], want, keys)
 		assert.Empty(t, d.keys("y").transmitted)
 	}
+}
+
+func TestAmendingTheConfidenceChangesTheRepetitions(t *testing.T) {
+	newDesk(t, demoFleet(t)).keys("3 e tab tab tab tab '99.9%' enter").shows("×7", "rover 03, in place of")
+}
+
+func TestHeldRoverIsListedAsSuch(t *testing.T) {
+	d := newDesk(t, demoFleet(t)).resize(160, 45).becomes(func(s *fleet.Snapshot) {
+		s.Commands = []fleet.Command{{Serial: 5, Rover: 9, State: fleet.Acknowledged, Order: fleet.Order{Mode: "hold"}}}
+		s.Rovers[8].Report.Progress.Activity, s.Rovers[8].Report.Progress.CommandSerial = codec.ActivityCommand, 5
+	})
+	assert.Contains(t, d.line("09 Maple"), "hold")
 }
 
 func TestListsSort(t *testing.T) {

@@ -111,9 +111,8 @@ func (in *reading) check(d *draft, overrides Overrides) (Plan, error) {
 		return plan, in.file.Errorf(d.line, "%w", err)
 	}
 	for i, task := range plan.Tasks {
-		if metres := in.rules.Body.Distance(in.rules.Station, task.Site); metres > farAway {
-			in.remark(d.taskLines[i], "%v is %.0f km from the station: check the order and signs of lat and lon, and the station's place in the config",
-				task.Site, metres/1000)
+		if doubt := in.rules.Doubt(task.Site); doubt != "" {
+			in.remark(d.taskLines[i], "%s", doubt)
 			break
 		}
 	}

@@ -76,6 +76,14 @@ func (r Rules) Check(p Plan) (Plan, error) {
 	return p, nil
 }
 
+// Doubt says why a site that is allowed looks like a slip all the same, or is "".
+func (r Rules) Doubt(site codec.Location) string {
+	if metres := r.Body.Distance(r.Station, site); metres > farAway {
+		return fmt.Sprintf("%v is %.0f km from the station: check the order and signs of lat and lon, and the station's place in the config", site, metres/1000)
+	}
+	return ""
+}
+
 func (p Plan) checkHead() error {
 	switch {
 	case p.Name == "":

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"testing"
 	"time"
 
@@ -218,4 +219,19 @@ func TestMessagesGoBothWays(t *testing.T) {
 	require.Len(t, messages, 2)
 	assert.Equal(t, fleet.Acknowledged, messages[0].State)
 	assert.Equal(t, fleet.Message{Rover: 2, State: fleet.Received, Data: []byte("up")}, messages[1])
+}
+
+func TestARoverWithErasedSerialsSpoilsNothingForTheRest(t *testing.T) {
+	r := settled(t, "rovers: 2")
+	v := r.vehicle(1)
+	v.stored.CommandSerial, v.stored.AssignmentSerial = math.MaxUint64, math.MaxUint64
+	v.reboot()
+	r.run(10 * time.Second)
+	r.untilCommand(r.send(1, fleet.Order{Mode: fleet.ModeResume}), fleet.Refused, 10*time.Second)
+	assert.True(t, r.hasAlarm(1, "serial"))
+	first, second := r.send(2, fleet.Order{Mode: fleet.ModeHold}), r.send(2, fleet.Order{Mode: fleet.ModeResume})
+	assert.Less(t, first, second)
+	r.untilCommand(second, fleet.Done, time.Minute)
+	at := v.body.position()
+	r.untilMission(r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, at.east, at.north)}}), mission.Done, time.Hour)
 }

@@ -74,3 +74,27 @@ func TestRoversMemoryOutlivesJSONWhateverACommandHolds(t *testing.T) {
 	require.NoError(t, json.Unmarshal(text, &loaded))
 	assert.Equal(t, r.vehicle(1).stored, loaded)
 }
+
+func TestMissionThatItsRoverHasForgottenSaysSo(t *testing.T) {
+	r := settled(t, "{rovers: 1, layout: {radius: 30}}")
+	id := r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, 300, 0)}})
+	r.untilMission(id, mission.Assigned, time.Minute)
+	r.vehicle(1).stored.Queue = nil
+	r.vehicle(1).reboot()
+	r.run(time.Minute)
+	assert.Contains(t, r.mission(id).Remark, "requeue")
+}
+
+func TestRoverThatNeverTakesTheFenceStillGetsWork(t *testing.T) {
+	r := startTrial(t, scenarioOf(t, "{rovers: 1, fence_radius: 500, layout: {radius: 30}}"), 1)
+	v := r.vehicle(1)
+	v.radio.receive = func(line, frame []byte) {
+		if f, _ := (*codec.Signer)(nil).Decode(frame); f.Type != codec.TypeSize || f.Size().Kind != codec.KindFence {
+			v.receive(line, frame)
+		}
+	}
+	r.run(30 * time.Second)
+	r.untilMission(r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, 30, 0)}}), mission.Done, 20*time.Minute)
+	assert.Empty(t, v.stored.Fence)
+	require.NoError(t, r.close())
+}

@@ -105,7 +105,7 @@ func (e *Engine) followAssignment(name codec.Name, progress codec.Progress) {
 		h.Back = true
 		if m.State != mission.Done && !h.Recalled {
 			e.note(fleet.Note{Notice: &fleet.Notice{Rover: name, Alarm: "mission", Text: fmt.Sprintf(
-				"no longer holds mission %d: it has lost its memory, or another station gave it work", m.ID)}})
+				"no longer holds mission %d: it has lost its memory, or another station gave it work. Requeue it", m.ID)}})
 		}
 	default:
 		return
@@ -156,12 +156,24 @@ func (e *Engine) reviewMissions() {
 				changed = true
 			}
 		}
+		if m.Remark != leftUnfinished && e.isLeftUnfinished(m) {
+			m.Remark, changed = leftUnfinished, true
+		}
 		before := m.State
 		if m.Refresh(e.now); changed || m.State != before {
 			e.changed(m)
 		}
 	}
 	e.missions = slices.DeleteFunc(e.missions, (*mission.Mission).Closed)
+}
+
+const leftUnfinished = "its rovers have stopped, and hold nothing more: requeue it"
+
+func (e *Engine) isLeftUnfinished(m *mission.Mission) bool {
+	return (m.State == mission.Assigned || m.State == mission.Overdue) && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool {
+		rover := e.state.Rover(h.Rover)
+		return !h.Back || rover == nil || rover.Report.Progress.ResultsWaiting > 0
+	})
 }
 
 // isSilentlyFree is true of a holder that will never report being back: it was only chosen and is no longer idle,

@@ -11,8 +11,12 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// maxOpened is how many conversations the station opens at a time.
-const maxOpened = 4
+const (
+	// maxOpened is how many conversations the station opens at a time.
+	maxOpened = 4
+	// After fenceTries, a rover that does not take the fence gets its mission all the same.
+	fenceTries = 2
+)
 
 // handOver is the state of what the station has to give a rover.
 type handOver struct {
@@ -20,10 +24,11 @@ type handOver struct {
 	offered     uint64 // the serial of the assignment in this conversation
 	confirmedAt time.Time
 	// dueInherited says that an earlier run set the time at which it is due back.
-	dueInherited bool
-	hasFence     bool
-	opened       bool // by us
-	rest         backoff
+	dueInherited  bool
+	hasFence      bool
+	fenceFailures int  // in a row
+	opened        bool // by us
+	rest          backoff
 }
 
 // backoff spaces out the tries at a rover that did not take what it was offered.
@@ -97,7 +102,7 @@ func (e host) Offer(name codec.Name, tooLarge int) (codec.Kind, []byte, bool) {
 	}
 	m, h := e.holding(name)
 	switch {
-	case e.needsFence(name) && (h == nil || h.Confirmed || !h.Replaces):
+	case e.needsFence(name) && (h == nil || h.Confirmed || !h.Replaces && e.rovers[name].handOver.fenceFailures < fenceTries):
 		return codec.KindFence, e.fence, true
 	case h == nil || h.Confirmed:
 		return 0, nil, false
@@ -146,12 +151,12 @@ func (e *Engine) handedOver(sent link.Sent) {
 		return // the operator has changed the mission since, or progress has settled it
 	}
 	answer := sent.Answer
-	forGood := answer.Declined == codec.TypeNoMemory || answer.Reason == codec.ReasonUnsupported
+	forGood := answer.Declined == codec.TypeNoMemory || answer.Reason == codec.ReasonUnsupported || answer.Serial >= absurdSerial
 	switch {
 	case sent.Answered && answer.Accepted():
 		e.confirm(h)
 		over.rest = backoff{}
-	case answer.Reason == codec.ReasonStaleSerial:
+	case answer.Reason == codec.ReasonStaleSerial && !forGood:
 		h.Serial, h.InDoubt = 0, false
 		e.passSerial(sent.Peer, answer.Serial)
 	case forGood && !h.InDoubt && !h.Recalled:
@@ -175,8 +180,11 @@ func (e *Engine) fenceHandedOver(sent link.Sent) {
 	switch {
 	case !sent.Answered || sent.Answer == link.Busy():
 		over.rest.extend(e.now)
+		if over.fenceFailures++; over.fenceFailures == fenceTries {
+			e.note(fleet.Note{Notice: &fleet.Notice{Rover: sent.Peer, Text: "has not taken the fence, so for now only the station checks it"}})
+		}
 	case sent.Answer.Accepted():
-		over.hasFence, over.rest = true, backoff{}
+		over.hasFence, over.fenceFailures, over.rest = true, 0, backoff{}
 	default:
 		over.hasFence = true // there is no use in asking again
 		e.note(fleet.Note{Notice: &fleet.Notice{Rover: sent.Peer, Text: fmt.Sprintf(

@@ -10,6 +10,9 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
+// absurdSerial and those above it come from a fault, such as erased flash. Passing one could use the serials up.
+const absurdSerial = 1 << 63
+
 func (o *outbox) inFlight(request link.RequestID) (c *command, m *message) {
 	if i := slices.IndexFunc(o.commands, func(c *command) bool { return c.request == request && c.State.InFlight() }); i >= 0 {
 		c = o.commands[i]
@@ -40,6 +43,10 @@ func (e *Engine) settled(event link.Settled) {
 		e.giveUp(c, fleet.Expired, "no answer came")
 	case event.Answer.Accepted():
 		e.acknowledge(c)
+	case event.Answer.Reason == codec.ReasonStaleSerial && event.Answer.Serial >= absurdSerial:
+		why := fmt.Sprintf("holds the serial %#x, which nothing can follow: its storage must be reset", event.Answer.Serial)
+		e.setState(c, fleet.Refused, "it "+why)
+		e.note(fleet.Note{Notice: &fleet.Notice{Rover: c.Rover, Alarm: "serial", Text: why}})
 	case event.Answer.Reason == codec.ReasonStaleSerial:
 		e.setState(c, fleet.Refused, "stale serial: the station's serials are now past the rover's, so send it again")
 		e.passSerial(c.Rover, event.Answer.Serial)

@@ -61,6 +61,7 @@ func newParser(line *commandLine, options ...kong.Option) *kong.Kong {
 	return kong.Must(line, append(options,
 		kong.Name("roverdeck"),
 		kong.Description("A terminal ground station for a fleet of rovers. With no command, it shows a simulated one."),
+		typedNumbers,
 		kong.WithHyphenPrefixedParameters(true),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.Vars{
@@ -78,12 +79,12 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		complete(stdout, parser.Model.Node, args[1:])
 		return exitDone
 	}
-	parsed, err := parser.Parse(args)
+	parsed, err := parser.Parse(usualForms(args))
 	if helped {
 		return exitDone
 	}
 	if err != nil {
-		return report(stderr, badInput(fmt.Errorf("%w (--help shows the usage)", err)))
+		return report(stderr, badInput(explainUsage(parser.Model.Node, args, err)))
 	}
 	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup

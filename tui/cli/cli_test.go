@@ -44,6 +44,7 @@ func TestBadInputExitsWithTwoAndNamesItsCause(t *testing.T) {
 	for line, want := range map[string]string{
 		"send 51 hold": "1 to 50", "send 7 fly": "navigate", "send 7 navigate --lat 18": "lon", "send 7 recharge --charge 101": "100",
 		"send 7 wait-time --until 2030-01-01T00:00": "zone", "sim --rovers 0": "1 to 50", "sim --scenario moon": "crater",
+		"flet": "did you mean fleet", "--link x": "roverdeck console", "mission": "requeue", "send 7 recharge --charge lots": "lots",
 		"station": "--link", "station --link x --radio ham": "direwolf", "station --link x --nats http://a b": "b", "replay nothing": "nothing",
 	} {
 		var errs bytes.Buffer

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/roverdeck/roverdeck/fleet/sim"
 )
 
 // completeCommand is what the shell scripts call, with the words before the cursor.
@@ -114,6 +116,10 @@ func choicesOf(value *kong.Value) []string {
 		return value.EnumSlice()
 	case value.Name == "radio":
 		return radioNames()
+	case value.Name == "scenario":
+		return sim.Scenarios()
+	case value.Name == "what":
+		return strings.Fields("status commands alarms packets lander tracks")
 	case value.Name == "mode":
 		return modeNames()
 	}

@@ -41,15 +41,9 @@ func (c earthCmd) Run(e *env) error {
 	if _, err := port.Settings(settings.Earth.Link).Profile(); err != nil {
 		return badInput(err)
 	}
-	// An error in it shows when the key is taken.
-	existing, _ := e.existingKey()
 	key, err := e.key()
 	if err != nil {
 		return err
-	}
-	if existing == nil {
-		fmt.Fprintf(e.stderr, "Made a new key in %s. Only a station with the same key is heard: --key-file names the fleet's.\n",
-			textfile.Printable(e.keyPath()))
 	}
 	far, err := earth.Listen(e.ctx, e.folder(), settings, key)
 	if err != nil {

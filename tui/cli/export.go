@@ -13,13 +13,14 @@ type exportCmd struct {
 	logFiles
 	What   export.Table  `placeholder:"TABLE" help:"status (the default), commands, alarms, packets, lander or tracks."`
 	Format export.Format `placeholder:"FORMAT" help:"csv (the default) or jsonl; geojson for tracks."`
-	Rover  []int         `placeholder:"N" help:"Only these rovers."`
+	Rover  []int         `placeholder:"N" help:"Only these rovers, by number."`
 	From   string        `placeholder:"TIME" aliases:"since" help:"Only rows from this time on."`
 	To     string        `placeholder:"TIME" aliases:"until" help:"Only rows before this time."`
 }
 
 func (exportCmd) Help() string {
 	return `The rows go to standard output; their count and any warnings go to standard error.
+Results are in the database: see roverdeck results --format csv.
 
 Examples:
 

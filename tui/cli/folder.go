@@ -8,6 +8,7 @@ import (
 	"io/fs"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // folderFlags say where a station's files are. Every subcommand takes them.
@@ -49,7 +50,8 @@ func (f folderFlags) existingKey() ([]byte, error) {
 }
 
 // key is the one for a real link. It creates the folder, and the folder's key on first use.
-func (f folderFlags) key() ([]byte, error) {
+func (e *env) key() ([]byte, error) {
+	f := e.folderFlags
 	key, err := f.existingKey()
 	if err != nil {
 		return nil, err
@@ -64,5 +66,6 @@ func (f folderFlags) key() ([]byte, error) {
 	if err := config.WriteKey(f.keyPath(), config.NewKey()); err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("cannot make a key: %w", err)
 	}
+	fmt.Fprintf(e.stderr, "Made a new key in %s. Only devices with the same key are heard: --key-file names the fleet's.\n", textfile.Printable(f.keyPath()))
 	return config.ReadKey(f.keyPath())
 }

@@ -39,6 +39,7 @@ const (
 	cellText
 	cellNumber
 	cellBool
+	cellNumbers // with commas between them
 )
 
 func textCell[T ~string](text T) cell { return cell{string(text), cellText} }
@@ -167,7 +168,7 @@ func appendCSVRow(line []byte, cells []cell) []byte {
 		if i > 0 {
 			line = append(line, ',')
 		}
-		if c.kind == cellText {
+		if c.kind == cellText || c.kind == cellNumbers {
 			line = textfile.AppendCell(line, c.text)
 		} else {
 			line = append(line, c.text...)
@@ -187,7 +188,9 @@ func (l *listing[Row]) appendObject(line []byte, cells []cell) []byte {
 			line = append(line, ',')
 		}
 		line = append(textfile.AppendJSON(line, l.columns[i].name), ':')
-		if c.kind == cellText {
+		if c.kind == cellNumbers {
+			line = append(line, "["+strings.ReplaceAll(c.text, " ", "")+"]"...)
+		} else if c.kind == cellText {
 			line = textfile.AppendJSON(line, c.text)
 		} else {
 			line = append(line, c.text...)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -30,6 +31,8 @@ func (l logFiles) withPaths(e *env, use func(paths []string) error) error {
 	for _, name := range l.Files {
 		info, err := os.Stat(name)
 		switch {
+		case name != "-" && errors.Is(err, fs.ErrNotExist):
+			return badInput(fmt.Errorf("there is no file %s: a station's captures are in %s", name, e.folder().Captures()))
 		case name != "-" && err != nil:
 			return badInput(err)
 		case name != "-" && info.Mode().IsRegular():

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/station"
@@ -37,12 +38,12 @@ var missionColumns = []column[mission.Mission]{
 		}
 		return intCell(finished)
 	}},
-	{"holders", func(m mission.Mission) cell {
-		var rovers []int
+	{"rovers", func(m mission.Mission) cell {
+		var rovers []string
 		for _, h := range m.Holders {
-			rovers = append(rovers, int(h.Rover))
+			rovers = append(rovers, fmt.Sprint(int(h.Rover)))
 		}
-		return optionalCell(roverNumbers(rovers))
+		return cell{strings.Join(rovers, ", "), cellNumbers}
 	}},
 	{"submitted", func(m mission.Mission) cell { return timeCell(m.Submitted) }},
 	{"due", func(m mission.Mission) cell { return timeCell(m.Due) }},

@@ -51,18 +51,7 @@ func (e *env) withResults(use func(*store.Store) error) error {
 }
 
 type resultsMissionFlag struct {
-	Mission *uint32 `placeholder:"ID" help:"Only this mission's."`
-}
-
-// missionID is 0 for all of them.
-func (f resultsMissionFlag) missionID() (uint32, error) {
-	switch {
-	case f.Mission == nil:
-		return 0, nil
-	case *f.Mission == 0:
-		return 0, badInput(errors.New("--mission 0: missions are numbered from 1"))
-	}
-	return *f.Mission, nil
+	Mission missionID `placeholder:"ID" help:"Only this mission's."`
 }
 
 type resultsListCmd struct {
@@ -82,10 +71,7 @@ Examples:
 }
 
 func (c resultsListCmd) Run(e *env) (err error) {
-	var filter store.Filter
-	if filter.Mission, err = c.missionID(); err != nil {
-		return err
-	}
+	filter := store.Filter{Mission: uint32(c.Mission)}
 	if c.Rover != nil {
 		if *c.Rover < 1 || *c.Rover > int(codec.MaxRover) {
 			return badInput(fmt.Errorf("--rover %d: rovers are 1 to %d", *c.Rover, codec.MaxRover))
@@ -144,10 +130,6 @@ Examples:
 }
 
 func (c resultsSaveCmd) Run(e *env) error {
-	id, err := c.missionID()
-	if err != nil {
-		return err
-	}
 	if info, err := os.Stat(c.Dir); c.Dir == "" || (err == nil && !info.IsDir()) {
 		return badInput(fmt.Errorf("%s is not a folder: name one to save the files in", textfile.Quote(c.Dir)))
 	}
@@ -156,7 +138,7 @@ func (c resultsSaveCmd) Run(e *env) error {
 		return err
 	}
 	return e.withResults(func(s *store.Store) error {
-		saved, err := s.SaveFiles(c.Dir, id, settings.Experiments)
+		saved, err := s.SaveFiles(c.Dir, uint32(c.Mission), settings.Experiments)
 		if err != nil {
 			return fmt.Errorf("stopped after %s: %w", countOf(saved, "file"), err)
 		}

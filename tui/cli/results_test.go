@@ -64,7 +64,7 @@ func TestResultsRefuseBadInput(t *testing.T) {
 	folder := folderWithResults(t)
 	for says, args := range map[string][]string{
 		"rovers are 1 to 50": {"--rover", "0"},
-		"numbered from 1":    {"--mission", "0"},
+		"not a mission's ID": {"--mission", "0"},
 		"--format":           {"--format", "xml"},
 		"is not a folder":    {"save", config.Folder(folder).Database()},
 	} {

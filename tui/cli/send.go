@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -14,7 +13,7 @@ import (
 )
 
 type sendCmd struct {
-	Rover string `arg:"" help:"Its number, or its name in the config."`
+	Rover string `arg:"" help:"Its number, its name in the config, or all for every rover that has been heard."`
 	Mode  string `arg:"" help:"navigate, recharge, hold, resume, wait-time, or wait-QUANTITY-above|below for light, ambient, internal or wind."`
 
 	Lat          *float64       `placeholder:"DEGREES" help:"For navigate: degrees north."`
@@ -38,7 +37,7 @@ Examples:
   roverdeck send 7 recharge --charge 80
   roverdeck send 7 wait-wind-below --wind 15
   roverdeck send 7 wait-time --for 10m
-  roverdeck send 7 hold`
+  roverdeck send all hold`
 }
 
 func modeNames() []string {
@@ -73,82 +72,44 @@ func (c sendCmd) order() (fleet.Order, error) {
 func (c sendCmd) Run(e *env) error {
 	order, err := c.order()
 	if err != nil {
-		return badInput(err)
+		return badInput(fmt.Errorf("%w (send --help has the flags)", err))
 	}
-	rover, client, err := dialFor(e, c.Rover)
+	rovers, client, err := dialFor(e, c.Rover)
 	if err != nil {
 		return err
 	}
-	queued, err := client.Send([]codec.Name{rover}, order)
-	if err != nil {
-		return err
+	c.warnIfFar(e)
+	queued, err := client.Send(rovers, order)
+	for _, command := range queued {
+		err = errors.Join(err, awaitOutcome(e, client, command))
 	}
-	serial := queued[0].Serial
-	outcome, err := client.AwaitCommand(e.ctx, serial)
+	return err
+}
+
+func (c sendCmd) warnIfFar(e *env) {
+	settings, err := e.settings()
+	if err != nil || c.Lat == nil || c.Lon == nil {
+		return
+	}
+	target, _ := codec.NewLocation(*c.Lat, *c.Lon) // the order has been checked
+	if doubt := settings.Rules().Doubt(target); doubt != "" {
+		fmt.Fprintln(e.stderr, "roverdeck:", doubt)
+	}
+}
+
+// awaitOutcome cancels the command on an interrupt.
+func awaitOutcome(e *env, client *station.Client, queued fleet.Command) error {
+	outcome, err := client.AwaitCommand(e.ctx, queued.Serial)
 	if e.ctx.Err() != nil {
-		_ = client.CancelCommand(serial) // it may just have been settled, which the next line tells
-		outcome, err = client.AwaitCommand(context.Background(), serial)
+		_ = client.CancelCommand(queued.Serial) // it may just have been settled, which the next line tells
+		outcome, err = client.AwaitCommand(context.Background(), queued.Serial)
 	}
 	if err != nil {
-		return fmt.Errorf("rover %d: %s: unconfirmed, so it may have run: %w", rover, queued[0].Summary, err)
+		return fmt.Errorf("rover %d: %s: unconfirmed, so it may have run: %w", queued.Rover, queued.Summary, err)
 	}
 	if !outcome.State.Taken() {
-		return fmt.Errorf("rover %d: %s: %s: %s", rover, outcome.Summary, outcome.State, outcome.Reason)
+		return fmt.Errorf("rover %d: %s: %s: %s", queued.Rover, outcome.Summary, outcome.State, outcome.Reason)
 	}
-	_, err = fmt.Fprintf(e.stdout, "rover %d: %s: acknowledged in %.1f s\n", rover, outcome.Summary, outcome.Took.Seconds())
+	_, err = fmt.Fprintf(e.stdout, "rover %d: %s: acknowledged in %.1f s\n", queued.Rover, outcome.Summary, outcome.Took.Seconds())
 	return err
-}
-
-type messageCmd struct {
-	Rover string `arg:"" help:"Its number, or its name in the config."`
-	Text  string `arg:"" help:"What to send."`
-}
-
-func (messageCmd) Help() string {
-	return "It exits 0 only if the rover has it.\n\nExample:\n\n  roverdeck message 7 'soft sand ahead'"
-}
-
-func (c messageCmd) Run(e *env) error {
-	rover, client, err := dialFor(e, c.Rover)
-	if err != nil {
-		return err
-	}
-	message, err := client.SendMessage(rover, []byte(c.Text))
-	if err == nil {
-		message, err = client.AwaitMessage(e.ctx, message.ID)
-	}
-	switch {
-	case err != nil:
-		return err
-	case message.State != fleet.Acknowledged:
-		return fmt.Errorf("rover %d: the message is %s", rover, message.State)
-	}
-	_, err = fmt.Fprintf(e.stdout, "rover %d: message acknowledged\n", rover)
-	return err
-}
-
-// dialFor finds the running station, and a rover by its number or by the name that the station has for it.
-func dialFor(e *env, name string) (codec.Name, *station.Client, error) {
-	number, err := strconv.Atoi(name)
-	if isNumber := !errors.Is(err, strconv.ErrSyntax); isNumber && (number < 1 || number > int(codec.MaxRover)) {
-		return 0, nil, badInput(fmt.Errorf("%s is not a rover: they are 1 to %d", name, codec.MaxRover))
-	}
-	client, err := station.Dial(e.folder())
-	if err != nil || number != 0 {
-		return codec.Name(number), client, err
-	}
-	rovers, err := client.Fleet()
-	if err != nil {
-		return 0, nil, err
-	}
-	var found []codec.Name
-	for _, rover := range rovers {
-		if name != "" && strings.EqualFold(rover.Name, name) {
-			found = append(found, rover.Rover)
-		}
-	}
-	if len(found) != 1 {
-		return 0, nil, badInput(fmt.Errorf("%d rovers are called %q: give a number, as `roverdeck fleet` lists them", len(found), name))
-	}
-	return found[0], client, nil
 }

@@ -48,6 +48,7 @@ func TestAFieldDayFromTheCommandLine(t *testing.T) {
 	assert.Contains(t, s.run("send", "juniper", "navigate", "--lat", "18.3805", "--lon", "77.58"), "acknowledged")
 	station.await("command", "done", 1)
 	s.run("message", "1", "hello")
+	assert.Equal(t, 2, strings.Count(s.run("send", "all", "resume"), "acknowledged"))
 	_, stderr, status := s.try("send", "1", "navigate", "--lat", "18.38", "--lon", "-77.4")
 	assert.Equal(t, 2, status)
 	assert.Contains(t, stderr, "outside the fence")

@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/roverdeck/roverdeck/fleet"
+)
+
+type messageCmd struct {
+	Rover string `arg:"" help:"Its number, its name in the config, or all for every rover that has been heard."`
+	Text  string `arg:"" help:"What to send."`
+}
+
+func (messageCmd) Help() string {
+	return "It tries for a minute, and exits 0 only if the rover has it.\n\nExample:\n\n  roverdeck message 7 'soft sand ahead'"
+}
+
+func (c messageCmd) Run(e *env) error {
+	rovers, client, err := dialFor(e, c.Rover)
+	var queued []fleet.Message
+	for _, rover := range rovers {
+		message, fault := client.SendMessage(rover, []byte(c.Text))
+		if err = errors.Join(err, fault); fault == nil {
+			queued = append(queued, message)
+		}
+	}
+	for _, message := range queued {
+		switch outcome, fault := client.AwaitMessage(e.ctx, message.ID); {
+		case fault != nil:
+			err = errors.Join(err, fmt.Errorf("rover %d: the message is unconfirmed, and may still be delivered", message.Rover))
+		case outcome.State != fleet.Acknowledged:
+			err = errors.Join(err, fmt.Errorf("rover %d: the message is %s", message.Rover, outcome.State))
+		default:
+			fmt.Fprintf(e.stdout, "rover %d: message acknowledged\n", message.Rover)
+		}
+	}
+	return err
+}
