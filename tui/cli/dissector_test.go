@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -151,7 +152,7 @@ func TestTsharkReadsMoonWireAsWeDo(t *testing.T) {
 		} else if height, ok := want.Height(); ok {
 			metres = []float64{height}
 		}
-		shown := append(got["head_m"], got["height_m"]...)
+		shown := slices.Concat(got["head_m"], got["height_m"])
 		require.Len(t, shown, len(metres))
 		for j, text := range shown {
 			value, err := strconv.ParseFloat(text, 64)

@@ -188,11 +188,12 @@ func (l *listing[Row]) appendObject(line []byte, cells []cell) []byte {
 			line = append(line, ',')
 		}
 		line = append(textfile.AppendJSON(line, l.columns[i].name), ':')
-		if c.kind == cellNumbers {
+		switch c.kind {
+		case cellNumbers:
 			line = append(line, "["+strings.ReplaceAll(c.text, " ", "")+"]"...)
-		} else if c.kind == cellText {
+		case cellText:
 			line = textfile.AppendJSON(line, c.text)
-		} else {
+		default:
 			line = append(line, c.text...)
 		}
 	}
