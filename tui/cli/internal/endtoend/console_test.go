@@ -3,12 +3,19 @@
 package endtoend
 
 import (
+	"fmt"
+	"net"
+	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/roverdeck/roverdeck/link/testneeds"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 func TestConsoleCommandsAFleetOverASerialLineAndReplaysIt(t *testing.T) {
@@ -65,4 +72,33 @@ func TestNoColorIsObeyed(t *testing.T) {
 func TestConsoleWithNoLinkOffersPorts(t *testing.T) {
 	console := newSite(t).openTerminal(80, 24, "console").await(`Which port is the radio on|No serial port was found`)
 	assert.Zero(t, console.press("q").stop(0))
+}
+
+func TestAnotherSimulatorsDescentIsShownLiveWithNoRouter(t *testing.T) {
+	s := newSite(t)
+	log, err := os.ReadFile(testneeds.Shared(t, "data/moonwire-descent.hex"))
+	require.NoError(t, err)
+	lander, err := net.ListenPacket("udp", "127.0.0.1:0")
+	require.NoError(t, err)
+	defer func() { _ = lander.Close() }()
+	free, err := net.ListenPacket("udp", "127.0.0.1:0")
+	require.NoError(t, err)
+	require.NoError(t, free.Close())
+	_, port, _ := net.SplitHostPort(free.LocalAddr().String())
+
+	// The router's address is one of this test's own, at which nothing routes.
+	_, link := s.serveFleet("pty")
+	console := s.openTerminal(140, 40, "console", "--link", link, "--bus", lander.LocalAddr().String(), "--bus-port", port)
+	console.await(`LIVE`).press("6").await(`Listening on the bus`)
+	sent := 0
+	for line := range strings.Lines(string(log)) {
+		if datagram, err := textfile.ParseHex(line); err == nil && len(datagram) > 0 {
+			_, err = lander.WriteTo(datagram, free.LocalAddr())
+			require.NoError(t, err)
+			if sent++; sent%100 == 0 { // UDP drops what the console has no time for
+				console.await(fmt.Sprintf(`Messages ─ %d\b`, sent))
+			}
+		}
+	}
+	console.await(`median +0\.[0-3]`).await(`fastest +[56]\.`).await(`no cut-off`).await(`AA11 .*malformed`)
 }
