@@ -234,7 +234,7 @@ func (s *State) checkHeads() {
 		}
 		l.streaks[i], l.Disagrees[i] = 0, !l.Disagrees[i]
 		if name := headAlarm + strconv.Itoa(i+1); l.Disagrees[i] {
-			s.raise(codec.Station, name, Warning, fmt.Sprintf("altimeter head %d read %.2f m against a median of %.2f m", i+1, head, l.Median))
+			s.raise(codec.Station, name, Warning, fmt.Sprintf("altimeter %d: %.2f m, not %.2f", i+1, head, l.Median))
 		} else {
 			s.clear(codec.Station, name)
 		}

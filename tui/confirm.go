@@ -36,10 +36,12 @@ func (q *confirmation) draw(_ *console, body draw.Area) {
 func (q *confirmation) bindings(c *console) []binding {
 	return append([]binding{
 		bind("y", q.verb, "", func() {
-			if c.sinceKey >= quickestKey {
-				c.closeDialogs()
-				q.accept()
+			if c.sinceKey < quickestKey {
+				c.say("That was too quick to be typed: press y again to " + q.verb + ".")
+				return
 			}
+			c.closeDialogs()
+			q.accept()
 		}).or("Y"),
 		bind("n", "go back", "", c.back).or("N esc q"),
 		bind("enter", "", "", func() { c.say("Enter does not confirm: press y to " + q.verb + ".") }),
