@@ -7,8 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -204,36 +202,4 @@ func TestStatusTakesNoMoreMemoryForALongerLog(t *testing.T) {
 		return after.TotalAlloc - before.TotalAlloc
 	}
 	assert.InDelta(t, allocated(30_000), allocated(90_000), 500_000)
-}
-
-// BenchmarkExport wants -benchtime 1x: it writes up to 2.7 GB to the temporary folder.
-func BenchmarkExport(b *testing.B) {
-	for _, frames := range []int{1_000_000, 10_000_000} {
-		b.Run(fmt.Sprint(frames, "-frames"), func(b *testing.B) {
-			path := logtest.WriteCapture(b, logtest.Key, logtest.Steady(frames))
-			hash, began := logtest.BareHashing(), time.Now()
-			for range frames {
-				hash()
-			}
-			baseline := time.Since(began)
-
-			began = time.Now()
-			out, err := os.Create(filepath.Join(b.TempDir(), "status.csv"))
-			require.NoError(b, err)
-			x, err := export.Prepare([]string{path}, export.Options{Key: logtest.Key})
-			require.NoError(b, err)
-			summary, err := x.Write(b.Context(), out)
-			require.NoError(b, errors.Join(err, out.Close()))
-			took := time.Since(began)
-			require.EqualValues(b, frames, summary.Rows)
-
-			var memory runtime.MemStats
-			runtime.ReadMemStats(&memory)
-			b.ReportMetric(baseline.Seconds(), "baseline-hashing-s")
-			b.ReportMetric(took.Seconds(), "export-s")
-			b.ReportMetric(took.Seconds()/baseline.Seconds(), "x-baseline")
-			b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
-			b.ReportMetric(0, "ns/op")
-		})
-	}
 }
