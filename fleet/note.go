@@ -26,6 +26,8 @@ type Note struct {
 	Earth   *EarthNote       `json:"earth,omitempty"`
 	Disk    *DiskNote        `json:"disk,omitempty"`
 	Notice  *Notice          `json:"notice,omitempty"`
+	Hold    *Hold            `json:"hold,omitempty"`
+	Retire  *RetireNote      `json:"retire,omitempty"`
 	// Listed is only ever restated: an alarm that was on the list when a file began.
 	Listed *Alarm `json:"listed,omitempty"`
 	// Stop ends the run in good order.

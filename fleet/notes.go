@@ -55,6 +55,10 @@ func (s *State) applyNote(n *Note) {
 		s.applyDisk(n.Disk)
 	case n.Notice != nil:
 		s.applyNotice(n.Notice)
+	case n.Hold != nil:
+		s.applyHold(n.Hold)
+	case n.Retire != nil:
+		s.applyRetire(n.Retire.Rover)
 	case n.Listed != nil:
 		s.applyListed(*n.Listed)
 	case n.Stop:

@@ -40,6 +40,9 @@ type Snapshot struct {
 	// ResultCount includes those that Results no longer holds.
 	ResultCount int
 
+	// Hold is the standing order that stops the fleet.
+	Hold Hold
+
 	Routes   Routes
 	RoutesAt time.Time // zero before the first discovery
 

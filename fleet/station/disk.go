@@ -142,6 +142,7 @@ func (e *Engine) load() {
 	slices.SortStableFunc(e.outbox.commands, func(a, b *command) int { return cmp.Compare(a.Serial, b.Serial) })
 	e.planFence()
 	e.restateStored()
+	e.runParts(func(p part) func() { return p.load })
 }
 
 // takeStore gives an engine that has none a store.
@@ -161,67 +162,4 @@ func (e *Engine) store() (*store.Store, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.setup.Store, e.setup.StoreErr
-}
-
-// newCaptureFile calls start, which must send the records that follow to a new file,
-// and then repeats what that file needs to stand alone.
-func (e *Engine) newCaptureFile(start func()) {
-	e.lock()
-	defer e.mu.Unlock()
-	start()
-	e.note(fleet.Note{Restated: true, Run: &e.setup.Run})
-	known := e.state.Snapshot()
-	for i := range known.Alarms {
-		e.note(fleet.Note{Restated: true, Listed: &known.Alarms[i]})
-	}
-	for _, r := range known.Rovers {
-		if r.State == fleet.Away || r.State == fleet.Dead {
-			e.note(fleet.Note{Restated: true, Verdict: &fleet.VerdictNote{Rover: r.Name, State: r.State}})
-		}
-	}
-	if !known.RoutesAt.IsZero() {
-		e.note(fleet.Note{Restated: true, Routes: &known.Routes})
-	}
-	if earth := known.Earth; earth.Known {
-		e.note(fleet.Note{Restated: true, Earth: &fleet.EarthNote{
-			Open: earth.Open, Changes: earth.Changes, Backlog: earth.Backlog, BacklogBytes: earth.BacklogBytes,
-		}})
-	}
-	e.note(fleet.Note{Restated: true, Clock: &fleet.ClockNote{Offset: e.offset}})
-	for _, port := range []*fleet.PortNote{e.lines.radioPort, e.lines.earthPort} {
-		if port != nil {
-			e.note(fleet.Note{Restated: true, Port: port})
-		}
-	}
-	if trouble := e.disk.databaseTrouble; trouble != "" {
-		e.note(fleet.Note{Restated: true, Disk: &fleet.DiskNote{What: "database", Error: trouble}})
-	}
-	e.restateStored()
-}
-
-func (e *Engine) restateStored() {
-	var missions []mission.Mission
-	var results []mission.Result
-	if err := e.readStore(func(s *store.Store) (err error) {
-		if missions, err = s.RecentMissions(restatedMissions); err == nil {
-			results, err = s.RecentResults(restatedResults, e.config.Experiments)
-		}
-		return err
-	}); err != nil {
-		e.noteDatabase(err)
-	}
-	for i := range missions {
-		if e.mission(missions[i].ID) == nil {
-			e.note(fleet.Note{Restated: true, Mission: &missions[i]})
-		}
-	}
-	for _, m := range e.missions {
-		e.note(fleet.Note{Restated: true, Mission: m})
-	}
-	for i := range results {
-		e.note(fleet.Note{Restated: true, Result: &results[i]})
-	}
-	for _, c := range e.outbox.commands {
-		e.note(fleet.Note{Restated: true, Command: &c.Command})
-	}
 }

@@ -78,6 +78,11 @@ type Engine struct {
 	surveyed codec.Round
 	fence    []byte // what the rovers are handed; nil if they need nothing
 
+	air        airBudget
+	proofs     proofs
+	remembered remembered
+	parts      []part
+
 	choresAt time.Time
 	out      []Transmission
 	stopped  bool
@@ -95,9 +100,7 @@ func NewEngine(setup Setup) (*Engine, error) {
 		return nil, err
 	}
 	e.state = fleet.NewState(signer, setup.OnEvent)
-	e.node, err = link.NewNode(e.now, link.Config{
-		Name: codec.Station, Key: setup.Key, Host: host{e}, Rand: setup.Rand, Radio: setup.Run.Radio, Timers: e.config.Timers,
-	})
+	e.node, err = link.NewNode(e.now, e.linkConfig())
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +108,7 @@ func NewEngine(setup Setup) (*Engine, error) {
 	e.outbox.changed = make(chan struct{})
 	e.note(fleet.Note{Run: &e.setup.Run})
 	e.disk.unsaved = map[uint32]*mission.Mission{}
+	e.parts = []part{e.air.part(e), e.proofs.part(e), e.remembered.part(e)}
 	e.load()
 	if err := e.startForwarder(); err != nil {
 		return nil, err
@@ -177,6 +181,7 @@ func (e *Engine) Stop() {
 	if !e.stopped {
 		e.abandonOutbox()
 		e.saveUnsaved()
+		e.runParts(func(p part) func() { return p.stop })
 		e.note(fleet.Note{Stop: true})
 		e.stopped = true
 	}
@@ -208,9 +213,15 @@ func (e *Engine) doChores() {
 	e.reviewMissions()
 	e.dispatch()
 	e.callForHandOvers()
+	e.runParts(func(p part) func() { return p.tick })
 }
 
 func (e *Engine) handle(event link.Event) {
+	for _, p := range e.parts {
+		if p.handle != nil {
+			p.handle(event)
+		}
+	}
 	switch event := event.(type) {
 	case link.Transmitted:
 		e.transmitted(event)

@@ -12,8 +12,6 @@ import (
 )
 
 const (
-	// maxOpened is how many conversations the station opens at a time.
-	maxOpened = 4
 	// After fenceTries, a rover that does not take the fence gets its mission all the same.
 	fenceTries = 2
 )
@@ -76,7 +74,7 @@ func (e *Engine) callForHandOvers() {
 	}
 	// Rovers that wait for an assignment go before those that only lack the fence.
 	for _, forFence := range []bool{false, true} {
-		for name := codec.Name(1); name <= codec.MaxRover && opened < maxOpened && e.lines.radioUp(); name++ {
+		for name := codec.Name(1); name <= codec.MaxRover && opened < e.maxOpened() && e.lines.radioUp(); name++ {
 			rover, over := e.state.Rover(name), &e.rovers[name].handOver
 			if rover == nil || rover.State != fleet.Live || over.rest.lasts(e.now) {
 				continue

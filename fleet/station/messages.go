@@ -31,7 +31,7 @@ func (e *Engine) SendMessage(rover codec.Name, data []byte) (fleet.Message, erro
 	}
 	m := &message{
 		Message: fleet.Message{ID: uint64(request), Rover: rover, Data: slices.Clone(data)},
-		request: request, expires: e.now.Add(fleet.DefaultExpiry),
+		request: request, expires: e.now.Add(e.defaultExpiry()),
 	}
 	o := &e.outbox
 	if len(o.messages) >= maxInFlight {

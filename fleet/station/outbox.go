@@ -51,7 +51,7 @@ func (e *Engine) Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, 
 	if err := e.checkRoom(rovers...); err != nil {
 		return nil, err
 	}
-	expires := e.now.Add(fleet.DefaultExpiry)
+	expires := e.now.Add(e.defaultExpiry())
 	if order.ExpireMS > 0 {
 		expires = e.now.Add(time.Duration(order.ExpireMS) * time.Millisecond)
 	}
@@ -247,5 +247,12 @@ func (e *Engine) abandonOutbox() {
 		if m.State.InFlight() {
 			e.giveUpMessage(m)
 		}
+	}
+}
+
+// restateCommands repeats the outbox, for a run or a capture file that is starting.
+func (e *Engine) restateCommands() {
+	for _, c := range e.outbox.commands {
+		e.note(fleet.Note{Restated: true, Command: &c.Command})
 	}
 }

@@ -1,7 +1,6 @@
 package station
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -18,15 +17,6 @@ const (
 	callGap      = 5 * time.Second
 )
 
-// roverWatch is what the engine keeps about a rover, beside what the fleet's state knows.
-type roverWatch struct {
-	statusAt time.Time // of the last Status that was acted on
-	boots    uint8
-
-	silence  silence
-	handOver handOver
-}
-
 // silence is the station's search for a rover that has gone stale.
 type silence struct {
 	since      time.Time // zero while it is heard
@@ -34,23 +24,6 @@ type silence struct {
 	callAt     time.Time
 	unanswered bool
 	searching  bool // a discovery has been asked for
-}
-
-func (e *Engine) checkForNewStatus(name codec.Name) {
-	rover, watch := e.state.Rover(name), &e.rovers[name]
-	if rover == nil || rover.StatusAt.IsZero() || (rover.StatusAt.Equal(watch.statusAt) && !rover.StatusAt.Equal(e.now)) {
-		return
-	}
-	watch.statusAt = rover.StatusAt
-	if !rover.Report.HasProgress {
-		return
-	}
-	progress := rover.Report.Progress
-	if progress.Boots != watch.boots {
-		watch.boots, watch.handOver.hasFence = progress.Boots, false
-	}
-	e.followCommands(name, progress)
-	e.followAssignment(name, progress)
 }
 
 // watchRovers calls the rovers that have gone stale, and passes the verdict on those that do not answer.
@@ -152,19 +125,4 @@ func (e *Engine) callSettled(event link.Settled) {
 	if event.Answered {
 		s.callAt = e.now.Add(3 * e.config.Timers.Status)
 	}
-}
-
-// ActOnAlarm acknowledges or shelves an alarm.
-func (e *Engine) ActOnAlarm(action fleet.AlarmAction) error {
-	e.lock()
-	defer e.mu.Unlock()
-	if action.ShelveFor < 0 {
-		return invalid(fmt.Errorf("an alarm cannot be shelved for %s", action.ShelveFor))
-	}
-	if !e.state.HasAlarm(action.Rover, action.Name) {
-		return invalid(fmt.Errorf("there is no alarm %q for rover %d", action.Name, action.Rover))
-	}
-	e.note(fleet.Note{Alarm: &action})
-	e.hurry()
-	return nil
 }

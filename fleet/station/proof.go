@@ -1,0 +1,6 @@
+package station
+
+// proofs asks a rover whose Status is in doubt to show that it is there now.
+type proofs struct{}
+
+func (*proofs) part(*Engine) part { return part{} }

@@ -1,0 +1,69 @@
+package station
+
+import (
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/store"
+)
+
+// newCaptureFile calls start, which must send the records that follow to a new file,
+// and then repeats what that file needs to stand alone.
+func (e *Engine) newCaptureFile(start func()) {
+	e.lock()
+	defer e.mu.Unlock()
+	start()
+	e.note(fleet.Note{Restated: true, Run: &e.setup.Run})
+	known := e.state.Snapshot()
+	for i := range known.Alarms {
+		e.note(fleet.Note{Restated: true, Listed: &known.Alarms[i]})
+	}
+	for _, r := range known.Rovers {
+		if r.State == fleet.Away || r.State == fleet.Dead {
+			e.note(fleet.Note{Restated: true, Verdict: &fleet.VerdictNote{Rover: r.Name, State: r.State}})
+		}
+	}
+	if !known.RoutesAt.IsZero() {
+		e.note(fleet.Note{Restated: true, Routes: &known.Routes})
+	}
+	if earth := known.Earth; earth.Known {
+		e.note(fleet.Note{Restated: true, Earth: &fleet.EarthNote{
+			Open: earth.Open, Changes: earth.Changes, Backlog: earth.Backlog, BacklogBytes: earth.BacklogBytes,
+		}})
+	}
+	e.note(fleet.Note{Restated: true, Clock: &fleet.ClockNote{Offset: e.offset}})
+	for _, port := range []*fleet.PortNote{e.lines.radioPort, e.lines.earthPort} {
+		if port != nil {
+			e.note(fleet.Note{Restated: true, Port: port})
+		}
+	}
+	if trouble := e.disk.databaseTrouble; trouble != "" {
+		e.note(fleet.Note{Restated: true, Disk: &fleet.DiskNote{What: "database", Error: trouble}})
+	}
+	e.restateStored()
+	e.runParts(func(p part) func() { return p.restate })
+}
+
+func (e *Engine) restateStored() {
+	var missions []mission.Mission
+	var results []mission.Result
+	if err := e.readStore(func(s *store.Store) (err error) {
+		if missions, err = s.RecentMissions(restatedMissions); err == nil {
+			results, err = s.RecentResults(restatedResults, e.config.Experiments)
+		}
+		return err
+	}); err != nil {
+		e.noteDatabase(err)
+	}
+	for i := range missions {
+		if e.mission(missions[i].ID) == nil {
+			e.note(fleet.Note{Restated: true, Mission: &missions[i]})
+		}
+	}
+	for _, m := range e.missions {
+		e.note(fleet.Note{Restated: true, Mission: m})
+	}
+	for i := range results {
+		e.note(fleet.Note{Restated: true, Result: &results[i]})
+	}
+	e.restateCommands()
+}
