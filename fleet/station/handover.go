@@ -200,3 +200,15 @@ func (e *Engine) parted(parted link.Parted) {
 	}
 	over.opened, e.choresAt = false, e.now
 }
+
+// fenceChanged hands the config's fence to every rover again, and checks the open missions against it.
+func (e *Engine) fenceChanged() {
+	e.planFence()
+	for i := range e.rovers {
+		e.rovers[i].handOver.hasFence = false
+	}
+	for _, m := range e.missions {
+		e.checkFence(m)
+		e.note(fleet.Note{Mission: m})
+	}
+}

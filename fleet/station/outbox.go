@@ -256,3 +256,12 @@ func (e *Engine) restateCommands() {
 		e.note(fleet.Note{Restated: true, Command: &c.Command})
 	}
 }
+
+// saveUnsavedCommands stores the commands that changed while the database was failing.
+func (e *Engine) saveUnsavedCommands() {
+	for _, c := range e.outbox.commands {
+		if c.unsaved && !e.saveCommand(c) {
+			return
+		}
+	}
+}
