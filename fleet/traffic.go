@@ -31,6 +31,7 @@ type Traffic struct {
 	// BadNotes are the log's notes that could not be read.
 	BadNotes uint64
 
+	pace    Pace
 	second  second // the one in progress
 	seconds Series[second]
 }

@@ -67,6 +67,16 @@ type Surveyed struct {
 	Links [][2]codec.Name
 }
 
+// HoldAnswered carries a rover's answer to the order of Node.BroadcastHold. The same answer may come more than once.
+type HoldAnswered struct {
+	Peer codec.Name
+	// Serial is the order's. The rover's own command has the serial Serial+Peer.
+	Serial uint64
+	// Answer is the rover's confirmation, or its refusal with the serial that it holds.
+	Answer Answer
+}
+
+func (HoldAnswered) isEvent()    {}
 func (Transmitted) isEvent()     {}
 func (Settled) isEvent()         {}
 func (Sent) isEvent()            {}

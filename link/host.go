@@ -17,6 +17,20 @@ type Host interface {
 	Offer(peer codec.Name, tooLarge int) (kind codec.Kind, content []byte, ok bool)
 }
 
+// Partials keeps the beginning of each long transfer that a node is receiving, at most one for each peer.
+// It only saves airtime: the node checks the digest of the whole, so a call that fails or loses data does no harm.
+// Its methods must not call the node.
+type Partials interface {
+	// SavePartial stores data, which it must not keep, as the bytes from offset on. Each call goes on from the end of
+	// what was saved or loaded before. Offset 0 starts afresh, and replaces whatever was stored for the peer.
+	SavePartial(peer codec.Name, size codec.Size, offset int, data []byte)
+	// LoadPartial returns the bytes stored for the peer, from the first on and without a gap,
+	// or nil if they belong to another transfer than size.
+	LoadPartial(peer codec.Name, size codec.Size) []byte
+	// DropPartial forgets what is stored for the peer.
+	DropPartial(peer codec.Name)
+}
+
 // Answer is what a request was answered. The zero Answer is an Ack.
 type Answer struct {
 	// Declined is zero, or the reply's type: codec.TypeRefuse, codec.TypeNoMemory or codec.TypeHasMission.

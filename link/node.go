@@ -28,6 +28,8 @@ type Config struct {
 	Timers Timers
 	// MaxTransfer is the largest transfer taken, 64 MiB if zero. It also bounds what broken transfers may hold.
 	MaxTransfer int
+	// Partials, if set, keeps long transfers that are still arriving, so that they resume after a restart.
+	Partials Partials
 }
 
 // Stats counts what a node has dropped or repeated.

@@ -12,6 +12,8 @@ type Radio struct {
 	Escaped bool `json:"escaped,omitempty"`
 	// FirstTimeout is the wait for the answer to a small packet over one hop, until round trips are measured.
 	FirstTimeout time.Duration `json:"first_timeout"`
+	// DutyCycle is the largest share of any hour, from 0 to 1, for which one device may transmit. Zero means no limit.
+	DutyCycle float64 `json:"duty_cycle,omitempty"`
 }
 
 // DefaultRadio is a transparent modem at 57,600 baud that carries the largest packets.
