@@ -1,6 +1,10 @@
 package fleet
 
-import "time"
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
 
 // Pace is how fast the station lets the fleet use the air. A later note replaces it.
 type Pace struct {
@@ -37,3 +41,6 @@ type AirUse struct {
 func (s *Snapshot) Air() Air { return Air{Pace: s.Traffic.pace} }
 
 func (s *State) applyPace(pace *Pace) { s.known.Traffic.pace = *pace }
+
+// countAir adds a frame that was sent or heard, of so many bytes on the line, to the use of the air.
+func (t *Traffic) countAir(now time.Time, f *codec.Frame, verdict codec.Verdict, length int) {}
