@@ -43,7 +43,7 @@ func (q *session) saveMission(m mission.Mission) {
 		q.raise(lastMission, uint64(m.ID))
 	}
 	for _, holder := range m.Holders {
-		q.raise(lastSerial, holder.Serial)
+		q.raiseSerial(holder.Serial)
 	}
 }
 

@@ -22,8 +22,11 @@ const (
 //go:embed schema/1.sql
 var schema1 string
 
+//go:embed schema/2.sql
+var schema2 string
+
 // migrations[n] takes a database from version n to n+1. One that has been released never changes.
-var migrations = []string{schema1}
+var migrations = []string{schema1, schema2}
 
 // Open opens a database, or makes one where there is no file. It writes nothing to one that gives ErrNewer or ErrDamaged.
 func Open(path string) (*Store, error) {

@@ -134,7 +134,7 @@ func TestVersion1StillOpens(t *testing.T) {
 	assert.Equal(t, fleet.Acknowledged, commands[0].State)
 	serial, err := s.LastSerial()
 	require.NoError(t, err)
-	assert.Equal(t, uint64(1<<63+5), serial)
+	assert.Less(t, serial, uint64(serialLimit), "it was 2^63 + 5")
 
 	assert.Empty(t, add(t, s, reading(1)), "it was pruned")
 	assert.Equal(t, []codec.Result{reading(2), photo(3, 100)}, stored(t, s, Filter{}))

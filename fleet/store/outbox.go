@@ -34,7 +34,7 @@ func (s *Store) SaveEarthLedger(changed earth.Ledger, delivered []earth.Batch) (
 			var id, size int64
 			q.each([]any{&id, &size}, func() { ids, bytes = append(ids, id), bytes+size },
 				"SELECT id, size FROM results WHERE NOT at_earth AND id BETWEEN ? AND ? ORDER BY id", b.First, b.Last)
-			q.exec("UPDATE results SET at_earth = 1 WHERE NOT at_earth AND id BETWEEN ? AND ?", b.First, b.Last)
+			q.exec("UPDATE results SET at_earth = 1, confirmed = 1 WHERE NOT at_earth AND id BETWEEN ? AND ?", b.First, b.Last)
 			q.exec("DELETE FROM earth_batches WHERE id = ?", b.First)
 		}
 	}); err != nil {

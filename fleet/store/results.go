@@ -18,8 +18,9 @@ const (
 		carrier, received, at_earth FROM results WHERE NOT pruned `
 )
 
-// AddResults stores the results whose identities are new, and returns them. In the same transaction it calls credit
-// with them, if there are any, and saves the missions that it returns. Credit may be nil, and must not call the store.
+// AddResults stores the results that are new, and returns them. A result is a copy only if both its identity and its
+// data equal those of a stored one. In the same transaction AddResults calls credit with the new results, if there are
+// any, and saves the missions that it returns. Credit may be nil, and must not call the store.
 func (s *Store) AddResults(
 	results []codec.Result, carrier codec.Name, received time.Time, catalogue mission.Catalogue,
 	credit func(fresh []mission.Result) []mission.Mission,
@@ -40,15 +41,19 @@ func (s *Store) AddResults(
 
 func (q *session) addResults(results []codec.Result, carrier codec.Name, received time.Time, catalogue mission.Catalogue) (fresh []mission.Result) {
 	var highest uint32
+	digestsMissing := q.one([]any{new(int)}, "SELECT 1 FROM results WHERE digest = 0 LIMIT 1")
 	for _, r := range results {
+		if digestsMissing {
+			q.fillDigest(r)
+		}
 		var number *float64
 		if value, ok := r.Number(); ok {
 			number = &value
 		}
 		added, id := q.exec(`INSERT INTO results (mission, revision, rover, time_ms, experiment, params, lat, lon, size, number,
-			carrier, received) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+			carrier, received, digest) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
 			r.Mission, r.Revision, r.Rover, r.TimeMS, r.Experiment, []byte(r.Params), r.Location.Lat, r.Location.Lon,
-			len(r.Data), number, carrier, received.UnixNano())
+			len(r.Data), number, carrier, received.UnixNano(), digestOf(r.Data))
 		if added == 0 {
 			continue
 		}
@@ -64,6 +69,25 @@ func (q *session) addResults(results []codec.Result, carrier codec.Name, receive
 		q.raise(lastMission, uint64(highest))
 	}
 	return fresh
+}
+
+// digestOf returns the first 8 bytes of the data's SHA-256, as SQLite can hold them.
+func digestOf(data []byte) int64 { return int64(codec.SizeOf(codec.KindResults, data).Digest) }
+
+// fillDigest gives a digest to the row that version 1 stored with r's identity and size, if there is one, so that the
+// unique key can tell whether r is a copy of it. If that row's data was pruned, r is taken for its copy.
+func (q *session) fillDigest(r codec.Result) {
+	var id int64
+	if !q.one([]any{&id}, `SELECT id FROM results WHERE rover = ? AND time_ms = ? AND mission = ? AND revision = ?
+		AND experiment = ? AND lat = ? AND lon = ? AND params = ? AND digest = 0 AND size = ?`,
+		r.Rover, r.TimeMS, r.Mission, r.Revision, r.Experiment, r.Location.Lat, r.Location.Lon, []byte(r.Params), len(r.Data)) {
+		return
+	}
+	data, kept := q.data(id)
+	if !kept {
+		data = r.Data
+	}
+	q.exec("UPDATE OR IGNORE results SET digest = ? WHERE id = ?", digestOf(data), id)
 }
 
 // interpret goes by today's catalogue, so an experiment may be described after its results have come.
@@ -157,15 +181,15 @@ func (s *Store) tally(condition string, args ...any) (t Tally, err error) {
 }
 
 // Prunable counts what Prune would delete.
-func (s *Store) Prunable() (Tally, error) { return s.tally("at_earth AND NOT pruned") }
+func (s *Store) Prunable() (Tally, error) { return s.tally("confirmed AND NOT pruned") }
 
-// Prune deletes the results that Earth has acknowledged, up to the ID last, and says how many those were.
+// Prune deletes the results that Earth has confirmed, up to the ID last, and says how many those were.
 // It works in short transactions, so that a running station is not held up and a nearly full disk will do.
 func (s *Store) Prune(last int64) (pruned int, err error) {
 	for after := int64(0); ; {
 		var page []mission.Result
 		if err := s.write(func(q *session) {
-			page = q.results(nil, "AND at_earth AND id > ? AND id <= ? ORDER BY id LIMIT ?", after, last, pageRows)
+			page = q.results(nil, "AND confirmed AND id > ? AND id <= ? ORDER BY id LIMIT ?", after, last, pageRows)
 			for _, r := range page {
 				q.exec("DELETE FROM result_data WHERE id = ?", r.ID)
 				q.exec("UPDATE results SET pruned = 1, number = NULL WHERE id = ?", r.ID)

@@ -76,10 +76,9 @@ func markDelivered(tb testing.TB, s *Store, first, last int64) {
 	require.NoError(tb, err)
 }
 
-func TestADuplicateIsKnownByItsIdentity(t *testing.T) {
+func TestACopyHasTheSameIdentityAndData(t *testing.T) {
 	s, original := inMemory(t), reading(1)
 	require.Len(t, add(t, s, original, original), 1)
-	assert.Empty(t, add(t, s, codec.Result{Identity: original.Identity, Data: []byte("other data")}))
 	assert.Equal(t, []codec.Result{original}, stored(t, s, Filter{}))
 
 	for i, change := range []func(*codec.Result){
@@ -92,6 +91,8 @@ func TestADuplicateIsKnownByItsIdentity(t *testing.T) {
 		func(r *codec.Result) { r.Mission = 1<<32 - 1 },
 		func(r *codec.Result) { r.Revision++ },
 		func(r *codec.Result) { r.Rover++ },
+		func(r *codec.Result) { r.Data = codec.NumericData(2) },
+		func(r *codec.Result) { r.Data = []byte("other data") },
 	} {
 		other := original
 		change(&other)
