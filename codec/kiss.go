@@ -39,8 +39,13 @@ func KISSLen(frame []byte) int {
 
 // A Deframer finds the frames in a stream of KISS bytes. Its zero value is ready.
 type Deframer struct {
-	// Skipped counts the runs that were not data frames or were too long.
+	// Skipped counts the runs between two C0 bytes that were too long, or were neither a data frame nor a report.
 	Skipped uint64
+	// ReportBytes counts the bytes on the line of the reports that an RNode sends about itself without being asked.
+	ReportBytes uint64
+
+	// signal is that of the frame last returned, and nextSignal what has been reported since.
+	signal, nextSignal Signal
 
 	run      [maxRun]byte
 	length   int
@@ -68,10 +73,14 @@ func (d *Deframer) Next(line []byte) (frame, rest []byte, ok bool) {
 		d.length, d.escaped, d.overlong = 0, false, false
 		switch {
 		case length == 0 && !overlong:
-		case overlong || d.run[0] != kissData:
-			d.Skipped++
-		default:
+		case !overlong && d.run[0] == kissData:
+			d.signal, d.nextSignal = d.nextSignal, Signal{}
 			return d.run[1:length], line, true
+		case !overlong && isRNodeReport(d.run[:length]):
+			d.handleReport(d.run[0], d.run[1:length])
+		default:
+			d.Skipped++
+			d.nextSignal = Signal{} // it may have been for a frame that was damaged into this run
 		}
 	}
 }

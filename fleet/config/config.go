@@ -28,6 +28,16 @@ type Config struct {
 	Console     Console               `json:"console"`
 	// CaptureSize is the size in bytes at which a new capture file is started.
 	CaptureSize int64 `json:"capture_size"`
+	// KeepCaptures says when old capture files are deleted.
+	KeepCaptures Retention `json:"keep_captures,omitzero"`
+}
+
+// Retention bounds the captures in a data folder. A zero member sets no bound.
+type Retention struct {
+	// Size is the most bytes that all the files may take together.
+	Size int64 `json:"size,omitempty"`
+	// Age is how long a file is kept after it was last written.
+	Age time.Duration `json:"age,omitempty"`
 }
 
 // Link is a port and the radio on it. What is zero is taken from the radio's profile.
@@ -38,6 +48,8 @@ type Link struct {
 	MTU     int    `json:"mtu,omitempty"`
 	DTR     *bool  `json:"dtr,omitempty"`
 	RTS     *bool  `json:"rts,omitempty"`
+	// DutyCycle is the largest share of any hour, from 0 to 1, for which one device may transmit. Zero means no limit.
+	DutyCycle float64 `json:"duty_cycle,omitempty"`
 }
 
 // Limit says when a status field raises an alarm. A nil bound does not apply.

@@ -73,7 +73,21 @@ func (c *Config) reader() strict.Reader {
 		)),
 		strict.Key("theme", c.Console.themeReader()),
 		strict.Key("capture_size", strict.Size(&c.CaptureSize, 64<<10, 1<<40)),
+		strict.Key("keep_captures", orOff(strict.Map(
+			strict.Key("size", orOff(strict.Size(&c.KeepCaptures.Size, 1e6, 1<<50))),
+			strict.Key("age", orOff(strict.Duration(&c.KeepCaptures.Age, time.Minute, 36500*strict.Day))),
+		))),
 	)
+}
+
+// orOff also takes the word off, which leaves the setting as it is. It suits settings that are off by default.
+func orOff(read strict.Reader) strict.Reader {
+	return func(v strict.Value) error {
+		if v.IsOff() {
+			return nil
+		}
+		return read.Read(v)
+	}
 }
 
 func (c *Console) themeReader() strict.Reader { return strict.OneOf(&c.Theme, "auto", "dark", "light") }

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -12,6 +13,8 @@ import (
 const (
 	maxAddress = 250
 	maxWindows = 2000
+	// minDutyCycle is the strictest limit of the European 868 MHz bands.
+	minDutyCycle = 0.001
 )
 
 // reader takes a link's keys, or its address alone.
@@ -28,6 +31,7 @@ func (l *Link) reader() strict.Reader {
 		strict.Key("mtu", strict.Int(&l.MTU, 1, codec.MaxPacket)),
 		strict.Key("dtr", strict.Optional(&l.DTR, strict.Bool)),
 		strict.Key("rts", strict.Optional(&l.RTS, strict.Bool)),
+		strict.Key("duty_cycle", l.readDutyCycle),
 	)
 	return func(v strict.Value) error {
 		if v.IsScalar() {
@@ -37,17 +41,38 @@ func (l *Link) reader() strict.Reader {
 	}
 }
 
+// readDutyCycle refuses a share of 1, because someone who writes a bare 1 more likely means 1% than no limit.
+func (l *Link) readDutyCycle(v strict.Value) error {
+	if v.IsOff() {
+		return nil
+	}
+	if err := strict.Share(&l.DutyCycle).Read(v); err != nil {
+		return err
+	}
+	if l.DutyCycle < minDutyCycle || l.DutyCycle == 1 {
+		return errors.New("duty_cycle must be at least 0.1% and less than 100%: write it with the sign, like 1%, or write off for no limit")
+	}
+	return nil
+}
+
 func (l *Link) check() error {
-	_, err := port.Settings{Address: l.Address, Radio: l.Radio, Baud: l.Baud, MTU: l.MTU}.Profile()
+	_, err := port.Settings(*l).Profile()
 	return err
 }
 
 func (e *Earth) reader() strict.Reader {
 	return strict.Map(
-		strict.Key("link", e.Link.reader()),
+		strict.Key("link", e.Link.reader().Then(e.checkLink)),
 		strict.Key("windows", strict.List(maxWindows, e.readWindow)),
 		strict.Key("repeat", strict.Duration(&e.Repeat, 100*time.Millisecond, strict.Day)),
 	)
+}
+
+func (e *Earth) checkLink() error {
+	if e.Link.DutyCycle != 0 {
+		return errors.New("the Earth link cannot keep to a duty_cycle: limit the time for which it transmits with windows")
+	}
+	return nil
 }
 
 func (e *Earth) readWindow(v strict.Value) error {

@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -68,6 +69,9 @@ func linkKeys(l Link) string {
 	}
 	if l.RTS != nil {
 		keys = append(keys, fmt.Sprint("rts: ", *l.RTS))
+	}
+	if l.DutyCycle != 0 {
+		keys = append(keys, "duty_cycle: "+strict.Decimal(math.Round(l.DutyCycle*1e12)/1e10)+"%")
 	}
 	if keys == nil {
 		return ""

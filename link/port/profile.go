@@ -24,6 +24,9 @@ type Settings struct {
 	MTU int
 	// DTR and RTS set those lines. Left alone, both are raised on opening.
 	DTR, RTS *bool
+	// DutyCycle is the largest share of any hour, from 0 to 1, for which the radio may transmit. Zero means no limit.
+	// The Port does not enforce it: Profile passes it on to the link.Node, which does.
+	DutyCycle float64
 }
 
 // Profile is how to treat one kind of radio.
@@ -75,7 +78,7 @@ func Profiles() []Profile {
 	}
 }
 
-// Profile checks the settings, and gives the radio's profile as Baud and MTU adjust it.
+// Profile checks the settings, and gives the radio's profile as Baud, MTU and DutyCycle adjust it.
 // It lets an empty address pass, which Open does not.
 func (s Settings) Profile() (Profile, error) {
 	if _, err := tcpAddress(s.Address); err != nil {
@@ -97,6 +100,10 @@ func (s Settings) Profile() (Profile, error) {
 	if err := p.setMTU(s.MTU); err != nil {
 		return Profile{}, err
 	}
+	if !(s.DutyCycle >= 0 && s.DutyCycle <= 1) {
+		return Profile{}, fmt.Errorf("duty cycle %v is out of range: 0 to 1", s.DutyCycle)
+	}
+	p.Radio.DutyCycle = s.DutyCycle
 	return p, nil
 }
 
