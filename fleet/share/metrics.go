@@ -1,6 +1,8 @@
 package share
 
 import (
+	"context"
+	"net"
 	"net/http"
 	"strconv"
 	"time"
@@ -11,8 +13,25 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/internal/connlimit"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
+
+// maxMetricsClients bounds the connections to the metrics. A Prometheus server needs one.
+const maxMetricsClients = 32
+
+// ServeMetrics serves Metrics on a listener, to a bounded number of clients. It returns nil once ctx ends.
+func ServeMetrics(ctx context.Context, listener net.Listener, snapshot func() *fleet.Snapshot) error {
+	server := &http.Server{
+		Handler: Metrics(snapshot), ConnState: connlimit.Hook(maxMetricsClients), MaxHeaderBytes: 16 << 10,
+		ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: time.Minute,
+	}
+	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	if err := server.Serve(listener); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
 
 // Metrics serves a station's figures to Prometheus, on whatever path it is asked for.
 func Metrics(snapshot func() *fleet.Snapshot) http.Handler {

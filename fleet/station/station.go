@@ -24,9 +24,14 @@ import (
 type Options struct {
 	Folder config.Folder
 	// Config names the radio's link, and the Earth link if there is one.
-	Config  config.Config
-	Key     []byte
-	Version string
+	Config config.Config
+	// ConfigFile is the path that Config was read from, or would have been if the file were there.
+	// The station takes up changes to it while it runs. With "" it never looks.
+	ConfigFile string
+	// Override, unless it is nil, changes what is read from ConfigFile as the command line's flags changed Config.
+	Override func(config.Config) config.Config
+	Key      []byte
+	Version  string
 	// Bus is the address of the lander's bus, if it is to be heard, and BusPort our own port there or 0 for any.
 	Bus     string
 	BusPort uint16

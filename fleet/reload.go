@@ -1,0 +1,49 @@
+package fleet
+
+import (
+	"strings"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/config"
+)
+
+const (
+	alarmConfig  = "config"
+	alarmRestart = "restart"
+)
+
+// ConfigNote says what came of a change to the config file while the station ran.
+type ConfigNote struct {
+	// Config is the settings in force from now on. It is nil if they stay as they were.
+	Config *config.Config `json:"config,omitempty"`
+	// Changed names the keys whose new values are in Config.
+	Changed []string `json:"changed,omitempty"`
+	// Restart names the keys whose values in the file are not in force until the station is started again.
+	Restart []string `json:"restart,omitempty"`
+	// Fault says why the file cannot be used, if it cannot.
+	Fault string `json:"fault,omitempty"`
+}
+
+// applyConfig takes up new settings, and brings the alarms about the config file up to date.
+func (s *State) applyConfig(n *ConfigNote) {
+	if n.Config != nil {
+		s.emit(Event{Kind: EventNotice, text: "new settings are in force: " + strings.Join(n.Changed, ", ")})
+		s.setConfig(n.Config)
+	}
+	if n.Fault == "" {
+		s.withdraw(codec.Station, alarmConfig)
+	} else {
+		s.raise(codec.Station, alarmConfig, Warning, "the old settings stay in force: "+n.Fault)
+	}
+	if len(n.Restart) == 0 {
+		s.withdraw(codec.Station, alarmRestart)
+	} else {
+		s.raise(codec.Station, alarmRestart, Warning, "restart the station to take up the config's new "+strings.Join(n.Restart, ", "))
+	}
+}
+
+// setConfig replaces the run's settings.
+func (s *State) setConfig(c *config.Config) {
+	s.known.Run.Config = *c
+	s.known.limits = compileLimits(c.Limits)
+}
