@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,7 +16,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/replay"
+	"github.com/roverdeck/roverdeck/tui/internal/picker"
 )
 
 var (
@@ -38,27 +41,27 @@ type namedScreen struct{ name, frame string }
 
 func takeTour(t *testing.T, demo *fleet.Snapshot, width, height int, theme string) (screens []namedScreen) {
 	look := func(o *Options) { o.Look.Theme = theme }
-	add := func(name string, d *desk) { screens = append(screens, namedScreen{name, d.frame}) }
+	add := func(name string, h *harness) { screens = append(screens, namedScreen{name, h.View().Content}) }
 	for _, stop := range tour {
-		add(stop.name, newDesk(t, demo, look).resize(width, height).keys(stop.keys))
+		add(stop.name, newHarness(t, demo, look).resize(width, height).keys(stop.keys))
 	}
 	for i, tab := range []string{"fleet", "map", "missions", "results", "link", "lander", "log"} {
-		add("empty "+tab, newDesk(t, noFleet(), look).resize(width, height).keys(fmt.Sprint(i+1)))
+		add("empty "+tab, newHarness(t, noFleet(), look).resize(width, height).keys(fmt.Sprint(i+1)))
 	}
-	add("trouble, and quit", newDesk(t, demo, look).resize(width, height).becomes(func(s *fleet.Snapshot) {
+	add("trouble, and quit", newHarness(t, demo, look).resize(width, height).change(func(s *fleet.Snapshot) {
 		s.Port.Down, s.Port.Reason = true, "it was unplugged"
 		s.Rovers[0].State, s.Rovers[1].State, s.Rovers[2].State = fleet.Stale, fleet.Away, fleet.Dead
 		s.Commands = append(s.Commands, fleet.Command{Serial: 1, Rover: 1, State: fleet.Queued, Summary: "hold", Expires: s.Now.Add(time.Minute)})
 	}).keys("q"))
 	player := openLog(t, demoCapture, replay.Options{})
-	replaying := newDesk(t, nil, look, func(o *Options) { o.Player = player }).resize(width, height)
+	replaying := newHarness(t, nil, look, func(o *Options) { o.Player = player }).resize(width, height)
 	add("replay", replaying.keys("n n"))
 	add("go to a time", replaying.keys("t"))
 
-	ports := newPicker(Options{Look: replaying.Look}, Question{Title: "Which port is the radio on?"})
+	ports := picker.New(config.Console{Theme: theme}, picker.Question{Title: "Which port is the radio on?"})
 	ports.Update(tea.WindowSizeMsg{Width: width, Height: height})
-	ports.Update(choicesMsg{choices: []Choice{{Name: "/dev/ttyUSB0", About: "FT231X USB UART"}, {Name: "/dev/ttyACM0"}}})
-	return append(screens, namedScreen{"ports", ports.frame})
+	ports.Update(picker.ChoicesMsg{Choices: []picker.Choice{{Name: "/dev/ttyUSB0", About: "FT231X USB UART"}, {Name: "/dev/ttyACM0"}}})
+	return append(screens, namedScreen{"ports", ports.View().Content})
 }
 
 func TestGoldenScreens(t *testing.T) {
@@ -77,16 +80,38 @@ func TestGoldenScreens(t *testing.T) {
 						require.NoError(t, os.WriteFile(filepath.Join(*frames, fmt.Sprintf("%s-%s-%02d", name, theme, i)), []byte(screen.frame), 0o600))
 					}
 				}
-				path := filepath.Join("testdata", name+".golden")
-				if *update {
-					require.NoError(t, os.WriteFile(path, []byte(all.String()), 0o600))
-				}
-				golden, err := os.ReadFile(path)
-				require.NoError(t, err)
-				if !assert.True(t, string(golden) == all.String(), "the screens have changed") { //nolint:testifylint // a diff of it all would bury the change
-					t.Log("run go test ./tui -update, and read git diff")
-				}
+				assertGolden(t, name+".golden", all.String())
 			})
 		}
 	}
+}
+
+// The coloured screens are kept as the terminal gets them, so that cat shows them.
+func TestGoldenColours(t *testing.T) {
+	demo := demoFleet(t)
+	for _, theme := range []string{"dark", "light"} {
+		var all strings.Builder
+		for _, screen := range takeTour(t, demo, 80, 24, theme) {
+			if slices.Contains([]string{"fleet", "charts", "map", "results", "confirm navigate", "trouble, and quit"}, screen.name) {
+				fmt.Fprintf(&all, "== %s\n%s\n", screen.name, screen.frame)
+			}
+		}
+		assertGolden(t, "colour-"+theme+".golden", all.String())
+	}
+}
+
+// assertGolden compares screens with their file, and reports the first line that differs.
+func assertGolden(t *testing.T, name, screens string) {
+	t.Helper()
+	path := filepath.Join("testdata", name)
+	if *update {
+		require.NoError(t, os.WriteFile(path, []byte(screens), 0o600))
+	}
+	golden, err := os.ReadFile(path)
+	require.NoError(t, err)
+	want, got := strings.Split(string(golden), "\n"), strings.Split(screens, "\n")
+	for i := range min(len(want), len(got)) {
+		require.Equal(t, want[i], got[i], "%s:%d has changed: run go test ./tui -update, and read git diff", path, i+1)
+	}
+	assert.Len(t, got, len(want))
 }

@@ -18,6 +18,9 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/replay"
 	"github.com/roverdeck/roverdeck/fleet/sim"
+	"github.com/roverdeck/roverdeck/tui/internal/format"
+	"github.com/roverdeck/roverdeck/tui/internal/frame"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
 )
 
 // demoCapture is the first five minutes of the demo. It is kept, so that the screens change only when the console does.
@@ -65,9 +68,9 @@ func simulatedFleet(tb testing.TB, rovers int, span time.Duration) *fleet.Snapsh
 	return lastMoment(tb, file.Name())
 }
 
-// desk is a console before a station that does nothing but note what it is asked.
-type desk struct {
-	*console
+// harness is a console before a station that does nothing but note what it is asked.
+type harness struct {
+	*frame.Model
 	t     require.TestingT
 	shown *fleet.Snapshot
 	clock time.Time
@@ -78,108 +81,108 @@ type desk struct {
 	quit, rang bool
 }
 
-func newDesk(t require.TestingT, s *fleet.Snapshot, change ...func(*Options)) *desk {
-	d := &desk{t: t, shown: s, clock: time.Unix(1, 0)}
-	o := Options{Source: d, Controls: d}
+func newHarness(t require.TestingT, s *fleet.Snapshot, change ...func(*Options)) *harness {
+	h := &harness{t: t, shown: s, clock: time.Unix(1, 0)}
+	o := Options{Source: h, Controls: h}
 	for _, c := range change {
 		c(&o)
 	}
-	d.console = newConsole(o)
-	d.wall = func() time.Time { return d.clock }
-	return d.resize(80, 24)
+	h.Model = newConsole(o)
+	h.Now = func() time.Time { return h.clock }
+	return h.resize(80, 24)
 }
 
-func (d *desk) Snapshot() *fleet.Snapshot { return d.shown }
+func (h *harness) Snapshot() *fleet.Snapshot { return h.shown }
 
-func (d *desk) transmit(what ...string) {
-	d.transmitted = append(d.transmitted, strings.Join(what, " "))
+func (h *harness) transmit(what ...string) {
+	h.transmitted = append(h.transmitted, strings.Join(what, " "))
 }
 
-func (d *desk) Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error) {
-	wire, err := order.Wire(d.shown.Now)
-	d.transmit(joined(rovers, ",", number), fleet.Describe(wire))
+func (h *harness) Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error) {
+	wire, err := order.Wire(h.shown.Now)
+	h.transmit(format.Join(rovers, ",", format.RoverNumber), fleet.Describe(wire))
 	return []fleet.Command{{Serial: 1}}, err
 }
 
-func (d *desk) SendMessage(rover codec.Name, data []byte) (fleet.Message, error) {
-	d.transmit(number(rover), "message", string(data))
+func (h *harness) SendMessage(rover codec.Name, data []byte) (fleet.Message, error) {
+	h.transmit(format.RoverNumber(rover), "message", string(data))
 	return fleet.Message{}, nil
 }
 
-func (d *desk) Submit(plans []mission.Plan) ([]mission.Mission, error) {
+func (h *harness) Submit(plans []mission.Plan) ([]mission.Mission, error) {
 	for _, plan := range plans {
-		d.transmit("submit", plan.Name, fmt.Sprint(plan.Rovers), plural(len(plan.Tasks), "task"))
+		h.transmit("submit", plan.Name, fmt.Sprint(plan.Rovers), format.Plural(len(plan.Tasks), "task"))
 	}
-	return []mission.Mission{{ID: 99}}, d.refusal
+	return []mission.Mission{{ID: 99}}, h.refusal
 }
 
-func (d *desk) changeMission(verb string, id uint32) (mission.Mission, error) {
-	d.transmit(verb, missionName(id))
+func (h *harness) changeMission(verb string, id uint32) (mission.Mission, error) {
+	h.transmit(verb, format.MissionName(id))
 	return mission.Mission{ID: id}, nil
 }
 
-func (d *desk) Amend(id uint32, _ mission.Plan) (mission.Mission, error) {
-	return d.changeMission("amend", id)
+func (h *harness) Amend(id uint32, _ mission.Plan) (mission.Mission, error) {
+	return h.changeMission("amend", id)
 }
-func (d *desk) Cancel(id uint32) (mission.Mission, error)  { return d.changeMission("cancel", id) }
-func (d *desk) Requeue(id uint32) (mission.Mission, error) { return d.changeMission("requeue", id) }
+func (h *harness) Cancel(id uint32) (mission.Mission, error)  { return h.changeMission("cancel", id) }
+func (h *harness) Requeue(id uint32) (mission.Mission, error) { return h.changeMission("requeue", id) }
 
-func (d *desk) CutEngine() error {
-	d.transmit("cut the engine")
+func (h *harness) CutEngine() error {
+	h.transmit("cut the engine")
 	return nil
 }
 
-func (d *desk) CancelCommand(serial uint64) error {
-	d.done = append(d.done, fmt.Sprint("cancel command ", serial))
+func (h *harness) CancelCommand(serial uint64) error {
+	h.done = append(h.done, fmt.Sprint("cancel command ", serial))
 	return nil
 }
 
-func (d *desk) ActOnAlarm(a fleet.AlarmAction) error {
-	d.done = append(d.done, fmt.Sprint("alarm ", a.Rover, " ", a.Name, " ", a.ShelveFor))
+func (h *harness) ActOnAlarm(a fleet.AlarmAction) error {
+	h.done = append(h.done, fmt.Sprint("alarm ", a.Rover, " ", a.Name, " ", a.ShelveFor))
 	return nil
 }
 
-func (d *desk) SaveResults(dir string, id uint32) (int, error) {
-	d.done = append(d.done, fmt.Sprint("save ", id, " in ", filepath.Base(dir)))
+func (h *harness) SaveResults(dir string, id uint32) (int, error) {
+	h.done = append(h.done, fmt.Sprint("save ", id, " in ", filepath.Base(dir)))
 	return 3, nil
 }
 
 // send delivers a message, and then whatever follows from it.
-func (d *desk) send(msg tea.Msg) *desk {
-	_, command := d.Update(msg)
-	d.carryOut(command)
-	return d
+func (h *harness) send(msg tea.Msg) *harness {
+	_, command := h.Update(msg)
+	h.carryOut(command)
+	return h
 }
 
-func (d *desk) carryOut(command tea.Cmd) {
+func (h *harness) carryOut(command tea.Cmd) {
 	if command == nil {
 		return
 	}
 	switch msg := command().(type) {
 	case tea.BatchMsg:
 		for _, each := range msg {
-			d.carryOut(each)
+			h.carryOut(each)
 		}
 	case tea.QuitMsg:
-		d.quit = true
+		h.quit = true
 	case tea.RawMsg:
-		d.rang = true
+		h.rang = true
 	default:
-		d.send(msg)
+		h.send(msg)
 	}
 }
 
-// becomes has the station know something new.
-func (d *desk) becomes(change func(s *fleet.Snapshot)) *desk {
-	next := *d.shown
+// change edits the snapshot, and has the console take it.
+func (h *harness) change(change func(s *fleet.Snapshot)) *harness {
+	next := *h.shown
 	next.Rovers, next.Commands, next.Alarms = slices.Clone(next.Rovers), slices.Clone(next.Commands), slices.Clone(next.Alarms)
 	change(&next)
-	d.shown = &next
-	return d.send(sequel(func() {}))
+	h.shown = &next
+	return h.send(ui.Callback(func() {}))
 }
 
-func (d *desk) resize(width, height int) *desk {
-	return d.send(tea.WindowSizeMsg{Width: width, Height: height})
+func (h *harness) resize(width, height int) *harness {
+	return h.send(tea.WindowSizeMsg{Width: width, Height: height})
 }
 
 var namedKeys = map[string]rune{
@@ -204,40 +207,40 @@ func keyPress(name string) (key tea.KeyPressMsg) {
 }
 
 // keys presses each in turn, at a person's pace. A word in quotes is typed.
-func (d *desk) keys(names string) *desk {
+func (h *harness) keys(names string) *harness {
 	for name := range strings.FieldsSeq(names) {
 		presses := []string{name}
 		if text, quoted := strings.CutPrefix(name, "'"); quoted {
 			presses = strings.Split(strings.TrimSuffix(text, "'"), "")
 		}
 		for _, press := range presses {
-			d.clock = d.clock.Add(150 * time.Millisecond)
-			d.send(keyPress(press))
+			h.clock = h.clock.Add(150 * time.Millisecond)
+			h.send(keyPress(press))
 		}
 	}
-	return d
+	return h
 }
 
-func (d *desk) screen() string { return ansi.Strip(d.View().Content) }
+func (h *harness) screen() string { return ansi.Strip(h.View().Content) }
 
-func (d *desk) lines() []string { return strings.Split(d.screen(), "\n") }
+func (h *harness) lines() []string { return strings.Split(h.screen(), "\n") }
 
 // line is the first that holds some text.
-func (d *desk) line(text string) string {
-	i := slices.IndexFunc(d.lines(), func(line string) bool { return strings.Contains(line, text) })
-	require.GreaterOrEqual(d.t, i, 0, "%q is not on the screen:\n%s", text, d.screen())
-	return d.lines()[i]
+func (h *harness) line(text string) string {
+	i := slices.IndexFunc(h.lines(), func(line string) bool { return strings.Contains(line, text) })
+	require.GreaterOrEqual(h.t, i, 0, "%q is not on the screen:\n%s", text, h.screen())
+	return h.lines()[i]
 }
 
-func (d *desk) shows(texts ...string) *desk {
+func (h *harness) shows(texts ...string) *harness {
 	for _, text := range texts {
-		d.line(text)
+		h.line(text)
 	}
-	return d
+	return h
 }
 
-func (d *desk) click(text string) *desk {
-	line := d.line(text)
+func (h *harness) click(text string) *harness {
+	line := h.line(text)
 	before, _, _ := strings.Cut(line, text)
-	return d.send(tea.MouseClickMsg{X: ansi.StringWidth(before), Y: slices.Index(d.lines(), line), Button: tea.MouseLeft})
+	return h.send(tea.MouseClickMsg{X: ansi.StringWidth(before), Y: slices.Index(h.lines(), line), Button: tea.MouseLeft})
 }

@@ -17,6 +17,8 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/replay"
+	"github.com/roverdeck/roverdeck/tui/internal/dialog"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
 )
 
 var (
@@ -28,12 +30,12 @@ var (
 		enter enter enter enter esc esc tab shift+tab space backspace up down left right shift+left pgup pgdown home end ctrl+n ctrl+x`)
 )
 
-func randomInput(r *rand.Rand, d *desk) tea.Msg {
-	mouse := tea.Mouse{X: r.IntN(d.width + 2), Y: r.IntN(d.height + 2), Button: tea.MouseLeft}
+func randomInput(r *rand.Rand, h *harness) tea.Msg {
+	mouse := tea.Mouse{X: r.IntN(h.Width + 2), Y: r.IntN(h.Height + 2), Button: tea.MouseLeft}
 	switch n := r.IntN(100); {
 	case n < 2:
 		return tea.WindowSizeMsg{Width: 1 + r.IntN(45), Height: 1 + r.IntN(14)}
-	case n < 6 || d.cramped() && n < 50:
+	case n < 6 || h.TooSmall() && n < 50:
 		return tea.WindowSizeMsg{Width: 38 + r.IntN(170), Height: 10 + r.IntN(52)}
 	case n < 16:
 		return tea.MouseClickMsg(mouse)
@@ -62,28 +64,28 @@ func TestRandomInputBreaksNothingAndSendsNothingUnconfirmed(t *testing.T) {
 	}
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r, d := rand.New(rand.NewPCG(seed, 1)), newDesk(t, fleets[seed%3])
+			r, h := rand.New(rand.NewPCG(seed, 1)), newHarness(t, fleets[seed%3])
 			if seed%4 == 3 {
-				d = newDesk(t, nil, func(o *Options) { o.Player = openLog(t, demoCapture, replay.Options{}) })
+				h = newHarness(t, nil, func(o *Options) { o.Player = openLog(t, demoCapture, replay.Options{}) })
 			}
 			for range 500 {
-				_, asked := d.top().(*confirmation)
-				asked = asked && strings.Contains(d.screen(), " go back")
-				input := randomInput(r, d)
-				d.clock, d.transmitted = d.clock.Add(time.Second), nil
+				_, asked := h.Top().(*dialog.Confirmation)
+				asked = asked && strings.Contains(h.screen(), " go back")
+				input := randomInput(r, h)
+				h.clock, h.transmitted = h.clock.Add(time.Second), nil
 				if r.IntN(200) == 0 { // as when a watched station starts a new run
-					d.shown = fleets[r.IntN(3)]
-					d.send(sequel(func() {}))
+					h.shown = fleets[r.IntN(3)]
+					h.send(ui.Callback(func() {}))
 				}
-				if d.send(input); len(d.transmitted) > 0 {
+				if h.send(input); len(h.transmitted) > 0 {
 					transmissions++
 					click, clicked := input.(tea.MouseClickMsg)
-					require.True(t, asked && (input == keyPress("y") || clicked && click.Y == d.height-1), "%v sent %v", input, d.transmitted)
+					require.True(t, asked && (input == keyPress("y") || clicked && click.Y == h.Height-1), "%v sent %v", input, h.transmitted)
 				}
-				lines := d.lines()
-				require.Len(t, lines, d.height)
+				lines := h.lines()
+				require.Len(t, lines, h.Height)
 				for _, line := range lines {
-					require.LessOrEqual(t, max(ansi.StringWidth(line), ansi.StringWidthWc(line)), d.width, line)
+					require.LessOrEqual(t, max(ansi.StringWidth(line), ansi.StringWidthWc(line)), h.Width, line)
 				}
 			}
 		})

@@ -1,4 +1,19 @@
 // Package tui is the console: snapshots of the fleet in, the operator's intents out.
+//
+// This package is only the front. The screen is built in the packages under internal:
+//
+//	frame     the top line, the tab bar, banners, the help; the Bubble Tea model
+//	tab/...   one package for each tab, listed in tabs.go
+//	dialog    forms, menus and confirmations; below it, the dialogs for commands and for missions
+//	widget    parts that several tabs draw: inputs, charts, the map
+//	ui        the state that they all share, and the types that a tab implements
+//	roster    the list of rovers, with the chosen one and the marked ones
+//	listing   filtering and sorting
+//	keys      key bindings, from which the hints and the help are made
+//	format    values as text; parse reads them back
+//	draw      cells, panels, tables and plots
+//	terminal  the terminal itself
+//	picker    the question that may come before the console
 package tui
 
 import (
@@ -13,6 +28,8 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/replay"
+	"github.com/roverdeck/roverdeck/tui/internal/frame"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
 )
 
 // A Source says what is known now. The console asks several times a second.
@@ -70,6 +87,15 @@ func (g *Guard) Restore() {
 
 // Run shows the console until the operator quits or ctx ends. It leaves the terminal as it found it, even on a panic.
 func Run(ctx context.Context, o Options) error { return show(ctx, newConsole(o), o) }
+
+// newConsole makes the model that Run shows.
+func newConsole(o Options) *frame.Model {
+	backend := ui.Backend{Source: o.Source, Controls: o.Controls, Pace: o.Pace}
+	if o.Player != nil {
+		backend = ui.Backend{Source: o.Player, Pace: o.Player, Player: o.Player}
+	}
+	return frame.New(backend, o.Look, tabs)
+}
 
 func show(ctx context.Context, model tea.Model, o Options) error {
 	options := []tea.ProgramOption{tea.WithOutput(o.Output), tea.WithoutSignalHandler()}

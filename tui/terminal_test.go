@@ -28,10 +28,10 @@ func (s *fragileSource) Snapshot() *fleet.Snapshot {
 }
 
 // readUntil gives what the terminal is sent, up to some text.
-func readUntil(t *testing.T, terminal *os.File, text string) string {
+func readUntil(t *testing.T, keyboard *os.File, text string) string {
 	var seen []byte
 	for chunk := make([]byte, 4096); !strings.Contains(string(seen), text); {
-		n, err := terminal.Read(chunk)
+		n, err := keyboard.Read(chunk)
 		require.NoError(t, err)
 		seen = append(seen, chunk[:n]...)
 	}
@@ -41,16 +41,16 @@ func readUntil(t *testing.T, terminal *os.File, text string) string {
 // Quitting, signals and suspending are tried on the built program, in cli/internal/endtoend.
 func TestTerminalIsRestoredAfterAPanic(t *testing.T) {
 	for _, inConsole := range []bool{true, false} {
-		terminal, line, err := pty.Open()
+		keyboard, line, err := pty.Open()
 		require.NoError(t, err)
-		require.NoError(t, pty.Setsize(terminal, &pty.Winsize{Cols: 80, Rows: 24}))
+		require.NoError(t, pty.Setsize(keyboard, &pty.Winsize{Cols: 80, Rows: 24}))
 		before, err := term.GetState(int(line.Fd()))
 		require.NoError(t, err)
 
 		ctx, stop := context.WithCancel(t.Context())
 		source, guard, ended := &fragileSource{}, &Guard{}, make(chan error)
 		go func() { ended <- Run(ctx, Options{Source: source, Input: line, Output: line, Guard: guard}) }()
-		readUntil(t, terminal, "Fleet")
+		readUntil(t, keyboard, "Fleet")
 		if inConsole {
 			source.broken.Store(true)
 			require.ErrorContains(t, <-ended, "panic")
@@ -62,12 +62,12 @@ func TestTerminalIsRestoredAfterAPanic(t *testing.T) {
 		assert.Equal(t, before, after)
 		_, err = line.WriteString("the end")
 		require.NoError(t, err)
-		assert.Contains(t, readUntil(t, terminal, "the end"), ansi.ResetModeAltScreenSaveCursor)
+		assert.Contains(t, readUntil(t, keyboard, "the end"), ansi.ResetModeAltScreenSaveCursor)
 
 		if stop(); !inConsole {
 			require.NoError(t, <-ended)
 		}
 		require.NoError(t, line.Close())
-		require.NoError(t, terminal.Close())
+		require.NoError(t, keyboard.Close())
 	}
 }

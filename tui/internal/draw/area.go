@@ -19,22 +19,22 @@ func (a Area) Sub(x, y, w, h int) Area {
 // Row is one line of the area.
 func (a Area) Row(y int) Area { return a.Sub(0, y, a.W, 1) }
 
-// CutTop parts the first rows from the rest.
+// CutTop splits the first rows from the rest.
 func (a Area) CutTop(rows int) (top, rest Area) {
 	rows = max(rows, 0)
 	return a.Sub(0, 0, a.W, rows), a.Sub(0, rows, a.W, a.H)
 }
 
-// CutBottom parts the last rows from the rest.
+// CutBottom splits the last rows from the rest.
 func (a Area) CutBottom(rows int) (rest, bottom Area) { return a.CutTop(a.H - rows) }
 
-// CutLeft parts the first columns from the rest.
+// CutLeft splits the first columns from the rest.
 func (a Area) CutLeft(columns int) (left, rest Area) {
 	columns = max(columns, 0)
 	return a.Sub(0, 0, columns, a.H), a.Sub(columns, 0, a.W, a.H)
 }
 
-// CutRight parts the last columns from the rest.
+// CutRight splits the last columns from the rest.
 func (a Area) CutRight(columns int) (rest, right Area) { return a.CutLeft(a.W - columns) }
 
 // Centre is a rectangle in the middle of the area.
@@ -92,7 +92,9 @@ func (a Area) restyle(change func(Style) Style) {
 }
 
 // OnPointer has the area take the mouse, ahead of whatever was drawn there before.
-func (a Area) OnPointer(take func(Pointer)) { a.canvas.spots = append(a.canvas.spots, spot{a, take}) }
+func (a Area) OnPointer(handle func(Pointer)) {
+	a.canvas.hotspots = append(a.canvas.hotspots, hotspot{a, handle})
+}
 
 // OnClick is OnPointer for clicks alone.
 func (a Area) OnClick(do func()) {

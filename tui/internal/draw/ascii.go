@@ -7,16 +7,16 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// standIns has, for each ASCII character, the glyphs of the console that it stands for.
-var standIns = func() map[rune]byte {
+// asciiFallbacks has, for each ASCII character, the glyphs of the console that it stands for.
+var asciiFallbacks = func() map[rune]byte {
 	table := map[rune]byte{0: ' '}
-	for standIn, glyphs := range map[byte]string{
+	for fallback, glyphs := range map[byte]string{
 		'-': "─–−┄╸", '|': "│┊", '+': "╭╮╰╯├┤┴✚±", '`': "└", '>': "▶→›", '<': "←‹", '^': "↑", 'v': "↓✓", '!': "▲△",
 		'*': "●◆•", 'o': "○◇", '\'': "°", 'x': "×✕", 'H': "⌂", '~': "…", '#': "▆┃", '=': "━▅▄",
 		'_': "▃▂▁", '.': "·░", '"': "‖",
 	} {
 		for _, glyph := range glyphs {
-			table[glyph] = standIn
+			table[glyph] = fallback
 		}
 	}
 	return table
@@ -26,8 +26,8 @@ func toASCII(r rune) byte {
 	if r > 0 && r < utf8.RuneSelf {
 		return byte(r)
 	}
-	if standIn, ok := standIns[r]; ok {
-		return standIn
+	if fallback, ok := asciiFallbacks[r]; ok {
+		return fallback
 	}
 	if r&^0xFF == blankBraille {
 		const upperDots = 0x1B

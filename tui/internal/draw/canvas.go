@@ -12,13 +12,13 @@ import (
 type Canvas struct {
 	width, height int
 	cells         []cell
-	spots         []spot
+	hotspots      []hotspot
 }
 
 type cell struct {
 	glyph rune // 0 in the right half of a wide one
 	style Style
-	marks string // that combine with the glyph
+	marks string // the combining marks that follow the glyph
 }
 
 // Pointer is what the mouse did, and where in the area that takes it.
@@ -38,14 +38,15 @@ const (
 	WheelDown
 )
 
-type spot struct {
-	area Area
-	take func(Pointer)
+// A hotspot is an area that takes the mouse.
+type hotspot struct {
+	area   Area
+	handle func(Pointer)
 }
 
 // Reset blanks the canvas, and returns the whole of it.
 func (c *Canvas) Reset(width, height int) Area {
-	c.width, c.height, c.spots = max(width, 0), max(height, 0), c.spots[:0]
+	c.width, c.height, c.hotspots = max(width, 0), max(height, 0), c.hotspots[:0]
 	c.cells = slices.Grow(c.cells[:0], c.width*c.height)[:c.width*c.height]
 	whole := Area{canvas: c, W: c.width, H: c.height}
 	whole.Fill(' ', Plain)
@@ -54,9 +55,9 @@ func (c *Canvas) Reset(width, height int) Area {
 
 // Point hands what the mouse did to the area that was drawn last at that place.
 func (c *Canvas) Point(p Pointer) {
-	for _, s := range slices.Backward(c.spots) {
+	for _, s := range slices.Backward(c.hotspots) {
 		if x, y := p.X-s.area.x, p.Y-s.area.y; s.area.Has(x, y) {
-			s.take(Pointer{x, y, p.Action})
+			s.handle(Pointer{x, y, p.Action})
 			return
 		}
 	}

@@ -53,10 +53,12 @@ func (c *Chart) scale(rows int) (low, high, step float64) {
 		}
 	}
 	if short := c.Least - (high - low); short > 0 {
-		if low -= short / 2; lowest >= 0 {
+		low -= short / 2
+		if lowest >= 0 {
 			low = max(low, 0)
 		}
-		if high = max(high, low+c.Least); c.Ceiling != 0 && high > c.Ceiling {
+		high = max(high, low+c.Least)
+		if c.Ceiling != 0 && high > c.Ceiling {
 			low, high = min(low, c.Ceiling-c.Least), max(highest, c.Ceiling)
 		}
 	}
@@ -90,7 +92,7 @@ func (c *Chart) Draw(a Area, empty string) {
 	plot, ends := body.CutRight(margin)
 	low, high, step := c.scale(plot.H)
 	// The lowest and highest values lie in the middle of their rows, level with their labels.
-	place := func(x, y float64) Point {
+	project := func(x, y float64) Point {
 		return Point{(x - c.From) / (c.To - c.From) * float64(plot.W*DotsAcross-1), DotsDown * (0.5 + (high-y)/(high-low)*float64(plot.H-1))}
 	}
 
@@ -98,12 +100,12 @@ func (c *Chart) Draw(a Area, empty string) {
 	decimals := max(int(-math.Floor(math.Log10(step))), 0)
 	for i := math.Ceil(low/step - 1e-6); i <= high/step+1e-6; i++ {
 		value := i * step
-		_, y := place(c.From, value).Cell()
+		_, y := project(c.From, value).Cell()
 		labels.PrintRight(y, Dim.Text(strconv.FormatFloat(value+0, 'f', decimals, 64)), Rule.Text("┤"))
 	}
 	c.drawTicks(ticks, labelWidth, plot.W)
 	for _, limit := range c.Limits {
-		if _, y := place(c.From, limit.Y).Cell(); limit.Y >= low && limit.Y <= high {
+		if _, y := project(c.From, limit.Y).Cell(); limit.Y >= low && limit.Y <= high {
 			plot.Row(y).Fill('┄', limit.Label.Style)
 			plot.Print(1, y, Span{" " + limit.Label.Text + " ", limit.Label.Style})
 		}
@@ -112,7 +114,7 @@ func (c *Chart) Draw(a Area, empty string) {
 	for _, trace := range c.Traces {
 		var last Point
 		for i, s := range trace.Samples {
-			here := place(s.X, s.Y)
+			here := project(s.X, s.Y)
 			if i == 0 || s.AfterGap {
 				last = here
 			}
@@ -120,13 +122,13 @@ func (c *Chart) Draw(a Area, empty string) {
 			last = here
 		}
 		if _, y := last.Cell(); len(trace.Samples) > 0 {
-			ends.Print(0, claim(taken, y), trace.Style.Text(trace.Label))
+			ends.Print(0, takeNearestRow(taken, y), trace.Style.Text(trace.Label))
 		}
 	}
 }
 
-// claim takes the free row that is nearest to y, or gives -1.
-func claim(taken []bool, y int) int {
+// takeNearestRow takes the free row that is nearest to y, or gives -1.
+func takeNearestRow(taken []bool, y int) int {
 	for away := range taken {
 		for _, row := range [2]int{y - away, y + away} {
 			if row >= 0 && row < len(taken) && !taken[row] {

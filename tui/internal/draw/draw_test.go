@@ -72,7 +72,7 @@ func TestTextHasContrastInBothThemes(t *testing.T) {
 	}
 	for style, ink := range inks {
 		for side := range ink {
-			text, behind := luminance(ink[side]), luminance(ground[side])
+			text, behind := luminance(ink[side]), luminance(background[side])
 			if Style(style) != Rule {
 				assert.GreaterOrEqual(t, max(text/behind, behind/text), 4.5, "style %d, side %d", style, side)
 			}

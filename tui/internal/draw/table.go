@@ -9,10 +9,10 @@ type Column[Row any] struct {
 	// Grow is how much more it may take of the room that is left over.
 	Grow  int
 	Right bool
-	// Spare says how soon it is left out when room is short: the highest first, and 0 never.
-	Spare int
-	Text  func(Row) Span
-	Draw  func(Area, Row)
+	// DropOrder says how soon the column is left out when room is short: the highest first, and 0 never.
+	DropOrder int
+	Text      func(Row) Span
+	Draw      func(Area, Row)
 }
 
 // Rest lets a column grow into all the room there is.
@@ -26,17 +26,17 @@ func fit[Row any](columns []Column[Row], width int) []Column[Row] {
 		left -= c.Width + 1
 	}
 	for left < 0 {
-		sparest := 0
+		next := 0
 		for i, c := range columns {
-			if c.Spare > columns[sparest].Spare {
-				sparest = i
+			if c.DropOrder > columns[next].DropOrder {
+				next = i
 			}
 		}
-		if columns[sparest].Spare == 0 {
+		if columns[next].DropOrder == 0 {
 			break
 		}
-		left += columns[sparest].Width + 1
-		columns = slices.Delete(columns, sparest, sparest+1)
+		left += columns[next].Width + 1
+		columns = slices.Delete(columns, next, next+1)
 	}
 	for i := range columns {
 		grow := min(columns[i].Grow, max(left, 0))
@@ -56,7 +56,7 @@ type Cursor[Key comparable] struct {
 	page   int
 }
 
-// Track gives the cursor the rows as they now are.
+// Track gives the cursor the rows as they now are. Call it whenever they may have changed, before drawing them.
 func Track[Row any, Key comparable](c *Cursor[Key], rows []Row, key func(Row) Key) {
 	c.keys = c.keys[:0]
 	for _, row := range rows {
@@ -74,7 +74,7 @@ func Track[Row any, Key comparable](c *Cursor[Key], rows []Row, key func(Row) Ke
 	}
 }
 
-// Index is that of the row under the cursor, and whether there is one.
+// Index gives the index of the row under the cursor, and whether there is such a row.
 func (c *Cursor[Key]) Index() (int, bool) { return c.index, c.index < len(c.keys) }
 
 // Chosen gives the key of the row that was chosen, if one was.
@@ -83,7 +83,7 @@ func (c *Cursor[Key]) Chosen() (Key, bool) { return c.key, c.chosen }
 // Choose moves to the row with a key, at the next Track.
 func (c *Cursor[Key]) Choose(key Key) { c.key, c.chosen = key, true }
 
-// Release lets the cursor rest on the first row again.
+// Release forgets the chosen row, so that the cursor stays on whichever row is first.
 func (c *Cursor[Key]) Release() { c.chosen, c.index, c.top = false, 0, 0 }
 
 // Move goes down by so many rows, or up.
@@ -93,7 +93,8 @@ func (c *Cursor[Key]) Move(rows int) { c.moveTo(c.index + rows) }
 func (c *Cursor[Key]) Page() int { return max(c.page, 1) }
 
 func (c *Cursor[Key]) moveTo(index int) {
-	if c.index = max(min(index, len(c.keys)-1), 0); len(c.keys) > 0 {
+	c.index = max(min(index, len(c.keys)-1), 0)
+	if len(c.keys) > 0 {
 		c.Choose(c.keys[c.index])
 	}
 }
@@ -108,7 +109,7 @@ type Table[Row any, Key comparable] struct {
 	Focused bool
 	// Marked shows the cursor although the panel is not focused.
 	Marked bool
-	// Empty is said if there are no rows.
+	// Empty is shown if there are no rows.
 	Empty []Span
 	// OnPoint, if set, is called when the mouse has moved the cursor.
 	OnPoint func()

@@ -75,7 +75,7 @@ func (a Area) Print(x, y int, spans ...Span) int {
 	return x
 }
 
-// maxMarks is in bytes.
+// maxMarks is the most bytes of combining marks that one cell keeps.
 const maxMarks = 12
 
 // PrintRight ends spans at the right edge, and returns the column where they start.
@@ -113,15 +113,18 @@ func Wrap(text Span, width int) (lines []Line) {
 			if r == ' ' {
 				space = at
 			}
-			if used += glyphWidth(r); used > width && at > 0 {
-				if end = at; space > 0 {
+			used += glyphWidth(r)
+			if used > width && at > 0 {
+				end = at
+				if space > 0 {
 					end = space
 				}
 				break
 			}
 		}
 		lines = append(lines, Line{{rest[:end], text.Style}})
-		if rest = strings.TrimLeft(rest[end:], " "); rest == "" {
+		rest = strings.TrimLeft(rest[end:], " ")
+		if rest == "" {
 			return lines
 		}
 	}

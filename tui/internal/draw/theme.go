@@ -49,20 +49,20 @@ const reset = "\x1b[m"
 // A Theme holds the terminal's code for each style.
 type Theme struct{ codes [2 * shaded]string }
 
-// Each colour is for a light ground, then a dark one. They are of the 256 that nearly every terminal has,
-// and those for text have a contrast of 4.5 or more against their ground.
+// Each colour is for a light background, then a dark one. They are of the 256 that nearly every terminal has,
+// and those for text have a contrast of 4.5 or more against their background.
 var (
-	ground = [2]string{"231", "233"}
-	shade  = [2]string{"254", "237"}
-	inks   = [styles][2]string{
+	background = [2]string{"231", "233"}
+	shade      = [2]string{"254", "237"}
+	inks       = [styles][2]string{
 		Plain: {"16", "253"}, Strong: {"16", "231"}, Dim: {"241", "246"}, Rule: {"246", "240"},
 		Accent: {"25", "75"}, Good: {"22", "114"}, Warn: {"130", "221"}, Bad: {"160", "203"}, Other: {"91", "183"},
 		firstSeries: {"25", "75"}, {"130", "215"}, {"22", "114"}, {"91", "183"}, {"23", "80"}, {"125", "211"},
 	}
 )
 
-// NewTheme makes the dark or the light theme. Unless it paints its own ground, the terminal's shows through.
-func NewTheme(dark, paintsGround bool) *Theme {
+// NewTheme makes the dark or the light theme. Unless it paints its own background, the terminal's shows through.
+func NewTheme(dark, paintsBackground bool) *Theme {
 	side := 0
 	if dark {
 		side = 1
@@ -75,13 +75,13 @@ func NewTheme(dark, paintsGround bool) *Theme {
 			continue
 		}
 		look := lipgloss.NewStyle().Bold(ink == Strong || ink == Bad || style&badge != 0).Reverse(style&badge != 0)
-		if paintsGround || style&shaded != 0 || ink > Strong {
+		if paintsBackground || style&shaded != 0 || ink > Strong {
 			look = look.Foreground(lipgloss.Color(inks[ink][side]))
 		}
 		if style&shaded != 0 {
 			look = look.Background(lipgloss.Color(shade[side]))
-		} else if paintsGround {
-			look = look.Background(lipgloss.Color(ground[side]))
+		} else if paintsBackground {
+			look = look.Background(lipgloss.Color(background[side]))
 		}
 		code, _, _ := strings.Cut(look.Render("|"), "|")
 		theme.codes[i] = reset + code

@@ -1,0 +1,64 @@
+package listing
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/roverdeck/roverdeck/tui/internal/keys"
+)
+
+// A SortKey is one way to sort a list. Rows that it finds equal keep their order.
+type SortKey[Row any] struct {
+	Name    string
+	Compare func(a, b Row) int
+}
+
+// By makes a SortKey that compares one value of each row, lowest first.
+func By[Row any, Key cmp.Ordered](name string, key func(Row) Key) SortKey[Row] {
+	return SortKey[Row]{name, func(a, b Row) int { return cmp.Compare(key(a), key(b)) }}
+}
+
+// Sorting is the sort key and direction that the operator has chosen. The zero value is a list's first key, forwards.
+type Sorting[Row any] struct {
+	chosen   int
+	reversed bool
+}
+
+// Sort puts rows in the chosen order.
+func (s Sorting[Row]) Sort(rows []Row, sortKeys []SortKey[Row]) {
+	slices.SortStableFunc(rows, sortKeys[s.chosen].Compare)
+	if s.reversed {
+		slices.Reverse(rows)
+	}
+}
+
+// Remark describes the order for a panel's title, unless it is the usual one.
+func (s Sorting[Row]) Remark(sortKeys []SortKey[Row]) string {
+	switch {
+	case s.reversed:
+		return "by " + sortKeys[s.chosen].Name + ", reversed"
+	case s.chosen > 0:
+		return "by " + sortKeys[s.chosen].Name
+	}
+	return ""
+}
+
+// Bindings gives the keys that change the order.
+func (s *Sorting[Row]) Bindings(sortKeys []SortKey[Row]) []keys.Binding {
+	next := (s.chosen + 1) % len(sortKeys)
+	return []keys.Binding{
+		keys.Bind("s", "sort", "sort by "+sortKeys[next].Name+", and so on", func() { *s = Sorting[Row]{chosen: next} }),
+		keys.Bind("S", "", "reverse the order", func() { s.reversed = !s.reversed }),
+	}
+}
+
+// TrueFirst compares two booleans so that true sorts before false.
+func TrueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}

@@ -1,0 +1,129 @@
+package fleettab
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/tui/internal/draw"
+	"github.com/roverdeck/roverdeck/tui/internal/format"
+	"github.com/roverdeck/roverdeck/tui/internal/roster"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
+	"github.com/roverdeck/roverdeck/tui/internal/widget"
+)
+
+const detailLabelWidth = 8
+
+// drawDetail shows every channel of one rover, and as many charts as there is room for.
+func drawDetail(c *ui.Console, panel draw.Area, r *roster.Row) {
+	s := c.Snap
+	heard := draw.Dim.Text("heard " + format.Age(s, r.StatusAt) + " ago")
+	if r.State != fleet.Live {
+		heard = format.StateStyle(r.State).Textf("%s, %s old", r.State, format.Age(s, r.StatusAt))
+	}
+	name := draw.Strong.Text(format.Shorten(format.RoverLabel(s, r.Name), max(panel.W-24, 3)))
+	if !r.HasStatus() {
+		panel.Panel(false, name).Notice(draw.Dim.Text("It has sent no Status."))
+		return
+	}
+	a := panel.Panel(false, name, draw.Rule.Text(" ─ "), heard)
+	a.Print(0, 0, positionLine(s, r.Rover, a.W)...)
+	for i, q := range format.Channels[:format.SensorCount] {
+		drawSensor(a.Row(1+i), s, r.Rover, q)
+	}
+	_, rest := a.CutTop(1 + format.SensorCount)
+	facts := roverFacts(s, r, rest.W)
+	rest.Lines(facts)
+	if r.State != fleet.Live {
+		a.Tint(draw.Dim)
+	}
+
+	const chartRows = 8
+	_, rest = rest.CutTop(len(facts) + 1)
+	charts := min(rest.H/chartRows, format.SensorCount)
+	for i, q := range format.Channels[:charts] {
+		var box draw.Area
+		box, rest = rest.CutTop(rest.H / (charts - i))
+		title, box := box.CutTop(1)
+		title.Print(0, 0, draw.Plain.Text(q.Name), draw.Dim.Text(" "+q.Unit))
+		chart := widget.HistoryChart(s, q, widget.FittingSpan(s, r.Rover, 30*time.Minute), []*fleet.Rover{r.Rover})
+		chart.Draw(box, "nothing lately")
+	}
+}
+
+// positionLine gives a rover's position and, if there is room, its bearing from the station.
+func positionLine(s *fleet.Snapshot, r *fleet.Rover, width int) draw.Line {
+	if !r.Located {
+		return draw.Line{draw.Warn.Text("invalid position")}
+	}
+	line := draw.Line{draw.Plain.Text(format.Position(r.Location))}
+	switch away := "  " + format.Bearing(s, s.Run.Config.Site, r.Location); {
+	case r.OutsideFence:
+		return append(line, draw.Bad.Text(" ▲ outside"))
+	case width >= 52:
+		return append(line, draw.Dim.Text(away+" of the station"))
+	case line.Width()+len(away) <= width:
+		return append(line, draw.Dim.Text(away))
+	}
+	return line
+}
+
+// drawSensor draws one channel on one row: its name, its value and a sparkline.
+func drawSensor(a draw.Area, s *fleet.Snapshot, r *fleet.Rover, q format.Channel) {
+	a.Print(0, 0, draw.Dim.Text(q.Name))
+	a.Sub(detailLabelWidth-1, 0, 7, 1).PrintRight(0, q.Latest(s, r))
+	a.Print(detailLabelWidth+7, 0, draw.Dim.Text(q.Unit))
+	_, spark := a.CutLeft(detailLabelWidth + 11)
+	value, valid := r.Report.Status.Value(q.Field)
+	if style, side := q.Check(s, value); valid && side != "" {
+		spark, _ = spark.CutRight(spark.W - spark.PrintRight(0, style.Text(" ▲ "+side)))
+	}
+	recent := r.History.Recent()
+	var values []float64
+	for i := max(recent.Len()-spark.W, 0); i < recent.Len(); i++ {
+		sample := recent.At(i)
+		value, valid := q.Read(&sample)
+		if sample.AfterGap {
+			values = append(values, math.NaN())
+		}
+		if !valid {
+			value = math.NaN()
+		}
+		values = append(values, value)
+	}
+	spark.Sub(0, 0, len(values), 1).Sparkline(values, q.MinSpan, draw.Accent)
+}
+
+// roverFacts gives the lines under the sensors.
+func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
+	status, progress := &r.Report.Status, r.Report.Progress
+	health := draw.Plain.Text(s.Subsystem(status.Raw(codec.FieldSubsystem), status.Raw(codec.FieldSubsystemCode)))
+	if status.Alert() {
+		health = draw.Bad.Text("▲ alert " + health.Text)
+	} else if health.Text == "" {
+		health.Text = "no alert"
+	}
+	job := r.Job()
+	if m := r.Mission; m != nil {
+		job += fmt.Sprintf(", %d of %d in", format.FinishedTasks(m), len(m.Plan.Tasks))
+	} else if r.RunningCommand() {
+		job = r.Command.Summary
+	}
+	if load := fmt.Sprint(", carries ", progress.ResultsWaiting); progress.ResultsWaiting > 0 && detailLabelWidth+len(job+load) <= width {
+		job += load
+	}
+	route := r.Path.Names()
+	slices.Reverse(route)
+	clock := time.UnixMilli(int64(status.Raw(codec.FieldTime))).UTC()
+	return []draw.Line{
+		format.Labelled("health", detailLabelWidth, health),
+		format.Labelled("job", detailLabelWidth, draw.Plain.Text(job)),
+		format.Labelled("route", detailLabelWidth, draw.Plain.Text("⌂ → "+format.Join(route, " → ", format.RoverNumber))),
+		format.Labelled("link", detailLabelWidth, draw.Plain.Textf("%s, missed %d of %d", format.Latency(r.RoundTrip), r.Missed, r.Missed+r.Statuses)),
+		format.Labelled("uptime", detailLabelWidth, draw.Plain.Textf("%d h, %s", status.Raw(codec.FieldHours), format.Plural(r.Reboots, "reboot"))),
+		format.Labelled("clock", detailLabelWidth, draw.Plain.Text(clock.Format(time.DateTime))),
+	}
+}

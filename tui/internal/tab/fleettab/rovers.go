@@ -1,0 +1,88 @@
+package fleettab
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/tui/internal/draw"
+	"github.com/roverdeck/roverdeck/tui/internal/format"
+	"github.com/roverdeck/roverdeck/tui/internal/roster"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
+)
+
+// drawRovers draws the table of rovers or, with none, says why none is heard.
+func (p *pane) drawRovers(c *ui.Console, a draw.Area) {
+	s, r := c.Snap, &c.Roster
+	marks := ""
+	if n := len(r.MarkedNames()); n > 0 {
+		marks = fmt.Sprint(n, " marked")
+	}
+	empty := []draw.Span{draw.Strong.Text("No rover has been heard yet."), {}, draw.Dim.Text("Each appears with its first Status.")}
+	if silence := s.Silence(); silence != fleet.NotSilent && c.Player == nil {
+		empty[2] = draw.Warn.Text("The radio gives " + silence.String() + ".")
+	} else if silence != fleet.NotSilent && silence != fleet.NoBytes {
+		empty[2] = draw.Warn.Text("The log has " + silence.String() + ".")
+	}
+	draw.Table[*roster.Row, codec.Name]{
+		Title: format.Title("Fleet", marks, r.Sorting.Remark(roster.SortKeys), r.Filter.Remark()), Columns: roverColumns(c, a.W), Rows: r.Rows, Cursor: &r.Cursor,
+		Focused: p.focus == inRovers, Marked: true, Empty: r.Filter.EmptyText(empty...), OnPoint: func() { p.focus = inRovers },
+	}.Draw(a)
+}
+
+// roverColumns gives the table's columns for a panel of some width.
+func roverColumns(c *ui.Console, width int) []draw.Column[*roster.Row] {
+	s := c.Snap
+	reading := func(title string, field codec.Field, spare int) draw.Column[*roster.Row] {
+		return draw.Column[*roster.Row]{Title: title, Width: 7, Right: true, DropOrder: spare, Text: func(r *roster.Row) draw.Span {
+			return format.ChannelOf(field).Latest(s, r.Rover)
+		}}
+	}
+	nameWidth := 0
+	for _, name := range s.Run.Config.RoverNames {
+		nameWidth = max(nameWidth, draw.Width(name))
+	}
+	return []draw.Column[*roster.Row]{
+		{Title: "   rover", Width: 10, Grow: min(max(nameWidth-4, 0), width/8-2), Draw: func(a draw.Area, r *roster.Row) {
+			if c.Roster.Marked[r.Name] {
+				a.Set(0, 0, '◆', draw.Accent)
+			}
+			a.Print(1, 0, format.AlarmMark(r.Alarm))
+			a.Print(3, 0, draw.Strong.Text(format.RoverNumber(r.Name)), draw.Plain.Text(" "+s.Run.Config.RoverNames[r.Name]))
+		}},
+		{Title: "state", Width: 5, Text: func(r *roster.Row) draw.Span { return format.StateStyle(r.State).Text(string(r.State)) }},
+		{Title: "heard", Width: 6, Right: true, Text: func(r *roster.Row) draw.Span { return format.StatusAge(s, r.Rover) }},
+		{Title: " charge", Width: 6 + min(width/11, 10), Draw: func(a draw.Area, r *roster.Row) { drawCharge(a, s, r) }},
+		reading("in °C", codec.FieldInternalTemp, 3),
+		reading("out °C", codec.FieldAmbientTemp, 4),
+		reading("wind", codec.FieldWind, 5),
+		{Title: "hops", Width: 5, Right: true, DropOrder: 2, Text: func(r *roster.Row) draw.Span {
+			if r.State != fleet.Live || r.Path.Len() == 0 {
+				return draw.Dim.Text(format.None)
+			}
+			return draw.Plain.Text(strconv.Itoa(r.Path.Len()))
+		}},
+		{Title: " job", Width: 1 + min(max(width/7, 4), 12), Grow: 4, DropOrder: 1, Text: func(r *roster.Row) draw.Span {
+			if r.Mission == nil && r.Report.Progress.Activity == codec.ActivityIdle || r.State != fleet.Live {
+				return draw.Dim.Text(" " + r.Job())
+			}
+			return draw.Plain.Text(" " + r.Job())
+		}},
+	}
+}
+
+// drawCharge draws a rover's charge as a bar and a percentage.
+func drawCharge(a draw.Area, s *fleet.Snapshot, r *roster.Row) {
+	charge, valid := r.Report.Status.Value(codec.FieldCharge)
+	text := format.ChannelOf(codec.FieldCharge).Latest(s, r.Rover)
+	if valid && r.HasStatus() {
+		text.Text = fmt.Sprintf("%.0f%%", charge)
+		style := text.Style
+		if style == draw.Plain {
+			style = draw.Good
+		}
+		a.Sub(1, 0, a.W-6, 1).Bar(charge/100, style)
+	}
+	a.PrintRight(0, text)
+}

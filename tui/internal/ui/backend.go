@@ -1,0 +1,41 @@
+package ui
+
+import (
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/replay"
+)
+
+// Backend is what a console shows and controls. Package tui describes its parts to callers.
+type Backend struct {
+	Source interface{ Snapshot() *fleet.Snapshot }
+	// Controls is nil for a console that cannot transmit.
+	Controls Controls
+	// Pace is nil unless the clock is a simulation's or a replay's.
+	Pace Pace
+	// Player is nil unless the console replays a log or watches another station.
+	Player *replay.Player
+}
+
+// Controls is the console's side of tui.Controls.
+type Controls interface {
+	Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error)
+	CancelCommand(serial uint64) error
+	SendMessage(rover codec.Name, data []byte) (fleet.Message, error)
+	Submit(plans []mission.Plan) ([]mission.Mission, error)
+	Amend(id uint32, plan mission.Plan) (mission.Mission, error)
+	Cancel(id uint32) (mission.Mission, error)
+	Requeue(id uint32) (mission.Mission, error)
+	ActOnAlarm(action fleet.AlarmAction) error
+	CutEngine() error
+	SaveResults(dir string, missionID uint32) (int, error)
+}
+
+// Pace is the console's side of tui.Pace.
+type Pace interface {
+	Paused() bool
+	SetPaused(paused bool)
+	Speed() float64
+	SetSpeed(speed float64)
+}

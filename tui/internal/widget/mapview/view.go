@@ -1,0 +1,174 @@
+// Package mapview draws the fleet on a map. The Map tab, the Fleet tab's overview and a mission's detail all use it.
+package mapview
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/tui/internal/draw"
+	"github.com/roverdeck/roverdeck/tui/internal/format"
+	"github.com/roverdeck/roverdeck/tui/internal/roster"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
+)
+
+const (
+	trailLength = 30 * time.Minute
+	// The scale is in metres to a dot.
+	finestScale, coarsestScale = 0.05, 50_000.0
+)
+
+// A View draws the fleet true to scale, north up. Until the operator pans or zooms it, it keeps everything in sight.
+type View struct {
+	// Steered stops the view from fitting itself to the fleet, so that Centre stays where it is put.
+	Steered bool
+	Centre  codec.Location
+	// Mission, if set, is the one mission to show, with its rovers.
+	Mission              *mission.Mission
+	HideHops, HideTrails bool
+	// Area is where the map was last drawn, inside its panel.
+	Area draw.Area
+
+	body     geo.Body
+	scale    float64 // in metres to a dot
+	clusters []Cluster
+}
+
+// Project gives the point of the map's area at which a position is drawn.
+func (v *View) Project(l codec.Location) draw.Point {
+	east, north := v.body.Offset(v.Centre, l)
+	return draw.Point{X: float64(v.Area.W*draw.DotsAcross)/2 + east/v.scale, Y: float64(v.Area.H*draw.DotsDown)/2 - north/v.scale}
+}
+
+// Locate gives the position in the middle of a cell.
+func (v *View) Locate(x, y int) codec.Location {
+	return v.body.Move(v.Centre,
+		(float64(x)+0.5-float64(v.Area.W)/2)*draw.DotsAcross*v.scale, (float64(v.Area.H)/2-float64(y)-0.5)*draw.DotsDown*v.scale)
+}
+
+// Pan moves the map by so many cells.
+func (v *View) Pan(right, down int) {
+	v.Steered = true
+	v.Centre = v.body.Move(v.Centre, float64(right*draw.DotsAcross)*v.scale, -float64(down*draw.DotsDown)*v.scale)
+}
+
+// Zoom goes in for a step of -1, and out for 1. The anchor stays where it is on the screen.
+func (v *View) Zoom(step int, anchor codec.Location) {
+	const factor = 1.5
+	scale := v.scale * factor
+	if step < 0 {
+		scale = v.scale / factor
+	}
+	scale = min(max(scale, finestScale), coarsestScale)
+	east, north := v.body.Offset(anchor, v.Centre)
+	v.Centre = v.body.Move(anchor, east*scale/v.scale, north*scale/v.scale)
+	v.scale, v.Steered = scale, true
+}
+
+// shows reports whether a rover belongs on this map.
+func (v *View) shows(r *fleet.Rover) bool {
+	return v.Mission == nil || slices.ContainsFunc(v.Mission.Holders, func(h mission.Holder) bool { return h.Rover == r.Name })
+}
+
+// eachTask visits the tasks that belong on this map: those of its one mission, or else of every open mission.
+func (v *View) eachTask(s *fleet.Snapshot, visit func(m *mission.Mission, task int)) {
+	for i := range s.Missions {
+		if m := &s.Missions[i]; m == v.Mission || v.Mission == nil && !m.State.Over() {
+			for task := range m.Plan.Tasks {
+				visit(m, task)
+			}
+		}
+	}
+}
+
+// fit sets the centre and the scale so that everything is in sight. Both move only in steps, so that the map stands
+// still while the rovers move on it.
+func (v *View) fit(s *fleet.Snapshot) {
+	origin := s.Run.Config.Site
+	var positions []codec.Location
+	for i := range s.Rovers {
+		if r := &s.Rovers[i]; roster.HasPosition(r) && v.shows(r) {
+			positions = append(positions, r.Location)
+		}
+	}
+	// A log with no settings of its own has a station that is only assumed, and may be a world away.
+	if s.Run.Started.IsZero() && len(positions) > 0 {
+		origin = positions[0]
+	}
+	v.eachTask(s, func(m *mission.Mission, task int) { positions = append(positions, m.Plan.Tasks[task].Site) })
+	var west, east, south, north float64
+	include := func(l codec.Location) {
+		x, y := v.body.Offset(origin, l)
+		west, east, south, north = min(west, x), max(east, x), min(south, y), max(north, y)
+	}
+	needed := func() float64 {
+		return max((east-west)/float64(max(v.Area.W-10, 1)*draw.DotsAcross), (north-south)/float64(max(v.Area.H-2, 1)*draw.DotsDown), 0.5)
+	}
+	for _, l := range positions {
+		include(l)
+	}
+	// The fence is taken in unless the fleet would be lost in it.
+	if fence := s.Run.Config.Fence; len(fence) > 0 && v.Mission == nil && v.Area.H > 24 &&
+		v.body.Distance(origin, fence[0]) < needed()*float64(v.Area.H*draw.DotsDown) {
+		for _, corner := range fence {
+			include(corner)
+		}
+	}
+	const zoomStep = 1.15
+	v.scale = math.Pow(zoomStep, math.Ceil(math.Log(needed())/math.Log(zoomStep)))
+	snap := func(metres float64) float64 {
+		return math.Round(metres/v.scale/draw.DotsDown) * v.scale * draw.DotsDown
+	}
+	v.Centre = v.body.Move(origin, snap((west+east)/2), snap((south+north)/2))
+}
+
+// Draw fills a panel with the map and its scale bar.
+func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
+	s := c.Snap
+	v.body, v.Area = s.Run.Config.Body, panel.Panel(false, title...)
+	if !v.Steered {
+		v.fit(s)
+	}
+	if !v.HideHops && v.Mission == nil {
+		v.drawHops(s, c.Roster.Chosen())
+	}
+	v.drawFence(s.Run.Config.Fence)
+	if !v.HideTrails {
+		v.drawTrails(s)
+	}
+	v.eachTask(s, func(m *mission.Mission, task int) {
+		x, y := v.Project(m.Plan.Tasks[task].Site).Cell()
+		mark := "◇"
+		if m.Finished(task) {
+			mark = "◆"
+		}
+		if v.Mission != nil {
+			mark += strconv.Itoa(task + 1)
+		}
+		v.Area.Print(x, y, draw.Other.Text(mark))
+	})
+	outOfSight := v.clusterRovers(s)
+	for _, g := range v.clusters {
+		v.Area.Print(g.x, g.y, g.label(&c.Roster)...)
+	}
+
+	perCell := v.scale * draw.DotsAcross
+	length := draw.RoundStep(perCell * 6)
+	bar := draw.Line{draw.Plain.Text("├" + string(slices.Repeat([]rune{'─'}, max(int(math.Round(length/perCell))-1, 0))) + "┤ " + scaleText(length))}
+	if outOfSight > 0 {
+		bar = append(draw.Line{draw.Warn.Textf("%d out of sight  ", outOfSight)}, bar...)
+	}
+	panel.Footnote(bar...)
+}
+
+func scaleText(metres float64) string {
+	if metres < 1 {
+		return format.Decimal(math.Round(metres*100)) + " cm"
+	}
+	return format.Distance(metres)
+}
