@@ -65,10 +65,10 @@ func (h host) Admit(peer codec.Name, size codec.Size) link.Answer {
 }
 
 func (h host) Store(peer codec.Name, kind codec.Kind, content []byte) link.Answer {
-	h.thinkAt = h.now
+	h.stepNow()
 	switch kind {
 	case codec.KindResults:
-		return h.takeCopies(peer, content)
+		return h.storeCopies(peer, content)
 	case codec.KindFence:
 		fence, err := codec.DecodeFence(content)
 		if err != nil {
@@ -76,11 +76,11 @@ func (h host) Store(peer codec.Name, kind codec.Kind, content []byte) link.Answe
 		}
 		return storedIf(h.commit(func(m *Memory) { m.Fence = fence }))
 	default:
-		return h.takeAssignment(kind, content)
+		return h.storeAssignment(kind, content)
 	}
 }
 
-func (h host) takeAssignment(kind codec.Kind, content []byte) link.Answer {
+func (h host) storeAssignment(kind codec.Kind, content []byte) link.Answer {
 	assignment, err := codec.DecodeAssignment(content)
 	if err != nil || slices.ContainsFunc(assignment.Instructions, func(in codec.Instruction) bool { return !in.Site.Valid() }) {
 		return link.Refuse(codec.ReasonUnsupported)
@@ -89,17 +89,17 @@ func (h host) takeAssignment(kind codec.Kind, content []byte) link.Answer {
 		return answer
 	}
 	// New work may bear an old mission's number, as from a station that has started a new database.
-	namesake := func(id codec.Identity) bool {
+	sameMission := func(id codec.Identity) bool {
 		return kind == codec.KindAssignment && len(assignment.Instructions) > 0 && id.Mission == assignment.Instructions[0].Mission
 	}
 	if !h.commit(func(m *Memory) {
 		m.AssignmentSerial, m.Queue, m.Site = assignment.Serial, assignment.Instructions, nil
-		m.Delivered = slices.DeleteFunc(slices.Clone(m.Delivered), namesake)
+		m.Delivered = slices.DeleteFunc(slices.Clone(m.Delivered), sameMission)
 	}) {
 		return link.Busy()
 	}
 	h.work.reading, h.work.unloading = nil, false
-	h.statusAt = h.now // it may be the last chance before we drive out of range
+	h.requestStatus() // it may be the last chance before we drive out of range
 	if h.config.Observer != nil {
 		h.config.Observer.TookAssignment(assignment)
 	}

@@ -65,7 +65,7 @@ func (r *Rover) helpsTeam(id codec.Identity) bool {
 	return len(queue) > 0 && queue[0].Mission == id.Mission && queue[0].Revision == id.Revision
 }
 
-func (r *Rover) sent(e link.Sent) {
+func (r *Rover) handleSent(e link.Sent) {
 	s := &r.share
 	s.declined = !e.Answered || !e.Answer.Accepted()
 	if s.declined || e.Size != s.offeredSize {
@@ -103,9 +103,9 @@ func markSent(results []Held, peer codec.Name, has func(Held) bool) []Held {
 	return results
 }
 
-// takeCopies keeps another rover's results. In the station's reach their owner can deliver them,
+// storeCopies keeps another rover's results. In the station's reach their owner can deliver them,
 // so only those that count towards our own mission are kept.
-func (r *Rover) takeCopies(peer codec.Name, content []byte) link.Answer {
+func (r *Rover) storeCopies(peer codec.Name, content []byte) link.Answer {
 	copies, err := codec.DecodeResults(content)
 	if err != nil {
 		return link.Refuse(codec.ReasonUnsupported)

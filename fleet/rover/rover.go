@@ -16,8 +16,8 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// tick is how often a rover that has anything to do looks at its sensors.
-const tick = 2 * time.Second
+// sensePeriod is how often a rover that has anything to do looks at its sensors.
+const sensePeriod = 2 * time.Second
 
 // Config sets up a Rover.
 type Config struct {
@@ -63,14 +63,12 @@ type Rover struct {
 	senses Senses
 
 	thinkAt  time.Time
-	statusAt time.Time
-	statusMS int64 // the time in the last one
-	alerting bool
 	engaged  bool
 	activity codec.Activity
 
-	work  work
-	share sharing
+	status statusSchedule
+	work   work
+	share  sharing
 }
 
 // New boots a rover.
@@ -95,8 +93,7 @@ func New(now time.Time, c Config) (*Rover, error) {
 		return nil, err
 	}
 	c.Hardware.Stand(now, false)
-	// A fleet that is switched on together must not speak together.
-	r.statusAt = now.Add(r.between(0, r.node.StatusPeriod()/3))
+	r.scheduleFirstStatus()
 	return r, nil
 }
 
@@ -124,14 +121,15 @@ func (r *Rover) Poll(now time.Time) (frames [][]byte) {
 		if now.Before(r.thinkAt) && r.engaged == r.node.Engaged() {
 			return frames
 		}
-		r.think()
+		r.step()
 	}
 }
 
 // setClock keeps Status going out when the clock is set back.
 func (r *Rover) setClock(now time.Time) {
 	if now.Before(r.now) {
-		r.statusAt, r.thinkAt = r.statusAt.Add(now.Sub(r.now)), now
+		r.status.shift(now.Sub(r.now))
+		r.thinkAt = now
 	}
 	r.now = now
 }
@@ -149,16 +147,16 @@ func (r *Rover) handle(event link.Event) {
 	case link.Hailed:
 		r.share.hailed(e.Peer)
 	case link.Sent:
-		r.sent(e)
+		r.handleSent(e)
 	case link.Parted:
 		r.parted(e)
 	case link.MessageReceived:
-		r.takeMessage(e)
+		r.handleMessage(e)
 	}
 }
 
-// takeMessage knows a repeat even after a reboot: an author's messages come one at a time.
-func (r *Rover) takeMessage(message link.MessageReceived) {
+// handleMessage knows a repeat even after a reboot: an author's messages come one at a time.
+func (r *Rover) handleMessage(message link.MessageReceived) {
 	if last := r.memory.LastMessage[message.Peer]; last != nil && *last == message.ID {
 		return
 	}
@@ -168,65 +166,64 @@ func (r *Rover) takeMessage(message link.MessageReceived) {
 	}
 }
 
-func (r *Rover) think() {
+// step reads the sensors, advances the work, sends what is due and sets the hardware.
+func (r *Rover) step() {
 	r.senses = r.config.Hardware.Sense(r.now)
 	r.thinkAt = r.now.Add(time.Hour)
 	wasBusy := r.activity != codec.ActivityIdle
-	r.finishWhatIsDone()
+	r.advanceWork()
 	r.activity = r.currentActivity()
 
-	// The station is waiting to hear of these, and must know that we are idle before we call it.
-	alert := r.senses.Alert || !r.memory.Fence.Contains(r.senses.Location)
-	if (alert && !r.alerting) || (wasBusy && r.activity == codec.ActivityIdle) || !r.now.Before(r.statusAt) {
-		r.sendStatus(alert)
+	// The station must know that we are idle before we call it.
+	if wasBusy && r.activity == codec.ActivityIdle {
+		r.requestStatus()
 	}
-	r.alerting = alert
-	r.thinkBy(r.statusAt)
+	r.sendStatusIfDue(r.senses.Alert || !r.memory.Fence.Contains(r.senses.Location))
 
 	if !r.node.Engaged() {
 		r.talkIfDue()
 	}
 	r.engaged = r.node.Engaged()
-	r.act()
+	r.controlHardware()
 	if r.activity != codec.ActivityIdle {
-		r.thinkBy(r.now.Add(tick))
+		r.stepBy(r.now.Add(sensePeriod))
 	}
 }
 
-func (r *Rover) thinkBy(t time.Time) {
+// stepNow makes the next Poll run a step.
+func (r *Rover) stepNow() { r.thinkAt = r.now }
+
+// stepBy makes sure that a step runs no later than t.
+func (r *Rover) stepBy(t time.Time) {
 	if t.Before(r.thinkAt) {
 		r.thinkAt = t
 	}
 }
 
-// reached reports whether a time has come. If not, the rover thinks again then.
+// reached reports whether a time has come. If not, it schedules a step for then.
 func (r *Rover) reached(t time.Time) bool {
 	if t.After(r.now) {
-		r.thinkBy(t)
+		r.stepBy(t)
 		return false
 	}
 	return true
 }
 
-func (r *Rover) sendStatus(alert bool) {
-	period := r.node.StatusPeriod()
-	wait := r.between(period*9/10, period*11/10)
-	r.statusAt = r.now.Add(wait)
+// progress describes the rover's work for its next Status. The sender fills in NextStatus.
+func (r *Rover) progress() codec.Progress {
 	m := &r.memory
 	progress := codec.Progress{
 		Location: r.senses.Location, Boots: m.Boots, Activity: r.activity,
 		AssignmentSerial: uint32(m.AssignmentSerial), CommandSerial: uint32(m.CommandSerial),
-		ResultsWaiting: uint16(min(len(m.Results), math.MaxUint16)), NextStatus: uint8(math.Ceil(wait.Seconds())),
+		ResultsWaiting: uint16(min(len(m.Results), math.MaxUint16)),
 	}
 	if len(m.Queue) > 0 {
 		progress.Instruction = m.Queue[0].Number
 	}
-	// Were its time to go back within a boot, as when a clock is set, the station would take it for a recording.
-	r.statusMS = max(r.now.UnixMilli(), r.statusMS+1)
-	// It fails only if the queue to the station is full, and then the next Status will do.
-	_, _ = r.node.Report(codec.Report{Status: r.senses.status(r.statusMS, alert), HasProgress: true, Progress: progress})
+	return progress
 }
 
+// between returns a random duration from low to high, inclusive.
 func (r *Rover) between(low, high time.Duration) time.Duration {
 	return low + time.Duration(r.config.Rand.Int64N(int64(high-low)+1))
 }

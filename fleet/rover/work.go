@@ -21,7 +21,7 @@ type work struct {
 	target   codec.Location
 	charging bool
 
-	resting bool
+	lowBattery bool
 	// unloading says that the memory is full of its own results, so it must deliver them before it goes on.
 	unloading bool
 	reading   *codec.Result // being taken
@@ -67,16 +67,16 @@ func (r *Rover) currentActivity() codec.Activity {
 	return codec.ActivityWorking
 }
 
-func (r *Rover) finishWhatIsDone() {
+func (r *Rover) advanceWork() {
 	if r.memory.Command != nil {
 		r.work.reading = nil
 		if !r.commandIsDone() || !r.commit(func(m *Memory) { m.Command = nil }) {
 			return
 		}
-		r.statusAt = r.now
+		r.requestStatus()
 	}
 	if r.work.reading != nil && r.reached(r.work.readyAt) {
-		r.keepReading()
+		r.storeReading()
 	}
 	for len(r.memory.Queue) > 0 && r.instructionIsDone() && r.nextInstruction() {
 		r.share.betweenTasks = true
@@ -145,13 +145,13 @@ func (r *Rover) readingsFor(in codec.Instruction) (count int) {
 	return count
 }
 
-// act sets the hardware to what the rover should be doing now.
-func (r *Rover) act() {
+// controlHardware sets the hardware to what the rover should be doing now.
+func (r *Rover) controlHardware() {
 	w := &r.work
-	w.resting = r.senses.Charge < flatCharge || (w.resting && r.senses.Charge < restedCharge)
+	w.lowBattery = r.senses.Charge < flatCharge || (w.lowBattery && r.senses.Charge < restedCharge)
 	target, away := r.destination()
-	drive := away && !r.engaged && !w.resting && !r.share.swapping()
-	charge := !drive && (w.resting || (r.memory.Command != nil && r.memory.Command.Command.Mode() == codec.ModeRecharge))
+	drive := away && !r.engaged && !w.lowBattery && !r.share.swapping()
+	charge := !drive && (w.lowBattery || (r.memory.Command != nil && r.memory.Command.Command.Mode() == codec.ModeRecharge))
 	switch {
 	case drive && (!w.driving || w.target != target):
 		r.config.Hardware.DriveTo(r.now, target)
@@ -162,7 +162,7 @@ func (r *Rover) act() {
 	r.node.SetMoving(drive)
 
 	if r.activity == codec.ActivityWorking && r.memory.Queue[0].Action == codec.ActionExperiment &&
-		w.reading == nil && !w.resting && !w.unloading && !r.share.swapping() && !r.instructionIsDone() {
+		w.reading == nil && !w.lowBattery && !w.unloading && !r.share.swapping() && !r.instructionIsDone() {
 		r.startReading(r.memory.Queue[0])
 	}
 }
@@ -178,10 +178,10 @@ func (r *Rover) startReading(in codec.Instruction) {
 		return
 	}
 	r.work.reading, r.work.readyAt = &result, r.now.Add(max(takes, time.Millisecond))
-	r.thinkBy(r.work.readyAt)
+	r.stepBy(r.work.readyAt)
 }
 
-func (r *Rover) keepReading() {
+func (r *Rover) storeReading() {
 	result := *r.work.reading
 	r.work.reading = nil
 	results, fits := r.withRoomFor(result)
