@@ -18,10 +18,10 @@ func (e *Engine) linkConfig() link.Config {
 }
 
 // defaultExpiry is how long the station tries to deliver a command or a Message, unless told otherwise.
-func (e *Engine) defaultExpiry() time.Duration { return fleet.DefaultExpiry }
+func (e *core) defaultExpiry() time.Duration { return fleet.DefaultExpiry }
 
 // maxOpened is how many conversations the station opens at a time.
-func (e *Engine) maxOpened() int { return 4 }
+func (e *core) maxOpened() int { return 4 }
 
 // paced adapts a wait that suits a fast and quiet radio to the pace in force.
-func (e *Engine) paced(wait time.Duration) time.Duration { return wait }
+func (e *core) paced(wait time.Duration) time.Duration { return wait }

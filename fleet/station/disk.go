@@ -1,32 +1,22 @@
 package station
 
 import (
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
-const (
-	diskRetry = 5 * time.Second
-	// How much of what is stored a capture file starts with, and so the console shows.
-	restatedMissions = 100
-	restatedResults  = 500
-)
+const diskRetry = 5 * time.Second
 
 // disk is what could not be written, and why.
 type disk struct {
 	databaseTrouble, captureTrouble string
-	// unsaved missions have changed in ways that the rovers would tell us again, so the station carries on.
-	unsaved map[uint32]*mission.Mission
-	retryAt time.Time
+	retryAt                         time.Time
 }
 
 // withStore is the one way to the store, so that every failure raises the alarm.
-func (e *Engine) withStore(use func(*store.Store) error) error {
+func (e *core) withStore(use func(*store.Store) error) error {
 	err := e.setup.StoreErr
 	if e.setup.Store != nil {
 		err = use(e.setup.Store)
@@ -36,16 +26,16 @@ func (e *Engine) withStore(use func(*store.Store) error) error {
 }
 
 // readStore is withStore for what only reads: that it works does not show that writing does.
-func (e *Engine) readStore(use func(*store.Store) error) error {
+func (e *core) readStore(use func(*store.Store) error) error {
 	if e.setup.Store == nil {
 		return e.withStore(use)
 	}
 	return use(e.setup.Store)
 }
 
-func (e *Engine) noteDatabase(err error) { e.noteDisk("database", &e.disk.databaseTrouble, err) }
+func (e *core) noteDatabase(err error) { e.noteDisk("database", &e.disk.databaseTrouble, err) }
 
-func (e *Engine) noteDisk(what string, trouble *string, err error) {
+func (e *core) noteDisk(what string, trouble *string, err error) {
 	if (err != nil) == (*trouble != "") {
 		return
 	}
@@ -63,33 +53,12 @@ func (e *Engine) captureTrouble(err error) {
 	e.noteDisk("capture", &e.disk.captureTrouble, err)
 }
 
-// saveMission stores the mission as it would have to be taken after a crash.
-func (e *Engine) saveMission(m *mission.Mission) error {
-	err := e.withStore(func(s *store.Store) error { return s.SaveMission(e.missionByDay(m.Interrupted(e.now))) })
-	if err == nil {
-		delete(e.disk.unsaved, m.ID)
-	}
-	return err
-}
-
 func (e *Engine) retryDisk() {
 	if !e.now.Before(e.disk.retryAt) {
 		e.saveUnsaved()
 		// From the end of the try, or one that takes as long to fail would leave no time for the radio.
 		e.disk.retryAt = e.setup.Now().Add(diskRetry)
 	}
-}
-
-func (e *Engine) saveUnsaved() {
-	if e.setup.Store == nil {
-		return
-	}
-	for _, id := range slices.Sorted(maps.Keys(e.disk.unsaved)) {
-		if e.saveMission(e.disk.unsaved[id]) != nil {
-			return
-		}
-	}
-	e.saveUnsavedCommands()
 }
 
 // takeStore gives an engine that has none a store.

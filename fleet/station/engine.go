@@ -6,13 +6,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/earth"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
@@ -57,41 +55,31 @@ type Transmission struct {
 // Its driver hands it what the ports deliver, and calls Poll after that and at Poll's deadline.
 // It is safe for concurrent use.
 type Engine struct {
-	mu     sync.Mutex
-	setup  Setup
-	config *config.Config
-	now    time.Time
-	offset time.Duration // of the time of day from now
-
-	node  *link.Node
-	state *fleet.State
+	mu sync.Mutex
+	core
 	earth *earth.Forwarder // nil without that link
-	lines lines
-	disk  disk
 
 	serial   uint64 // the last one issued
 	outbox   outbox
 	missions []*mission.Mission // the open ones, by ID
 	// barred are those with a task outside a fence that has changed since they were queued.
+	unsaved  map[uint32]*mission.Mission
 	barred   map[uint32]bool
 	rovers   [codec.MaxRover + 1]roverWatch
 	surveyed codec.Round
 	fence    []byte // what the rovers are handed; nil if they need nothing
 
-	air        airBudget
 	proofs     proofs
 	remembered remembered
 	parts      []part
 
-	choresAt time.Time
-	out      []Transmission
-	stopped  bool
+	out []Transmission
 }
 
 // NewEngine starts a run. Its ports are down until PortChanged says otherwise.
 func NewEngine(setup Setup) (*Engine, error) {
-	e := &Engine{setup: setup, now: setup.Now(), barred: map[uint32]bool{}}
-	e.setup.Run.Started, e.config, e.choresAt = e.now, &e.setup.Run.Config, e.now
+	e := &Engine{core: core{setup: setup, now: setup.Now()}, barred: map[uint32]bool{}}
+	e.setup.Run.Started, e.config, e.tickAt = e.now, &e.setup.Run.Config, e.now
 	if run, _ := json.Marshal(setup.Run); len(run) > capture.MaxData-1024 {
 		return nil, fmt.Errorf("the settings come to %d kB, and a capture holds %d: shorten the config", len(run)>>10, capture.MaxData>>10-1)
 	}
@@ -107,7 +95,7 @@ func NewEngine(setup Setup) (*Engine, error) {
 	e.node.SetPortUp(e.now, false)
 	e.outbox.changed = make(chan struct{})
 	e.note(fleet.Note{Run: &e.setup.Run})
-	e.disk.unsaved = map[uint32]*mission.Mission{}
+	e.unsaved = map[uint32]*mission.Mission{}
 	e.parts = []part{e.air.part(e), e.proofs.part(e), e.remembered.part(e)}
 	e.load()
 	if err := e.startForwarder(); err != nil {
@@ -138,12 +126,12 @@ func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 		return nil, e.now.Add(time.Hour)
 	}
 	e.pollNode()
-	if !e.now.Before(e.choresAt) {
-		e.choresAt = e.now.Add(chorePeriod)
+	if !e.now.Before(e.tickAt) {
+		e.tickAt = e.now.Add(chorePeriod)
 		e.doChores()
 		e.pollNode()
 	}
-	deadline = earliest(e.choresAt, e.pollEarth(), e.node.Deadline(), e.state.Deadline(), e.outbox.expiry)
+	deadline = earliest(e.tickAt, e.pollEarth(), e.node.Deadline(), e.state.Deadline(), e.outbox.expiry)
 	out, e.out = e.out, nil
 	return out, deadline
 }
@@ -198,14 +186,6 @@ func (e *Engine) nextSerial() uint64 {
 	return e.serial
 }
 
-// hurry has the chores done at the next Poll, and that soon.
-func (e *Engine) hurry() {
-	e.choresAt = e.now
-	if e.setup.Wake != nil {
-		e.setup.Wake()
-	}
-}
-
 func (e *Engine) doChores() {
 	e.reportNoise()
 	e.retryDisk()
@@ -253,38 +233,6 @@ func routesNote(s link.Surveyed) *fleet.Routes {
 		routes.Links = append(routes.Links, [2]int{int(pair[0]), int(pair[1])})
 	}
 	return routes
-}
-
-// record is the one way that anything reaches the fleet's state, so a replay shows what the live run did.
-func (e *Engine) record(channel capture.Channel, sent bool, data []byte) {
-	record := capture.Record{Time: e.now, Channel: channel, Sent: sent, Data: data}
-	if e.setup.Record != nil {
-		e.setup.Record(record)
-	}
-	e.state.Apply(record)
-}
-
-func (e *Engine) note(note fleet.Note) {
-	data, err := json.Marshal(note)
-	if len(data) > capture.MaxData && note.Mission != nil {
-		note.Mission = abridged(note.Mission)
-		data, err = json.Marshal(note)
-	}
-	if err != nil {
-		data, _ = json.Marshal(fleet.Note{Notice: &fleet.Notice{Text: "a record could not be written: " + err.Error()}})
-	}
-	e.record(capture.Note, false, data)
-}
-
-// abridged fits a capture's record: it lacks the tasks' params, and readings past those asked for.
-func abridged(whole *mission.Mission) *mission.Mission {
-	m := whole.Clone()
-	m.Plan.Tasks = slices.Clone(m.Plan.Tasks)
-	for i := range m.Plan.Tasks {
-		task, readings := &m.Plan.Tasks[i], m.Progress[i].Readings
-		task.Params, m.Progress[i].Readings = "", readings[:min(len(readings), task.Repetitions)]
-	}
-	return &m
 }
 
 // earliest ignores zero times.

@@ -198,7 +198,7 @@ func (e *Engine) parted(parted link.Parted) {
 			m.Release(parted.Peer) // let another rover have it
 		}
 	}
-	over.opened, e.choresAt = false, e.now
+	over.opened, e.tickAt = false, e.now
 }
 
 // fenceChanged hands the config's fence to every rover again, and checks the open missions against it.

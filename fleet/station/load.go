@@ -9,6 +9,12 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
+// How much of what is stored a capture file starts with, and so the console shows.
+const (
+	restatedMissions = 100
+	restatedResults  = 500
+)
+
 // load takes up where the last run left off. It sends nothing old: a command that was in flight stays unconfirmed.
 func (e *Engine) load() {
 	var serial uint64
@@ -55,4 +61,29 @@ func (e *Engine) load() {
 	e.planFence()
 	e.restateStored()
 	e.runParts(func(p part) func() { return p.load })
+}
+
+func (e *Engine) restateStored() {
+	var missions []mission.Mission
+	var results []mission.Result
+	if err := e.readStore(func(s *store.Store) (err error) {
+		if missions, err = s.RecentMissions(restatedMissions); err == nil {
+			results, err = s.RecentResults(restatedResults, e.config.Experiments)
+		}
+		return err
+	}); err != nil {
+		e.noteDatabase(err)
+	}
+	for i := range missions {
+		if e.mission(missions[i].ID) == nil {
+			e.note(fleet.Note{Restated: true, Mission: &missions[i]})
+		}
+	}
+	for _, m := range e.missions {
+		e.note(fleet.Note{Restated: true, Mission: m})
+	}
+	for i := range results {
+		e.note(fleet.Note{Restated: true, Result: &results[i]})
+	}
+	e.restateCommands()
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/roverdeck/roverdeck/fleet"
@@ -110,7 +111,7 @@ func (e *Engine) operate(id uint32, change func(*mission.Mission) error) (missio
 }
 
 func (e *Engine) copyOfMission(id uint32) (m mission.Mission, err error) {
-	if known := cmp.Or(e.mission(id), e.disk.unsaved[id]); known != nil {
+	if known := cmp.Or(e.mission(id), e.unsaved[id]); known != nil {
 		return known.Clone(), nil
 	}
 	err = e.readStore(func(s *store.Store) (err error) {
@@ -146,7 +147,28 @@ func (e *Engine) adopt(m *mission.Mission) {
 func (e *Engine) changed(m *mission.Mission) {
 	m.Refresh(e.now)
 	if e.disk.databaseTrouble != "" || e.saveMission(m) != nil {
-		e.disk.unsaved[m.ID] = m
+		e.unsaved[m.ID] = m
 	}
 	e.note(fleet.Note{Mission: m})
+}
+
+// saveMission stores the mission as it would have to be taken after a crash.
+func (e *Engine) saveMission(m *mission.Mission) error {
+	err := e.withStore(func(s *store.Store) error { return s.SaveMission(e.missionByDay(m.Interrupted(e.now))) })
+	if err == nil {
+		delete(e.unsaved, m.ID)
+	}
+	return err
+}
+
+func (e *Engine) saveUnsaved() {
+	if e.setup.Store == nil {
+		return
+	}
+	for _, id := range slices.Sorted(maps.Keys(e.unsaved)) {
+		if e.saveMission(e.unsaved[id]) != nil {
+			return
+		}
+	}
+	e.saveUnsavedCommands()
 }

@@ -2,8 +2,6 @@ package station
 
 import (
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/mission"
-	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
 // newCaptureFile calls start, which must send the records that follow to a new file,
@@ -41,29 +39,4 @@ func (e *Engine) newCaptureFile(start func()) {
 	}
 	e.restateStored()
 	e.runParts(func(p part) func() { return p.restate })
-}
-
-func (e *Engine) restateStored() {
-	var missions []mission.Mission
-	var results []mission.Result
-	if err := e.readStore(func(s *store.Store) (err error) {
-		if missions, err = s.RecentMissions(restatedMissions); err == nil {
-			results, err = s.RecentResults(restatedResults, e.config.Experiments)
-		}
-		return err
-	}); err != nil {
-		e.noteDatabase(err)
-	}
-	for i := range missions {
-		if e.mission(missions[i].ID) == nil {
-			e.note(fleet.Note{Restated: true, Mission: &missions[i]})
-		}
-	}
-	for _, m := range e.missions {
-		e.note(fleet.Note{Restated: true, Mission: m})
-	}
-	for i := range results {
-		e.note(fleet.Note{Restated: true, Result: &results[i]})
-	}
-	e.restateCommands()
 }

@@ -65,7 +65,7 @@ func (e host) Store(carrier codec.Name, _ codec.Kind, content []byte) link.Answe
 		e.note(fleet.Note{Result: &fresh[i]})
 	}
 	for _, m := range credited {
-		delete(e.disk.unsaved, m.ID)
+		delete(e.unsaved, m.ID)
 		e.adopt(m)
 	}
 	if fault != nil {

@@ -58,8 +58,6 @@ func (e *Engine) setClockOffset(offset time.Duration) {
 	}
 }
 
-func (e *Engine) timeOfDay() time.Time { return e.now.Add(e.offset) }
-
 // The steady clock means nothing outside its run, so what is stored or handed to a caller goes by the time of day.
 
 func (e *Engine) missionByDay(m mission.Mission) mission.Mission {

@@ -1,0 +1,73 @@
+package station
+
+import (
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link"
+	"github.com/roverdeck/roverdeck/link/capture"
+)
+
+// core is what every part of the engine works with: the clock, the settings, the link, the fleet's state and the store.
+// It knows of no part. Whoever uses it holds the engine's lock.
+type core struct {
+	setup  Setup
+	config *config.Config
+	now    time.Time
+	offset time.Duration // of the time of day from now
+
+	node  *link.Node
+	state *fleet.State
+	lines lines
+	disk  disk
+	air   airBudget
+
+	tickAt  time.Time
+	stopped bool
+}
+
+// hurry has the chores done at the next Poll, and that soon.
+func (e *core) hurry() {
+	e.tickAt = e.now
+	if e.setup.Wake != nil {
+		e.setup.Wake()
+	}
+}
+
+// record is the one way that anything reaches the fleet's state, so a replay shows what the live run did.
+func (e *core) record(channel capture.Channel, sent bool, data []byte) {
+	record := capture.Record{Time: e.now, Channel: channel, Sent: sent, Data: data}
+	if e.setup.Record != nil {
+		e.setup.Record(record)
+	}
+	e.state.Apply(record)
+}
+
+func (e *core) note(note fleet.Note) {
+	data, err := json.Marshal(note)
+	if len(data) > capture.MaxData && note.Mission != nil {
+		note.Mission = abridged(note.Mission)
+		data, err = json.Marshal(note)
+	}
+	if err != nil {
+		data, _ = json.Marshal(fleet.Note{Notice: &fleet.Notice{Text: "a record could not be written: " + err.Error()}})
+	}
+	e.record(capture.Note, false, data)
+}
+
+// abridged fits a capture's record: it lacks the tasks' params, and readings past those asked for.
+func abridged(whole *mission.Mission) *mission.Mission {
+	m := whole.Clone()
+	m.Plan.Tasks = slices.Clone(m.Plan.Tasks)
+	for i := range m.Plan.Tasks {
+		task, readings := &m.Plan.Tasks[i], m.Progress[i].Readings
+		task.Params, m.Progress[i].Readings = "", readings[:min(len(readings), task.Repetitions)]
+	}
+	return &m
+}
+
+func (e *core) timeOfDay() time.Time { return e.now.Add(e.offset) }
