@@ -30,8 +30,10 @@ type outflow struct {
 	writing atomic.Bool
 }
 
-// carry moves bytes both ways until the connection fails or ctx ends. It closes the connection, and says why.
-func (p *Port) carry(portCtx context.Context, conn io.ReadWriteCloser) error {
+// carry moves bytes both ways until the connection fails or ctx ends. It then closes the connection and
+// returns the cause. A driver may block a write or a close for ever, as on Windows, and that must not hide the cause.
+// So carry does not wait long: released is closed when the driver has really let go.
+func (p *Port) carry(portCtx context.Context, conn io.ReadWriteCloser) (released <-chan struct{}, cause error) {
 	ctx, fail := context.WithCancelCause(portCtx)
 	defer fail(nil)
 	queue := make(chan []byte, sendQueue)
@@ -45,10 +47,18 @@ func (p *Port) carry(portCtx context.Context, conn io.ReadWriteCloser) error {
 	fail(p.watch(ctx, conn, &flow))
 
 	p.queue.Store(nil)
-	_ = conn.Close() // it has failed already, or is being given up
-	workers.Wait()
-	p.dropped.Add(uint64(len(queue)))
-	return context.Cause(ctx)
+	closed := make(chan struct{})
+	go func() {
+		defer close(closed)
+		_ = conn.Close() // it has failed already, or is being given up
+		workers.Wait()
+		p.dropped.Add(uint64(len(queue)))
+	}()
+	select {
+	case <-closed:
+	case <-time.After(closeWait):
+	}
+	return closed, context.Cause(ctx)
 }
 
 func (p *Port) read(ctx context.Context, conn io.Reader) error {

@@ -6,34 +6,37 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"runtime"
 	"syscall"
 
 	"go.bug.st/serial"
 )
 
-var errBusy = errors.New("another program holds the lock")
+var (
+	errBusy      = errors.New("another program holds the lock")
+	errUnplugged = errors.New("the adapter is not plugged in")
+)
 
-func deviceTransport(s Settings, baud int, byID string) transport {
-	gone := fmt.Sprintf("%s is missing or unplugged: plug it in, or see roverdeck ports", s.Address)
-	// Once the adapter is known by its serial number, that is what is opened: it may come back under
-	// another name, and its old name may go to a device that must not be sent our bytes.
-	path := s.Address
+// deviceTransport connects to a serial device. Once it has opened a USB adapter it keeps to that one: the adapter may
+// come back under another name, and its old name may go to a device that must not be sent our bytes.
+func deviceTransport(s Settings, baud int, adapters *adapterSet) transport {
+	ours := adapters.add(s.Address)
 	connect := func(context.Context) (io.ReadWriteCloser, error) {
+		path, err := adapters.locate(ours)
+		if err != nil {
+			return nil, err
+		}
 		conn, err := openDevice(path, s, baud)
-		if err == nil {
-			if stable, ok := stableNames(byID)[path]; ok {
-				path = stable
-			}
-			return conn, nil
+		if err != nil {
+			return nil, explain(err, s.Address, baud)
 		}
-		if _, statErr := os.Stat(s.Address); statErr == nil && path != s.Address && errors.Is(err, fs.ErrNotExist) {
-			return nil, faultf("%s is now another adapter: plug %s in again, or restart to use the new one", s.Address, path)
-		}
-		return nil, explain(err, s.Address, baud)
+		adapters.identify(ours, path)
+		return conn, nil
 	}
-	return transport{connect: connect, gone: gone, retry: retryPeriod}
+	return transport{
+		connect: connect, retry: retryPeriod, close: func() { adapters.remove(ours) },
+		gone: fmt.Sprintf("%s is missing or unplugged: plug it in, or see roverdeck ports", s.Address),
+	}
 }
 
 // openSerial opens and configures the line.

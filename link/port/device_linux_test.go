@@ -56,26 +56,34 @@ func TestMissingAtStartThenUnpluggedThenBack(t *testing.T) {
 	}
 }
 
-func TestAnAdapterIsFollowedByItsID(t *testing.T) {
-	byID := t.TempDir()
-	stable := filepath.Join(byID, "usb-FTDI_FT231X_USB_UART_D30A-if00-port0")
-	first := plugIn(t, stable)
-	assert.Equal(t, []Device{{Path: first.Link(), Stable: stable, Description: "FTDI FT231X USB UART D30A"}}, listLinux(t.TempDir(), byID))
-	adapter := deviceTransport(Settings{Address: first.Link()}, 57600, byID)
-	conn, err := adapter.connect(t.Context())
+func TestADescriptorOver1023(t *testing.T) {
+	far := plugIn(t)
+	for fd := uintptr(0); fd < 1100; {
+		file, err := os.Open(os.DevNull)
+		require.NoError(t, err)
+		t.Cleanup(func() { _ = file.Close() })
+		fd = file.Fd()
+	}
+	near := opened(t, Open, far.Link())
+	expectUp(t, near)
+	exchange(t, near, far)
+}
+
+func TestClosingDoesNotHangUp(t *testing.T) {
+	master, slave, err := pty.Open()
+	require.NoError(t, err)
+	defer func() { _, _ = master.Close(), slave.Close() }()
+	termios, err := unix.IoctlGetTermios(int(slave.Fd()), unix.TCGETS)
+	require.NoError(t, err)
+	termios.Cflag |= unix.HUPCL
+	require.NoError(t, unix.IoctlSetTermios(int(slave.Fd()), unix.TCSETS, termios))
+
+	conn, err := openDevice(slave.Name(), Settings{}, 57600)
 	require.NoError(t, err)
 	require.NoError(t, conn.Close())
-
-	// The old name is still there, but it is no longer that adapter's.
-	require.NoError(t, os.Remove(stable))
-	_, err = adapter.connect(t.Context())
-	assert.ErrorContains(t, err, "is now another adapter")
-
-	second := plugIn(t, stable)
-	near := start(first.Link(), Profiles()[0], adapter)
-	defer near.Close()
-	expectUp(t, near)
-	exchange(t, near, second)
+	termios, err = unix.IoctlGetTermios(int(slave.Fd()), unix.TCGETS)
+	require.NoError(t, err)
+	assert.Zero(t, termios.Cflag&unix.HUPCL)
 }
 
 func TestAPtyThatStopsTakingBytes(t *testing.T) {
@@ -100,7 +108,7 @@ func TestAPtyThatStopsTakingBytes(t *testing.T) {
 func TestAWriteAfterCloseReachesNoOtherFile(t *testing.T) {
 	conn, err := openDevice(plugIn(t).Link(), Settings{}, 57600)
 	require.NoError(t, err)
-	exclusive, err := unix.IoctlGetInt(conn.(*device).fd, unix.TIOCGEXCL)
+	exclusive, err := unix.IoctlGetInt(int(conn.(*device).file.Fd()), unix.TIOCGEXCL)
 	require.NoError(t, err)
 	assert.Zero(t, exclusive, "on a pty it would outlive a station that is killed")
 	require.NoError(t, conn.Close())
@@ -130,7 +138,7 @@ func TestPermissionDenied(t *testing.T) {
 		require.NoError(t, unix.Setfsuid(65534))
 		defer func() { require.NoError(t, unix.Setfsuid(0)) }()
 	}
-	_, err := deviceTransport(Settings{Address: path}, 57600, t.Name()).connect(t.Context())
+	_, err := deviceTransport(Settings{Address: path}, 57600, newAdapterSet(t.TempDir())).connect(t.Context())
 	assert.ErrorContains(t, err, "permission denied on "+path+": join its group (sudo usermod -aG dialout")
 }
 
@@ -150,5 +158,5 @@ func TestListLeavesOutTheBuiltInPorts(t *testing.T) {
 	for _, name := range []string{"ttyS0", "ttyUSB10", "ttyUSB2", "ttyACM0", "tty1"} {
 		require.NoError(t, os.WriteFile(filepath.Join(dev, name), nil, 0o600))
 	}
-	assert.Equal(t, []Device{{Path: dev + "/ttyACM0"}, {Path: dev + "/ttyUSB2"}, {Path: dev + "/ttyUSB10"}}, listLinux(dev, dev+"/by-id"))
+	assert.Equal(t, []Device{{Path: dev + "/ttyACM0"}, {Path: dev + "/ttyUSB2"}, {Path: dev + "/ttyUSB10"}}, listLinux(dev, dev+"/serial"))
 }

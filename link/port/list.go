@@ -3,7 +3,7 @@ package port
 import (
 	"cmp"
 	"fmt"
-	"os"
+	"maps"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -12,13 +12,11 @@ import (
 	"go.bug.st/serial"
 )
 
-// byIDFolder is where Linux names USB adapters by maker and serial number.
-const byIDFolder = "/dev/serial/by-id"
-
 // Device is a serial port of this machine.
 type Device struct {
 	Path string
 	// Stable is a path that stays the same when the adapter is plugged in again, if the system gives one.
+	// For an adapter with no serial number of its own, it names the USB socket.
 	Stable string
 	// Description is the adapter's maker and model, if known.
 	Description string
@@ -28,7 +26,7 @@ type Device struct {
 func List() ([]Device, error) {
 	if runtime.GOOS == "linux" {
 		// The library's list opens every ttyS, which can hang.
-		return listLinux("/dev", byIDFolder), nil
+		return listLinux("/dev", serialFolder), nil
 	}
 	paths, err := serial.GetPortsList()
 	if err != nil {
@@ -44,12 +42,9 @@ func List() ([]Device, error) {
 	return devices, nil
 }
 
-func listLinux(dev, byID string) []Device {
-	stable := stableNames(byID)
-	var paths []string
-	for path := range stable {
-		paths = append(paths, path)
-	}
+func listLinux(dev, serialLinks string) []Device {
+	names := readUSBNames(serialLinks)
+	paths := slices.AppendSeq(slices.Collect(maps.Keys(names.id)), maps.Keys(names.socket))
 	for _, pattern := range []string{"ttyUSB*", "ttyACM*", "ttyAMA*", "rfcomm*", "serial[0-9]"} {
 		matches, _ := filepath.Glob(filepath.Join(dev, pattern))
 		paths = append(paths, matches...)
@@ -57,22 +52,9 @@ func listLinux(dev, byID string) []Device {
 	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
 	var devices []Device
 	for _, path := range slices.Compact(paths) {
-		_, name := filepath.Split(stable[path])
+		_, name := filepath.Split(names.id[path])
 		name, _, _ = strings.Cut(strings.TrimPrefix(name, "usb-"), "-if0")
-		devices = append(devices, Device{Path: path, Stable: stable[path], Description: strings.ReplaceAll(name, "_", " ")})
+		devices = append(devices, Device{Path: path, Stable: names.stable(path), Description: strings.ReplaceAll(name, "_", " ")})
 	}
 	return devices
-}
-
-// stableNames maps each device that has a link in byID to that link.
-func stableNames(byID string) map[string]string {
-	names := map[string]string{}
-	entries, _ := os.ReadDir(byID) // it exists only while an adapter is plugged in
-	for _, entry := range entries {
-		link := filepath.Join(byID, entry.Name())
-		if device, err := filepath.EvalSymlinks(link); err == nil {
-			names[device] = link
-		}
-	}
-	return names
 }

@@ -15,7 +15,7 @@ import (
 
 const (
 	retryPeriod = time.Second
-	// closeWait is all that Close gives a driver that hangs.
+	// closeWait is how long to wait for a connection to close before taking it that its driver hangs.
 	closeWait = 300 * time.Millisecond
 
 	eventQueue = 64
@@ -77,7 +77,7 @@ func Open(s Settings) (*Port, error) {
 	case hostPort != "":
 		return start(s.Address, profile, dialTransport(hostPort)), nil
 	}
-	return start(s.Address, profile, deviceTransport(s, profile.Baud, byIDFolder)), nil
+	return start(s.Address, profile, deviceTransport(s, profile.Baud, systemAdapters)), nil
 }
 
 // Serve makes the far end of a link, for a station to Open. The address "pty" makes a pseudo-terminal,
@@ -151,14 +151,19 @@ func (p *Port) run(ctx context.Context, t transport) {
 	var reported *fault
 	for ctx.Err() == nil {
 		conn, err := t.connect(ctx)
+		var released <-chan struct{}
 		if err == nil {
-			reported, err = nil, p.carry(ctx, conn)
+			reported = nil
+			released, err = p.carry(ctx, conn)
 		}
 		cause := &fault{reason: t.gone, absent: true}
 		errors.As(err, &cause)
 		if !cause.sameAs(reported) {
 			reported = cause
 			p.emit(ctx, Event{Kind: Down, Reason: cause.reason})
+		}
+		if released != nil {
+			<-released // a driver that hangs would refuse another opening, and each try could leave more goroutines stuck in it
 		}
 		sleep(ctx, t.retry)
 	}

@@ -279,3 +279,33 @@ func TestCloseWithEventsUntaken(t *testing.T) {
 		assert.False(t, p.Send([]byte{1}))
 	})
 }
+
+// wedged is a driver whose writes block, even past Close, until free is closed.
+type wedged struct {
+	net.Conn
+	free chan struct{}
+}
+
+func (w wedged) Write([]byte) (int, error) {
+	<-w.free
+	return 0, io.ErrClosedPipe
+}
+
+func TestAWriteThatNeverReturnsIsAStall(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		first, _ := net.Pipe()
+		second, _ := net.Pipe()
+		free := make(chan struct{})
+		p := piped(t, "default", gives(wedged{first, free}), gives(second))
+		expectUp(t, p)
+		start := time.Now()
+		p.Send([]byte("hold"))
+		expectDown(t, p, "has stopped taking bytes")
+		assert.Less(t, time.Since(start), 5*time.Second)
+
+		time.Sleep(time.Hour)
+		assert.Empty(t, p.Events(), "it is not opened again while the driver holds it")
+		close(free)
+		expectUp(t, p)
+	})
+}

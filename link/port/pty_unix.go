@@ -40,16 +40,10 @@ func ptyTransport() (transport, string, error) {
 type ptyConn struct{ *os.File }
 
 // Write drops what does not fit, as the air does when nobody listens.
-func (c ptyConn) Write(p []byte) (n int, err error) {
-	raw, err := c.SyscallConn()
-	if err != nil {
-		return 0, err
-	}
-	if closed := raw.Control(func(fd uintptr) { n, err = unix.Write(int(fd), p) }); closed != nil {
-		return 0, closed
-	}
+func (c ptyConn) Write(p []byte) (int, error) {
+	n, err := writeNow(c.File, p)
 	if errors.Is(err, unix.EAGAIN) {
 		err = errUnheard
 	}
-	return max(n, 0), err
+	return n, err
 }

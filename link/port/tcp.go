@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"strconv"
+	"syscall"
 	"time"
 )
 
@@ -32,7 +33,10 @@ func (c tcpConn) Close() error {
 	return c.TCPConn.Close()
 }
 
-func (c tcpConn) backlog() (n int) {
+func (c tcpConn) backlog() int { return backlogOf(c) }
+
+// backlogOf returns how many written bytes the system still holds for a socket or a file, or 0 if it does not say.
+func backlogOf(c syscall.Conn) (n int) {
 	if raw, err := c.SyscallConn(); err == nil {
 		_ = raw.Control(func(fd uintptr) { n = unsent(fd) })
 	}
