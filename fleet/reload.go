@@ -41,9 +41,3 @@ func (s *State) applyConfig(n *ConfigNote) {
 		s.raise(codec.Station, alarmRestart, Warning, "restart the station to take up the config's new "+strings.Join(n.Restart, ", "))
 	}
 }
-
-// setConfig replaces the run's settings.
-func (s *State) setConfig(c *config.Config) {
-	s.known.Run.Config = *c
-	s.known.limits = compileLimits(c.Limits)
-}
