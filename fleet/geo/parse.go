@@ -9,7 +9,7 @@ import (
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
-// ParseLatitude reads degrees north as people type them: 18.45, −18,45, 18.45° N, S 18°27'00".
+// ParseLatitude reads degrees north as people type them: 18.45, −18,45, 18.45° N, S 18°27'00", N18° 24.000, 18 22 51 N.
 func ParseLatitude(text string) (float64, error) {
 	degrees, err := parseAngle("latitude", text, "NORTH", "SOUTH")
 	if err == nil && math.Abs(degrees) > 90 {
@@ -40,12 +40,24 @@ func ParseLongitude(text string) (float64, error) {
 
 var (
 	angleMarks = strings.NewReplacer("º", "°", "˚", "°", "DEGREES", "°", "DEG", "°", "′", "'", "’", "'", "″", `"`, "”", `"`, "''", `"`)
-	angleForm  = regexp.MustCompile(`^([A-Z]*) ?([^ °'"A-Z]+(?:E[+-]?\d+)?) ?(?:°|° ?([\d.,]+) ?'(?: ?([\d.,]+) ?")?)? ?([A-Z]*)$`)
+	// Both forms capture a side, degrees, minutes, seconds and a side again. The last mark may be left out.
+	markedAngle = regexp.MustCompile(`^([A-Z]*) ?([^ °'"A-Z]+(?:E[+-]?\d+)?) ?(?:°|° ?([\d.,]+) ?(?:'(?: ?([\d.,]+) ?"?)?)?)? ?([A-Z]*)$`)
+	spacedAngle = regexp.MustCompile(`^([A-Z]*) ?(\d+) ([\d.,]+)(?: ([\d.,]+))? ?([A-Z]*)$`)
 )
 
+// splitAngle returns the parts of an angle, or nil. Numbers with only spaces between them need a side, such as N,
+// because "18 24" may as well be a latitude and a longitude.
+func splitAngle(text string) []string {
+	if parts := spacedAngle.FindStringSubmatch(text); parts != nil && parts[1]+parts[5] != "" {
+		return parts
+	}
+	return markedAngle.FindStringSubmatch(text)
+}
+
+// parseAngle reads degrees. positive and negative are the names of the two sides, in capitals.
 func parseAngle(what, text, positive, negative string) (float64, error) {
 	malformed := fmt.Errorf("%s is not a %s: write degrees, like -18.45 or 18.45° %c", textfile.Quote(text), what, negative[0])
-	parts := angleForm.FindStringSubmatch(angleMarks.Replace(strings.ToUpper(strings.Join(strings.Fields(text), " "))))
+	parts := splitAngle(angleMarks.Replace(strings.ToUpper(strings.Join(strings.Fields(text), " "))))
 	if parts == nil {
 		return 0, malformed
 	}

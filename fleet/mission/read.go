@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -120,58 +119,60 @@ func (in *reading) check(d *draft, overrides Overrides) (Plan, error) {
 }
 
 // headFields are the keys, or columns, that are about a whole mission, but for its name.
-func (p *Plan) headFields() strict.Fields {
+func (p *Plan) headFields(names map[codec.Name]string) strict.Fields {
+	named := strict.Rovers(&p.Rovers, &names).Then(func() error { return checkNamedOnce(p.Rovers) })
 	return strict.Fields{
 		strict.Key("priority", strict.Int(&p.Priority, 1, maxPriority)),
 		strict.Key("confidence", strict.Share(&p.Confidence).Then(func() error {
 			_, _, err := Repetitions(0, p.Confidence)
 			return err
 		})),
-		strict.Key("rovers", p.readTeam, "team"),
-		strict.Key("named_rovers", p.readRovers),
+		strict.Key("rovers", p.teamReader(named), "team"),
+		strict.Key("named_rovers", named),
 		strict.Key("outside_fence", strict.Bool(&p.OutsideFence)),
 	}
 }
 
-// readTeam takes the size of the team, or a list of its rovers.
-func (p *Plan) readTeam(v strict.Value) error {
-	if v.IsList() {
-		return p.readRovers(v)
+// teamReader reads the size of the team, or passes a list of its rovers to named.
+func (p *Plan) teamReader(named strict.Reader) strict.Reader {
+	return func(v strict.Value) error {
+		if v.IsList() {
+			return named.Read(v)
+		}
+		if err := strict.Int(&p.Team, 1, int(codec.MaxRover))(v); err != nil {
+			return fmt.Errorf("%w (it is the size of the team; named_rovers says which)", err)
+		}
+		return nil
 	}
-	if err := strict.Int(&p.Team, 1, int(codec.MaxRover))(v); err != nil {
-		return fmt.Errorf("%w (it is the size of the team; named_rovers says which)", err)
+}
+
+// ParseRovers reads a team by its rovers' numbers, as in 3,7. Rules.ParseTeam takes their names too.
+func ParseRovers(text string) (rovers []int, err error) { return Rules{}.ParseTeam(text) }
+
+// ParseTeam reads a team from lists of rovers, by number or by name. No rover may be in it twice.
+func (r Rules) ParseTeam(lists ...string) (team []int, err error) {
+	for _, list := range lists {
+		rovers, err := parse.Rovers(list, r.RoverNames)
+		if err != nil {
+			return nil, err
+		}
+		for _, rover := range rovers {
+			team = append(team, int(rover))
+		}
+	}
+	if err := checkNamedOnce(team); err != nil {
+		return nil, err
+	}
+	return team, nil
+}
+
+func checkNamedOnce(rovers []int) error {
+	for i, rover := range rovers {
+		if slices.Contains(rovers[:i], rover) {
+			return fmt.Errorf("rover %d is named twice", rover)
+		}
 	}
 	return nil
-}
-
-func (p *Plan) readRovers(v strict.Value) error {
-	read := strict.Scalar(func(text string) error {
-		rovers, err := ParseRovers(text)
-		p.Rovers = append(p.Rovers, rovers...)
-		return err
-	})
-	if v.IsList() {
-		read = strict.List(int(codec.MaxRover), read)
-	}
-	return read.Read(v)
-}
-
-// ParseRovers reads rover numbers parted by commas or spaces, as in 3,7.
-func ParseRovers(text string) (rovers []int, err error) {
-	for _, word := range strings.Fields(strings.NewReplacer(",", " ", ";", " ").Replace(text)) {
-		rover, err := strconv.Atoi(strings.TrimLeft(word, "Rr"))
-		switch {
-		case err != nil || rover < 1 || rover > int(codec.MaxRover):
-			return nil, fmt.Errorf("%s is not a rover: they are 1 to %d", textfile.Quote(word), codec.MaxRover)
-		case slices.Contains(rovers, rover):
-			return nil, fmt.Errorf("rover %d is named twice", rover)
-		}
-		rovers = append(rovers, rover)
-	}
-	if len(rovers) == 0 {
-		return nil, errors.New("no rover is named: write their numbers, like 3,7")
-	}
-	return rovers, nil
 }
 
 // taskDraft is a task while its position is still in parts.

@@ -33,9 +33,9 @@ const (
 	neededColumns
 )
 
-func (r *row) columns(catalogue Catalogue) strict.Fields {
+func (r *row) columns(rules Rules) strict.Fields {
 	name := strict.Key("mission", strict.Name(&r.head.Name, maxName), "mission name")
-	return slices.Concat(strict.Fields{name}, r.task.fields(catalogue), r.head.headFields())
+	return slices.Concat(strict.Fields{name}, r.task.fields(rules.Catalogue), r.head.headFields(rules.RoverNames))
 }
 
 // header is the line that names the columns.
@@ -62,7 +62,7 @@ func sameColumn(a, b string) bool { return strict.Fold(columnKey(a)) == strict.F
 
 // findHeader takes the line, and the separator, that name the most of the needed columns: two at the least.
 func findHeader(text string) (best header, found bool) {
-	needed, most, number := new(row).columns(nil)[:neededColumns], 1, 0
+	needed, most, number := new(row).columns(Rules{})[:neededColumns], 1, 0
 	separators := ",;\t|"
 	if declared := sepLine.FindStringSubmatch(text); declared != nil {
 		separators = declared[1] + separators
@@ -114,7 +114,7 @@ func (in *reading) readCSV() error {
 		return in.file.Errorf(1, "this is neither YAML with name and tasks, nor CSV under a header like mission,lat,lon,experiment")
 	}
 	s := &sheet{reading: in, header: head, named: map[string]*draft{}}
-	s.columns = s.row.columns(in.rules.Catalogue)
+	s.columns = s.row.columns(in.rules)
 	if err := s.placeColumns(); err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ func (in *reading) readMission(v strict.Value) error {
 	}
 	return strict.Map(slices.Concat(
 		strict.Fields{strict.Key("name", strict.Name(&d.Name, maxName), "mission").Required()},
-		d.headFields(),
+		d.headFields(in.rules.RoverNames),
 		strict.Fields{strict.Key("tasks", strict.List(math.MaxInt, task)), strict.Key("version", strict.Version)},
 	)...).Read(v)
 }

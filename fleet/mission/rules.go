@@ -31,6 +31,8 @@ type Rules struct {
 	Body      geo.Body
 	Fence     geo.Fence
 	Station   codec.Location
+	// RoverNames lets a file name its rovers as the config does. It may be nil.
+	RoverNames map[codec.Name]string
 }
 
 // TaskError is a fault in one task of a plan.
@@ -105,14 +107,12 @@ func (p Plan) checkHead() error {
 	case len(p.Tasks) > MaxTasks:
 		return fmt.Errorf("the mission has %d tasks, and the limit is %d: split it", len(p.Tasks), MaxTasks)
 	}
-	for i, rover := range p.Rovers {
+	for _, rover := range p.Rovers {
 		if rover < 1 || rover > int(codec.MaxRover) {
 			return fmt.Errorf("there is no rover %d: they are 1 to %d", rover, codec.MaxRover)
-		} else if slices.Contains(p.Rovers[:i], rover) {
-			return fmt.Errorf("rover %d is named twice", rover)
 		}
 	}
-	return nil
+	return checkNamedOnce(p.Rovers)
 }
 
 func (r Rules) checkTask(task Task, earlier []Task, outsideFence bool) error {

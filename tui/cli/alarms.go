@@ -3,9 +3,12 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/fleet/station"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
@@ -60,11 +63,35 @@ func (c alarmsListCmd) Run(e *env) error {
 
 // alarmChoice picks alarms.
 type alarmChoice struct {
-	Name  string `arg:"" optional:"" help:"The alarm's name, such as charge or fence."`
-	Rover *int   `placeholder:"N" help:"Only this rover's; 0 is the station."`
-	All   bool   `help:"Whatever their name."`
+	Name  string    `arg:"" optional:"" help:"The alarm's name, such as charge or fence."`
+	Rover roverFlag `placeholder:"3,7" help:"Only these rovers', by number or name; 0 or station is the station."`
+	All   bool      `help:"Whatever their name."`
 }
 
+// rovers returns whose alarms were chosen, or nil for everybody's. The station counts as rover 0.
+func (c alarmChoice) rovers(e *env, client *station.Client) ([]codec.Name, error) {
+	if c.Rover == nil {
+		return nil, nil
+	}
+	if slices.Contains(c.Rover, "") { // an unset variable in a script must not choose every alarm
+		return nil, badInput(errors.New("--rover is empty: give a rover's number or name, or all"))
+	}
+	heard, err := client.Fleet()
+	if err != nil {
+		return nil, err
+	}
+	others := slices.DeleteFunc(slices.Clone(c.Rover), func(text string) bool {
+		number, err := parse.Whole[int](text)
+		return err == nil && number == 0 || parse.Fold(text) == "station"
+	})
+	rovers, err := others.filter(e.roverNames(heard))
+	if len(others) < len(c.Rover) && !slices.ContainsFunc(others, parse.IsAll) {
+		rovers = append(rovers, codec.Station)
+	}
+	return rovers, err
+}
+
+// act acknowledges the chosen alarms, or shelves them if shelveFor is not zero. done is printed after each.
 func (c alarmChoice) act(e *env, done string, shelveFor time.Duration) error {
 	if c.Name == "" && c.Rover == nil && !c.All {
 		return badInput(errors.New("name an alarm or a --rover, or give --all"))
@@ -73,9 +100,13 @@ func (c alarmChoice) act(e *env, done string, shelveFor time.Duration) error {
 	if err != nil {
 		return err
 	}
+	rovers, err := c.rovers(e, client)
+	if err != nil {
+		return err
+	}
 	found := false
 	for _, a := range alarms {
-		if c.Name != "" && a.Name != c.Name || c.Rover != nil && int(a.Rover) != *c.Rover {
+		if c.Name != "" && a.Name != c.Name || rovers != nil && !slices.Contains(rovers, a.Rover) {
 			continue
 		}
 		if c.Name == "" && a.State == fleet.AlarmShelved { // only its name takes one off the shelf

@@ -8,11 +8,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/sim"
 	"github.com/roverdeck/roverdeck/fleet/station"
 	"github.com/roverdeck/roverdeck/link/bus"
@@ -42,6 +44,8 @@ type env struct {
 	ctx            context.Context
 	stdin          io.Reader
 	stdout, stderr io.Writer
+
+	loadedSettings func() (config.Config, error) // nil until settings is first called
 }
 
 // inputError marks bad usage or bad input, as against a failure.
@@ -58,10 +62,9 @@ func badInput(err error) error {
 }
 
 func newParser(line *commandLine, options ...kong.Option) *kong.Kong {
-	return kong.Must(line, append(options,
+	return kong.Must(line, append(slices.Concat(options, valueMappers()),
 		kong.Name("roverdeck"),
 		kong.Description("A terminal ground station for a fleet of rovers. With no command, it shows a simulated one."),
-		typedNumbers,
 		kong.WithHyphenPrefixedParameters(true),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.Vars{
@@ -72,6 +75,7 @@ func newParser(line *commandLine, options ...kong.Option) *kong.Kong {
 
 // Run carries out a command line and returns its exit status.
 func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	stderr = printableWriter{stderr}
 	var line commandLine
 	helped := false
 	parser := newParser(&line, kong.Writers(stdout, stderr), kong.Exit(func(int) { helped = true }))
@@ -99,13 +103,24 @@ func report(stderr io.Writer, err error) int {
 	if err == nil {
 		return exitDone
 	}
-	lines := strings.Split(err.Error(), "\n")
-	for i, line := range lines {
-		lines[i] = textfile.Printable(line)
-	}
-	fmt.Fprintln(stderr, "roverdeck:", strings.Join(lines, "\n"))
+	fmt.Fprintln(stderr, "roverdeck:", err)
 	if errors.As(err, new(inputError)) || errors.Is(err, station.ErrInvalid) {
 		return exitUsage
 	}
 	return exitFailed
+}
+
+// printableWriter replaces the control characters in each line written to it. Standard error is wrapped in one, so
+// that no file name or other text in a remark can steer the terminal. Each Write must hold whole characters.
+type printableWriter struct{ out io.Writer }
+
+func (w printableWriter) Write(text []byte) (int, error) {
+	lines := strings.Split(string(text), "\n")
+	for i, line := range lines {
+		lines[i] = textfile.Printable(line)
+	}
+	if _, err := io.WriteString(w.out, strings.Join(lines, "\n")); err != nil {
+		return 0, err
+	}
+	return len(text), nil
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/export"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
@@ -13,9 +12,9 @@ type exportCmd struct {
 	logFiles
 	What   export.Table  `placeholder:"TABLE" help:"status (the default), commands, alarms, packets, lander or tracks."`
 	Format export.Format `placeholder:"FORMAT" help:"csv (the default) or jsonl; geojson for tracks."`
-	Rover  []int         `placeholder:"N" help:"Only these rovers, by number."`
-	From   string        `placeholder:"TIME" aliases:"since" help:"Only rows from this time on."`
-	To     string        `placeholder:"TIME" aliases:"until" help:"Only rows before this time."`
+	Rover  roverFlag     `placeholder:"3,7" help:"Only these rovers, by number or name."`
+	From   time.Time     `placeholder:"TIME" aliases:"since" help:"Only rows from this time on."`
+	To     time.Time     `placeholder:"TIME" aliases:"until" help:"Only rows before this time."`
 }
 
 func (exportCmd) Help() string {
@@ -36,28 +35,12 @@ func (c exportCmd) options(e *env) (o export.Options, err error) {
 		return o, err
 	}
 	o.Table, o.Format, o.Config = c.What, c.Format, &settings
-	for _, rover := range c.Rover {
-		if rover < 1 || rover > int(codec.MaxRover) {
-			return o, fmt.Errorf("--rover %d: rovers are 1 to %d", rover, codec.MaxRover)
-		}
-		o.Rovers = append(o.Rovers, codec.Name(rover))
-	}
-	if o.From, err = optionalTime("--from", c.From); err != nil {
-		return o, err
-	}
-	if o.To, err = optionalTime("--to", c.To); err != nil {
+	o.From, o.To = c.From, c.To
+	if o.Rovers, err = c.Rover.filter(settings.RoverNames); err != nil {
 		return o, err
 	}
 	o.Key, err = e.existingKey()
 	return o, err
-}
-
-func optionalTime(flag, text string) (time.Time, error) {
-	t, err := time.Parse(time.RFC3339, text)
-	if err != nil && text != "" {
-		return t, fmt.Errorf("%s %s is not a time with its zone, such as 2030-05-17T09:00:00Z", flag, textfile.Quote(text))
-	}
-	return t, nil
 }
 
 func (c exportCmd) Run(e *env) error {

@@ -39,7 +39,7 @@ func TestExportCommand(t *testing.T) {
 		{[]string{file, "--format", "geojson"}, exitDone, "3 rows\n"},
 		{[]string{file, "--to", "1970-01-01T00:00:02"}, exitUsage, "with its zone"},
 		{[]string{file, "--config", "absent.yaml"}, exitUsage, "absent.yaml"},
-		{[]string{file, "--rover", "51"}, exitUsage, "rovers are 1 to 50"},
+		{[]string{file, "--rover", "51"}, exitUsage, "they are 1 to 50"},
 		{[]string{file, "--what", "rocks"}, exitUsage, "pick status"},
 		{[]string{empty}, exitUsage, "holds no .pcapng"},
 		{[]string{filepath.Join(empty, "absent")}, exitUsage, "absent"},

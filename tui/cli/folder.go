@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"sync"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/link/textfile"
@@ -23,8 +24,16 @@ func (f folderFlags) folder() config.Folder {
 	return cmp.Or(config.Folder(f.Data), config.DefaultFolder())
 }
 
-// settings are the defaults if the folder has no config. It creates nothing. A file that was named must be there.
+// settings returns the config, or the defaults if the folder has none. A file that --config names must be there.
+// The first call reads the file and prints its remarks. It creates nothing.
 func (e *env) settings() (config.Config, error) {
+	if e.loadedSettings == nil {
+		e.loadedSettings = sync.OnceValues(e.loadSettings)
+	}
+	return e.loadedSettings()
+}
+
+func (e *env) loadSettings() (config.Config, error) {
 	settings, remarks, err := config.Load(cmp.Or(e.Config, e.folder().Config()))
 	if e.Config == "" && errors.Is(err, fs.ErrNotExist) {
 		if misnamed := e.folder().MisnamedConfig(); misnamed != "" {

@@ -8,7 +8,7 @@ import (
 )
 
 type messageCmd struct {
-	Rover string `arg:"" help:"Its number, its name in the config, or all for every rover that has been heard."`
+	Rover string `arg:"" help:"Its number or name, a list such as 3,7, or all."`
 	Text  string `arg:"" help:"What to send."`
 }
 
@@ -17,7 +17,7 @@ func (messageCmd) Help() string {
 }
 
 func (c messageCmd) Run(e *env) error {
-	rovers, client, err := dialFor(e, c.Rover)
+	rovers, client, err := dialTargets(e, c.Rover)
 	var queued []fleet.Message
 	for _, rover := range rovers {
 		message, fault := client.SendMessage(rover, []byte(c.Text))

@@ -10,9 +10,9 @@ import (
 
 // missionFile is embedded in each command that reads one.
 type missionFile struct {
-	File         string  `arg:"" help:"Missions in YAML or CSV, or - for standard input."`
-	Rovers       *string `placeholder:"3,7" help:"Name the rovers that go, whatever the file says."`
-	OutsideFence bool    `help:"Allow tasks outside the fence."`
+	File         string    `arg:"" help:"Missions in YAML or CSV, or - for standard input."`
+	Rovers       roverFlag `placeholder:"3,7" help:"The rovers that go, by number or name, whatever the file says."`
+	OutsideFence bool      `help:"Allow tasks outside the fence."`
 }
 
 // read gives the settings too, since the plans were checked by them. It prints the remarks.
@@ -22,10 +22,8 @@ func (f missionFile) read(e *env) ([]mission.Plan, config.Config, error) {
 		return nil, settings, err
 	}
 	overrides := mission.Overrides{OutsideFence: f.OutsideFence}
-	if f.Rovers != nil {
-		if overrides.Rovers, err = mission.ParseRovers(*f.Rovers); err != nil {
-			return nil, settings, badInput(fmt.Errorf("--rovers: %w", err))
-		}
+	if overrides.Rovers, err = settings.Rules().ParseTeam(f.Rovers...); err != nil {
+		return nil, settings, badInput(fmt.Errorf("--rovers: %w", err))
 	}
 	// Reading a keyboard or a pipe can wait for ever, and an interrupt must still end the command.
 	type outcome struct {

@@ -19,7 +19,7 @@ type scenarioFlags struct {
 	Rovers   *int           `placeholder:"N" help:"How many rovers, 1 to 50."`
 	Duration *time.Duration `placeholder:"2h" help:"How long, in simulated time."`
 	Seed     uint64         `default:"1" placeholder:"N" help:"The same seed gives the same run."`
-	Loss     *float64       `placeholder:"0.1" help:"The share of frames that each receiver misses."`
+	Loss     *float64       `type:"share" placeholder:"10%" help:"The share of frames that each receiver misses."`
 	Capture  string         `placeholder:"FILE" help:"Write the run's capture there."`
 	Keep     string         `placeholder:"DIR" help:"Keep the run's database in this new data folder, for results and mission list."`
 }

@@ -13,17 +13,17 @@ import (
 )
 
 type sendCmd struct {
-	Rover string `arg:"" help:"Its number, its name in the config, or all for every rover that has been heard."`
+	Rover string `arg:"" help:"Its number or name, a list such as 3,7, or all."`
 	Mode  string `arg:"" help:"navigate, recharge, hold, resume, wait-time, or wait-QUANTITY-above|below for light, ambient, internal or wind."`
 
-	Lat          *float64       `placeholder:"DEGREES" help:"For navigate: degrees north."`
-	Lon          *float64       `placeholder:"DEGREES" help:"For navigate: degrees east."`
-	Charge       *float64       `placeholder:"PERCENT" help:"For recharge: the level to reach."`
-	Light        *float64       `placeholder:"LUX" help:"For a wait on light."`
-	Temp         *float64       `placeholder:"CELSIUS" help:"For a wait on ambient or internal temperature."`
-	Wind         *float64       `placeholder:"M/S" help:"For a wait on wind."`
+	Lat          *float64       `type:"latitude" placeholder:"DEGREES" help:"For navigate: degrees north."`
+	Lon          *float64       `type:"longitude" placeholder:"DEGREES" help:"For navigate: degrees east."`
+	Charge       *float64       `type:"percent" placeholder:"PERCENT" help:"For recharge: the level to reach."`
+	Light        *float64       `type:"light" placeholder:"LUX" help:"For a wait on light."`
+	Temp         *float64       `type:"temperature" placeholder:"CELSIUS" help:"For a wait on ambient or internal temperature."`
+	Wind         *float64       `type:"wind" placeholder:"M/S" help:"For a wait on wind."`
 	For          *time.Duration `placeholder:"10m" help:"For wait-time: how long, from receipt."`
-	Until        string         `placeholder:"TIME" help:"For wait-time: until when, such as 2027-03-01T14:00:00Z."`
+	Until        time.Time      `placeholder:"TIME" help:"For wait-time: until when, such as 2027-03-01T14:00:00Z."`
 	Expire       time.Duration  `default:"60s" help:"Stop trying after this long."`
 	OutsideFence bool           `help:"Allow a target outside the fence."`
 }
@@ -51,7 +51,7 @@ func modeNames() []string {
 func (c sendCmd) order() (fleet.Order, error) {
 	order := fleet.Order{
 		Mode: strings.ToLower(c.Mode), Lat: c.Lat, Lon: c.Lon, Charge: c.Charge, Light: c.Light, Temp: c.Temp, Wind: c.Wind,
-		ExpireMS: c.Expire.Milliseconds(), OutsideFence: c.OutsideFence,
+		Until: c.Until, ExpireMS: c.Expire.Milliseconds(), OutsideFence: c.OutsideFence,
 	}
 	if order.ExpireMS <= 0 {
 		return order, fmt.Errorf("--expire %s must be at least 1ms", c.Expire)
@@ -59,13 +59,7 @@ func (c sendCmd) order() (fleet.Order, error) {
 	if c.For != nil {
 		order.ForMS = new(c.For.Milliseconds())
 	}
-	var err error
-	if c.Until != "" {
-		if order.Until, err = time.Parse(time.RFC3339, c.Until); err != nil {
-			return order, fmt.Errorf("--until %q is not a time with its zone, such as 2027-03-01T14:00:00Z", c.Until)
-		}
-	}
-	_, err = order.Wire(time.Now())
+	_, err := order.Wire(time.Now())
 	return order, err
 }
 
@@ -74,11 +68,11 @@ func (c sendCmd) Run(e *env) error {
 	if err != nil {
 		return badInput(fmt.Errorf("%w (send --help has the flags)", err))
 	}
-	rovers, client, err := dialFor(e, c.Rover)
+	rovers, client, err := dialTargets(e, c.Rover)
 	if err != nil {
 		return err
 	}
-	c.warnIfFar(e)
+	c.remarkOnSlips(e)
 	queued, err := client.Send(rovers, order)
 	for _, command := range queued {
 		err = errors.Join(err, awaitOutcome(e, client, command))
@@ -86,7 +80,11 @@ func (c sendCmd) Run(e *env) error {
 	return err
 }
 
-func (c sendCmd) warnIfFar(e *env) {
+// remarkOnSlips points out a value that is allowed, but is more likely a slip than meant.
+func (c sendCmd) remarkOnSlips(e *env) {
+	if ago := time.Since(c.Until); !c.Until.IsZero() && ago > 0 {
+		fmt.Fprintf(e.stderr, "roverdeck: --until %s is in the past by this computer's clock, so the rover will not wait\n", c.Until.Format(time.RFC3339))
+	}
 	settings, err := e.settings()
 	if err != nil || c.Lat == nil || c.Lon == nil {
 		return

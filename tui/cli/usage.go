@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -59,18 +58,3 @@ func nearestCommand(root *kong.Node, word string) (suggestion string) {
 	}
 	return suggestion
 }
-
-// typedNumbers reads a flag's number as a file's is read. A share may not be written in percent, but a charge may.
-var typedNumbers = kong.KindMapper(reflect.Float64, kong.MapperFunc(func(ctx *kong.DecodeContext, target reflect.Value) error {
-	token, err := ctx.Scan.PopValue("number")
-	if err != nil {
-		return err
-	}
-	text := token.String()
-	if ctx.Value.Name == "charge" {
-		text = strings.TrimSuffix(text, "%")
-	}
-	number, err := textfile.ParseNumber(text)
-	target.SetFloat(number)
-	return err
-}))

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -110,7 +111,7 @@ func (fields Fields) unknown(item Value) error {
 }
 
 // Numbered reads a mapping whose keys are whole numbers, each that of a what.
-func Numbered[N integer](what string, low, high N, entry func(N) Reader) Reader {
+func Numbered[N parse.Integer](what string, low, high N, entry func(N) Reader) Reader {
 	return func(v Value) error {
 		if v.kind != mapping {
 			return v.wrongKind("keyed by " + what + " number, like 7: {name: …}")

@@ -1,8 +1,8 @@
 package strict
 
 import (
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,31 +10,30 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
-type integer interface {
-	~int | ~int64 | ~uint8 | ~uint16
+// Scalar hands the text of a single value to read, whose error must name what it is about.
+func Scalar(read func(text string) error) Reader {
+	return named(func(_, text string) error { return read(text) })
 }
 
-// Scalar hands the text of a single value to parse, whose error must name what it is about.
-func Scalar(parse func(text string) error) Reader {
-	return named(func(_, text string) error { return parse(text) })
-}
-
-func named(parse func(name, text string) error) Reader {
+// named is Scalar for a function that puts the key's name into its errors.
+func named(read func(name, text string) error) Reader {
 	return func(v Value) error {
 		if v.kind != scalar {
 			return v.wrongKind("a single value")
 		}
-		return parse(v.subject(), Trim(v.text))
+		return read(v.subject(), Trim(v.text))
 	}
 }
 
-// Parsed stores what parse makes of a single value.
-func Parsed[T any](to *T, parse func(text string) (T, error)) Reader {
+// Parsed stores what read makes of a single value.
+func Parsed[T any](to *T, read func(text string) (T, error)) Reader {
 	return Scalar(func(text string) (err error) {
-		*to, err = parse(text)
+		*to, err = read(text)
 		return err
 	})
 }
@@ -100,52 +99,63 @@ func Bool(to *bool) Reader {
 
 // Number reads a number from low to high.
 func Number(to *float64, low, high float64) Reader {
-	return named(func(name, text string) (err error) {
-		*to, err = number(name, text, low, high)
-		return err
-	})
+	if low > -1000 && high < 1000 {
+		return number(to, textfile.ParseSmallNumber, low, high)
+	}
+	return number(to, textfile.ParseNumber, low, high)
 }
 
-// Int reads a whole number from low to high.
-func Int[N integer](to *N, low, high N) Reader {
+// Quantity reads a number from low to high that may be followed by its unit, like 15 m/s or 30%.
+func Quantity(to *float64, unit string, low, high float64) Reader {
+	return number(to, func(text string) (float64, error) {
+		if value, err := textfile.ParseSmallNumber(text); err == nil && low > -1000 && high < 1000 {
+			return value, nil
+		}
+		return parse.Quantity(text, unit)
+	}, low, high)
+}
+
+// Percent reads a number of percent from 0 to 100, with or without the sign.
+func Percent(to *float64) Reader { return Quantity(to, "%", 0, 100) }
+
+func number(to *float64, read func(string) (float64, error), low, high float64) Reader {
 	return named(func(name, text string) error {
-		value, err := number(name, text, float64(low), float64(high))
+		value, err := read(text)
 		if err != nil {
-			return err
+			return fmt.Errorf("%s %w", name, err)
 		}
-		if value != math.Trunc(value) {
-			return fmt.Errorf("%s %s is not a whole number", name, Decimal(value))
+		if value < low || value > high {
+			return fmt.Errorf("%s %s is out of range: %s to %s", name, Decimal(value), Decimal(low), Decimal(high))
 		}
-		*to = N(value)
+		*to = value
 		return nil
 	})
 }
 
-func number(name, text string, low, high float64) (float64, error) {
-	parse := textfile.ParseNumber
-	if low > -1000 && high < 1000 {
-		parse = textfile.ParseSmallNumber
-	}
-	value, err := parse(text)
-	if err != nil {
-		return 0, fmt.Errorf("%s %w", name, err)
-	}
-	if value < low || value > high {
-		return 0, fmt.Errorf("%s %s is out of range: %s to %s", name, Decimal(value), Decimal(low), Decimal(high))
-	}
-	return value, nil
+// Int reads a whole number from low to high.
+func Int[N parse.Integer](to *N, low, high N) Reader {
+	return named(func(name, text string) error {
+		value, err := parse.Whole[N](text)
+		if small, smallErr := textfile.ParseSmallNumber(text); err != nil && smallErr == nil && int64(high) < 1000 {
+			value, err = parse.Whole[N](Decimal(small)) // with no thousands in range, 2,000 can only be 2
+		}
+		switch {
+		case errors.Is(err, parse.ErrRange), err == nil && (value < low || value > high):
+			return fmt.Errorf("%s %s is out of range: %d to %d", name, textfile.Printable(text), low, high)
+		case err != nil:
+			return fmt.Errorf("%s %w", name, err)
+		}
+		*to = value
+		return nil
+	})
 }
 
 // Share reads a number from 0 to 1, or a percentage with its sign.
 func Share(to *float64) Reader {
 	return named(func(name, text string) error {
-		digits, percent := strings.CutSuffix(text, "%")
-		value, err := textfile.ParseSmallNumber(digits)
+		value, err := parse.Share(text)
 		if err != nil {
 			return fmt.Errorf("%s %w", name, err)
-		}
-		if percent {
-			value = math.Round(value*1e10) / 1e12 // so that 7% is the same number as 0.07
 		}
 		if value < 0 || value > 1 {
 			return fmt.Errorf("%s %s is out of range: 0 to 1, or 0%% to 100%% with the sign", name, text)
@@ -153,6 +163,33 @@ func Share(to *float64) Reader {
 		*to = value
 		return nil
 	})
+}
+
+// Rover reads one rover, by its number or by one of the names, which may be nil.
+func Rover(to *int, names map[codec.Name]string) Reader {
+	return Scalar(func(text string) error {
+		rover, err := parse.Rover(text, names)
+		*to = int(rover)
+		return err
+	})
+}
+
+// Rovers appends the rovers of a list, or of a single value such as "3, 7". It looks at names only when it reads,
+// so an earlier key of the same file may fill them in.
+func Rovers(to *[]int, names *map[codec.Name]string) Reader {
+	item := Scalar(func(text string) error {
+		rovers, err := parse.Rovers(text, *names)
+		for _, rover := range rovers {
+			*to = append(*to, int(rover))
+		}
+		return err
+	})
+	return func(v Value) error {
+		if v.IsList() {
+			return List(int(codec.MaxRover), item).Read(v)
+		}
+		return item.Read(v)
+	}
 }
 
 // Decimal writes a number as it is read back, with no exponent unless it would be long.

@@ -4,18 +4,11 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 )
 
-// Fold is a name without what people vary: case, spaces, hyphens, underscores, and invisible characters.
-func Fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '_' || r == '-' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFKC.String(name))
-}
+// Fold returns a name in the form in which names are compared. See parse.Fold.
+func Fold(name string) string { return parse.Fold(name) }
 
 // Trim takes spaces off both ends, those with no width too.
 func Trim(text string) string {

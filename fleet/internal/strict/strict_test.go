@@ -85,7 +85,7 @@ func TestFaultsHaveLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"\nmax_count: 1.7":             "f:2: max_count 1.7 is not a whole number",
 		"max_count: 1,500":             "f:1: max_count 1,500 can be read two ways",
-		"max_count: 0x10":              `f:1: max_count "0x10" is not a number`,
+		"max_count: 1x10":              `f:1: max_count "1x10" is not a number`,
 		"depth: .nan":                  "is not a number",
 		"depth: 11":                    "f:1: depth 11 is out of range: -10 to 10",
 		"share: 95":                    "0% to 100% with the sign",
