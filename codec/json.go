@@ -16,14 +16,19 @@ import (
 func (s Status) MarshalJSON() ([]byte, error) { return append(s.AppendMembers([]byte{'{'}), '}'), nil }
 
 // AppendMembers appends the inside of the JSON object, for a caller that adds members of its own.
-func (s *Status) AppendMembers(dst []byte) []byte { return statusLayout.appendMembers(dst, s[:]) }
+func (s *Status) AppendMembers(dst []byte) []byte { return statusLayout.appendMembers(dst, s[:], 0) }
+
+// AppendStatusMembers is Status.AppendMembers, with null also for the fields that the rover says are unknown.
+func (r *Report) AppendStatusMembers(dst []byte) []byte {
+	return statusLayout.appendMembers(dst, r.Status[:], r.Unknown)
+}
 
 // UnmarshalJSON reads such an object. A missing field is raw zero, and an unknown one an error.
 func (s *Status) UnmarshalJSON(text []byte) error { return statusLayout.unmarshal(s[:], text) }
 
 // MarshalJSON gives one object of the fields' values, with null for an invalid one.
 func (c Command) MarshalJSON() ([]byte, error) {
-	return append(commandLayout.appendMembers([]byte{'{'}, c[:]), '}'), nil
+	return append(commandLayout.appendMembers([]byte{'{'}, c[:], 0), '}'), nil
 }
 
 // UnmarshalJSON reads such an object. A missing field is raw zero, and an unknown one an error.
@@ -55,14 +60,14 @@ func (l *Location) UnmarshalJSON(text []byte) error {
 	return nil
 }
 
-func (l *layout) appendMembers(dst, frame []byte) []byte {
+func (l *layout) appendMembers(dst, frame []byte, unknown FieldSet) []byte {
 	for i, f := range l.order {
 		if i > 0 {
 			dst = append(dst, ',')
 		}
 		dst = append(append(append(dst, '"'), f.String()...), '"', ':')
 		switch raw := l.raw(frame, f); {
-		case raw > quantities[f].maxRaw:
+		case raw > quantities[f].maxRaw || unknown.Has(f):
 			dst = append(dst, "null"...)
 		case f == FieldAlert:
 			dst = strconv.AppendBool(dst, raw == 1)

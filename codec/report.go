@@ -48,6 +48,12 @@ type Report struct {
 	MaxFrame uint16
 	// Leaf says that the rover passes on no frames, so no route may lead through it.
 	Leaf bool
+	// Unknown names the fields for which the rover has no reading. Read fields with Value, which allows for it.
+	Unknown FieldSet
+	// Channels are the built-in channels that the status frame has no room for.
+	Channels PackedChannels
+	// Action tells of the last action that the rover took, unless it is zero.
+	Action ActionProgress
 }
 
 // Period is the time to the rover's next Status, or zero if the report does not say.
@@ -69,6 +75,9 @@ func (r *Report) SetPeriod(period time.Duration) {
 
 // Location is where the rover is: the progress's location if it has a valid one, or else the frame's.
 func (r *Report) Location() (Location, bool) {
+	if r.Unknown.Has(FieldLat) || r.Unknown.Has(FieldLon) {
+		return Location{}, false
+	}
 	if r.HasProgress && r.Progress.Location.Valid() {
 		return r.Progress.Location, true
 	}
@@ -110,13 +119,19 @@ const (
 	optionPeriod   = 0x12
 	optionFenceTag = 0x22
 	optionLimits   = 0x33
+	optionUnknown  = 0x42
+	optionChannels = 0x70 // with any length
+	optionAction   = 0x85
 
 	optionLengthMask = 0x0F
 	leafFlag         = 0x01
 )
 
-// appendOptions puts the limits first, since a radio with short frames drops the last options.
+// appendOptions puts the unknown fields and the limits first, since a radio with short frames drops the last options.
 func (r *Report) appendOptions(dst []byte) []byte {
+	if r.Unknown != 0 {
+		dst = appendUint(append(dst, optionUnknown), r.Unknown, 2)
+	}
 	if r.MaxFrame != 0 || r.Leaf {
 		var flags byte
 		if r.Leaf {
@@ -129,6 +144,12 @@ func (r *Report) appendOptions(dst []byte) []byte {
 	}
 	if r.Progress.HasFenceTag {
 		dst = appendUint(append(dst, optionFenceTag), r.Progress.FenceTag, 2)
+	}
+	if r.Action.State != 0 {
+		dst = append(appendUint(append(dst, optionAction), r.Action.Serial, 4), byte(r.Action.State))
+	}
+	if packed := r.Channels.Bytes(); len(packed) > 0 {
+		dst = append(append(dst, optionChannels|byte(len(packed))), packed...)
 	}
 	return dst
 }
@@ -149,6 +170,13 @@ func (r *Report) readOptions(options []byte) {
 			r.Progress.FenceTag, r.Progress.HasFenceTag = binary.BigEndian.Uint16(value), true
 		case optionLimits:
 			r.MaxFrame, r.Leaf = binary.BigEndian.Uint16(value), value[2]&leafFlag != 0
+		case optionUnknown:
+			const mayBeUnknown = 1<<FieldAlert - 1<<FieldLight
+			r.Unknown = FieldSet(binary.BigEndian.Uint16(value)) & mayBeUnknown
+		case optionAction:
+			r.Action = ActionProgress{Serial: binary.BigEndian.Uint32(value), State: ActionState(value[4])}
+		case optionChannels | byte(len(value)):
+			r.Channels = NewPackedChannels(value)
 		}
 	}
 }

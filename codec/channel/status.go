@@ -1,0 +1,49 @@
+package channel
+
+import (
+	"math"
+	"slices"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+// extraFields is the built-in channels that are not in the status frame.
+var extraFields = func() (fields Fields) {
+	for i := range builtIn {
+		if !builtIn[i].InFrame() {
+			fields = append(fields, builtIn[i].Field)
+		}
+	}
+	return fields
+}()
+
+// Extra lists the fields of a Status's channels option. The caller must not change them.
+func Extra() Fields { return extraFields }
+
+// PackExtra packs the built-in channels that the status frame has no room for, as a codec.Report's Channels.
+// It asks for each by name, and takes NaN for unknown. If all are unknown the result is empty, and costs no airtime.
+func PackExtra(value func(name string) float64) codec.PackedChannels {
+	values := make([]float64, len(extraFields))
+	for i := range extraFields {
+		values[i] = value(extraFields[i].Name)
+	}
+	if !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
+		return codec.PackedChannels{}
+	}
+	return codec.NewPackedChannels(extraFields.Pack(nil, values))
+}
+
+// StatusValues appends the value of every built-in channel, in the order of their Index.
+// The latitude and the longitude are the frame's rounded ones.
+func StatusValues(values []float64, report *codec.Report) []float64 {
+	var room [16]float64
+	frame, extra := report.Values(), extraFields.Unpack(room[:0], report.Channels.Bytes())
+	for i := range builtIn {
+		if c := &builtIn[i]; c.InFrame() {
+			values = append(values, frame[c.Status])
+		} else {
+			values, extra = append(values, extra[0]), extra[1:]
+		}
+	}
+	return values
+}
