@@ -8,6 +8,7 @@ import "github.com/roverdeck/roverdeck/codec"
 // A row with a Status is a field of the status frame, whose bytes are fixed. A row with a Field travels in the Status's
 // channels option, packed in the order given here. So add such a row after the last one, and make it optional.
 var builtIn = []Channel{
+	{Status: codec.FieldTime, Help: "The rover's clock"}, // first, since Table.All leaves it out
 	{
 		Status: codec.FieldCharge, Help: "Charge", Sensor: true, Decimals: 2, MinSpan: 4, Metric: "charge_ratio",
 		Limits: &Limits{WarningLow: new(20.0), CriticalLow: new(10.0), Hysteresis: 3},

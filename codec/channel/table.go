@@ -13,7 +13,7 @@ import (
 type Channel struct {
 	// Field has the name, unit, states and range. For a field of the status frame it has no coding.
 	Field
-	// Status is the field of the status frame that holds the channel, or zero.
+	// Status is the field of the status frame that holds the channel, if InFrame says that one does.
 	Status codec.Field
 	// Packet is the owner's packet that carries the channel. It is nil for a built-in one, which Status carries.
 	Packet *Packet
@@ -43,7 +43,7 @@ type Limits struct {
 }
 
 // InFrame reports whether the channel is a field of the status frame.
-func (c *Channel) InFrame() bool { return c.Status != 0 }
+func (c *Channel) InFrame() bool { return c.Width() == 0 }
 
 // Source is the type of the packet that carries the channel.
 func (c *Channel) Source() codec.Type {
@@ -66,7 +66,7 @@ var BuiltIn = sync.OnceValue(func() *Table {
 	for i, c := range builtIn {
 		if c.InFrame() {
 			low, high := c.Status.Range()
-			c.Field = Field{Name: c.Status.String(), Unit: c.Status.Unit(), Type: "f64be", Min: &low, Max: &high}
+			c.Field = Field{Name: c.Status.String(), Unit: c.Status.Unit(), Min: &low, Max: &high}
 		}
 		c.Index = i
 		t.add(c)
@@ -118,7 +118,8 @@ func (f *Field) resolution() (decimals int, minSpan float64) {
 }
 
 // All lists the channels: the built-in ones, and then the owner's in the order of the config. The caller must not change them.
-func (t *Table) All() []Channel { return t.channels }
+// It leaves out time_ms, which may have limits but is no reading.
+func (t *Table) All() []Channel { return t.channels[1:] }
 
 // Named finds a channel, or gives nil.
 func (t *Table) Named(name string) *Channel {

@@ -5,12 +5,13 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// Config is the settings in force. It is recorded in every capture, so it never holds a secret.
+// Config is a station's settings. It is recorded in every capture, so it never holds a secret.
 type Config struct {
 	// Name tells this station from the others at a site.
 	Name        string                `json:"name"`
@@ -30,6 +31,19 @@ type Config struct {
 	CaptureSize int64 `json:"capture_size"`
 	// KeepCaptures says when old capture files are deleted.
 	KeepCaptures Retention `json:"keep_captures,omitzero"`
+
+	// Packets and Actions are the owner's definitions.
+	Packets []channel.Packet `json:"packets,omitempty"`
+	Actions channel.Actions  `json:"actions,omitempty"`
+	// Columns names the channels that have a column in the fleet table, besides the usual ones.
+	Columns []string `json:"columns,omitempty"`
+	Map     Map      `json:"map,omitzero"`
+}
+
+// Map names the files of the console's base map, by absolute paths.
+type Map struct {
+	Image  string   `json:"image,omitempty"`
+	Layers []string `json:"layers,omitempty"`
 }
 
 // Retention bounds the captures in a data folder. A zero member sets no bound.
@@ -52,16 +66,16 @@ type Link struct {
 	DutyCycle float64 `json:"duty_cycle,omitempty"`
 }
 
-// Limit says when a status field raises an alarm. A nil bound does not apply.
+// Limit says when a channel raises an alarm. A nil bound does not apply.
 type Limit struct {
-	Field        string   `json:"field"` // as codec.Field names it
+	Field        string   `json:"field"` // the channel's name
 	WarningLow   *float64 `json:"warning_low,omitempty"`
 	CriticalLow  *float64 `json:"critical_low,omitempty"`
 	WarningHigh  *float64 `json:"warning_high,omitempty"`
 	CriticalHigh *float64 `json:"critical_high,omitempty"`
 	// Hysteresis is how far back inside a bound the value must come to clear the alarm.
 	Hysteresis float64 `json:"hysteresis,omitempty"`
-	// Persistence is how many Status packets must be past a bound.
+	// Persistence is how many values must be past a bound.
 	Persistence int `json:"persistence,omitempty"`
 }
 
@@ -87,6 +101,8 @@ type Earth struct {
 	Windows []Window `json:"windows,omitempty"`
 	// Repeat is how long the link idles before what is unacknowledged is sent again.
 	Repeat time.Duration `json:"repeat"`
+	// Orders lets Earth submit, requeue and cancel missions, and so move rovers.
+	Orders bool `json:"orders,omitempty"`
 }
 
 // Window is a contact window, which comes again after Every unless that is zero.
@@ -106,21 +122,10 @@ type Console struct {
 // Default is the settings of a station with no config file.
 func Default() Config {
 	return Config{
-		Name: "station",
-		Site: codec.Location{Lat: 183_800_000, Lon: 775_800_000},
-		Body: geo.Mars,
-		Limits: []Limit{
-			{Field: "charge", WarningLow: new(20.0), CriticalLow: new(10.0), Hysteresis: 3, Persistence: 2},
-			{
-				Field: "internal_temp", WarningLow: new(-20.0), CriticalLow: new(-35.0),
-				WarningHigh: new(55.0), CriticalHigh: new(70.0), Hysteresis: 3, Persistence: 2,
-			},
-			{
-				Field: "ambient_temp", WarningLow: new(-110.0), CriticalLow: new(-130.0),
-				WarningHigh: new(50.0), CriticalHigh: new(70.0), Hysteresis: 3, Persistence: 2,
-			},
-			{Field: "wind", WarningHigh: new(25.0), CriticalHigh: new(40.0), Hysteresis: 4, Persistence: 2},
-		},
+		Name:        "station",
+		Site:        codec.Location{Lat: 183_800_000, Lon: 775_800_000},
+		Body:        geo.Mars,
+		Limits:      defaultLimits(),
 		Timers:      link.DefaultTimers(),
 		Dispatch:    mission.DefaultPolicy(),
 		Experiments: mission.DefaultCatalogue(),
@@ -133,4 +138,26 @@ func Default() Config {
 // Rules are what a mission must keep to at this station.
 func (c Config) Rules() mission.Rules {
 	return mission.Rules{Catalogue: c.Experiments, Body: c.Body, Fence: c.Fence, Station: c.Site}
+}
+
+// Channels builds the table of the built-in channels and the owner's. Keep the result, rather than calling it for each packet.
+func (c Config) Channels() *channel.Table { return channel.NewTable(c.Packets) }
+
+// defaultLimits gives those that the built-in channels declare.
+func defaultLimits() (limits []Limit) {
+	copyOf := func(bound *float64) *float64 {
+		if bound == nil {
+			return nil
+		}
+		return new(*bound)
+	}
+	for _, c := range channel.BuiltIn().All() {
+		if l := c.Limits; l != nil {
+			limits = append(limits, Limit{
+				Field: c.Name, WarningLow: copyOf(l.WarningLow), CriticalLow: copyOf(l.CriticalLow),
+				WarningHigh: copyOf(l.WarningHigh), CriticalHigh: copyOf(l.CriticalHigh), Hysteresis: l.Hysteresis, Persistence: 2,
+			})
+		}
+	}
+	return limits
 }

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -17,6 +19,8 @@ import (
 const (
 	maxName    = 40
 	maxCorners = 1000
+	maxLayers  = 32
+	maxPath    = 2000
 )
 
 // Load reads a config file over the defaults. The remarks say what was guessed. A fault in it is a *textfile.Error.
@@ -35,13 +39,15 @@ func read(name string, source io.Reader) (Config, []string, error) {
 		return Config{}, nil, err
 	}
 	c := Default()
-	if err := c.reader().ReadFile(file); err != nil {
+	if err := c.reader(filepath.Dir(name)).ReadFile(file); err != nil {
 		return Config{}, nil, err
 	}
 	return c, file.Remarks, nil
 }
 
-func (c *Config) reader() strict.Reader {
+// reader reads the keys in the order given here, so a key comes after those that it refers to.
+// The paths in the file are relative to folder.
+func (c *Config) reader(folder string) strict.Reader {
 	return strict.Map(
 		strict.Key("name", strict.Name(&c.Name, maxName)),
 		strict.Key("version", strict.Version),
@@ -49,7 +55,9 @@ func (c *Config) reader() strict.Reader {
 		strict.Key("fence", c.readFence),
 		strict.Key("rovers", strict.Numbered("rover", 1, codec.MaxRover, c.roverReader)),
 		strict.Key("link", c.Link.reader()),
-		strict.Key("limits", c.limitsReader()),
+		strict.Key("packets", c.packetsReader()),
+		strict.Key("actions", c.actionsReader()),
+		strict.Key("limits", c.readLimits),
 		strict.Key("subsystems", c.subsystemsReader()),
 		strict.Key("timers", strict.Map(
 			strict.Key("status", strict.Duration(&c.Timers.Status, 100*time.Millisecond, time.Hour)),
@@ -58,11 +66,11 @@ func (c *Config) reader() strict.Reader {
 			strict.Key("queries", strict.Int(&c.Timers.Queries, 1, 100)),
 		)),
 		strict.Key("dispatch", strict.Map(
-			strict.Key("min_charge", strict.Number(&c.Dispatch.MinCharge, 0, 100)),
-			strict.Key("speed", strict.Number(&c.Dispatch.Speed, 0.001, 100)),
+			strict.Key("min_charge", strict.Percent(&c.Dispatch.MinCharge)),
+			strict.Key("speed", strict.Quantity(&c.Dispatch.Speed, "m/s", 0.001, 100)),
 			strict.Key("reading_time", strict.Duration(&c.Dispatch.ReadingTime, 0, strict.Day)),
 			strict.Key("slack", strict.Duration(&c.Dispatch.Slack, 0, 30*strict.Day)),
-			strict.Key("relays", strict.List(int(codec.MaxRover), c.readRelay)),
+			strict.Key("relays", strict.Rovers(&c.Dispatch.Relays, &c.RoverNames)),
 		)),
 		strict.Key("experiments", c.experimentsReader()),
 		strict.Key("earth", c.Earth.reader()),
@@ -70,7 +78,15 @@ func (c *Config) reader() strict.Reader {
 			strict.Key("theme", c.Console.themeReader()),
 			strict.Key("ascii", strict.Bool(&c.Console.ASCII)),
 			strict.Key("bell", strict.Bool(&c.Console.Bell)),
+			strict.Key("columns", oneOrList(maxColumns, c.readColumn)),
 		)),
+		strict.Key("map", orOff(strict.Map(
+			strict.Key("image", pathReader(&c.Map.Image, folder)),
+			strict.Key("layers", oneOrList(maxLayers, func(v strict.Value) error {
+				c.Map.Layers = append(c.Map.Layers, "")
+				return pathReader(&c.Map.Layers[len(c.Map.Layers)-1], folder).Read(v)
+			})),
+		))),
 		strict.Key("theme", c.Console.themeReader()),
 		strict.Key("capture_size", strict.Size(&c.CaptureSize, 64<<10, 1<<40)),
 		strict.Key("keep_captures", orOff(strict.Map(
@@ -90,6 +106,36 @@ func orOff(read strict.Reader) strict.Reader {
 	}
 }
 
+// oneOrList reads a list, or a single item without the brackets.
+func oneOrList(most int, item strict.Reader) strict.Reader {
+	return func(v strict.Value) error {
+		if v.IsScalar() {
+			return item.Read(v)
+		}
+		return strict.List(most, item).Read(v)
+	}
+}
+
+// pathReader reads the name of a file, and makes it absolute. It may start with ~, or be relative to folder.
+func pathReader(to *string, folder string) strict.Reader {
+	return strict.Text(to, maxPath).Then(func() (err error) {
+		if *to == "" {
+			return errors.New("the name of the file is empty")
+		}
+		if rest, found := strings.CutPrefix(filepath.ToSlash(*to), "~/"); found {
+			if folder, err = os.UserHomeDir(); err != nil {
+				return err
+			}
+			*to = rest
+		}
+		if !filepath.IsAbs(*to) {
+			*to = filepath.Join(folder, *to)
+		}
+		*to, err = filepath.Abs(*to)
+		return err
+	})
+}
+
 func (c *Console) themeReader() strict.Reader { return strict.OneOf(&c.Theme, "auto", "dark", "light") }
 
 func (c *Config) readStation(v strict.Value) error {
@@ -106,13 +152,6 @@ func (c *Config) readStation(v strict.Value) error {
 		return errors.New("station needs both lat and lon")
 	}
 	c.Site, err = codec.NewLocation(*lat, *lon)
-	return err
-}
-
-func (c *Config) readRelay(v strict.Value) error {
-	var rover int
-	err := strict.Int(&rover, 1, int(codec.MaxRover)).Read(v)
-	c.Dispatch.Relays = append(c.Dispatch.Relays, rover)
 	return err
 }
 

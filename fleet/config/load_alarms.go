@@ -5,46 +5,48 @@ import (
 	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet/internal/strict"
 )
 
-// limitFields are the status fields that can have limits, those with built-in ones first.
-var limitFields = []codec.Field{
-	codec.FieldCharge, codec.FieldInternalTemp, codec.FieldAmbientTemp, codec.FieldWind,
-	codec.FieldLight, codec.FieldElevation, codec.FieldHours, codec.FieldLat, codec.FieldLon,
-	codec.FieldSubsystem, codec.FieldSubsystemCode, codec.FieldTime,
+// limitChannels lists the channels that can have limits. The alert bit cannot, since it has an alarm of its own.
+func (c Config) limitChannels() []channel.Channel {
+	table := c.Channels()
+	channels := append(slices.Clone(table.All()), *table.Named(codec.FieldTime.String()))
+	return slices.DeleteFunc(channels, func(ch channel.Channel) bool { return ch.Name == codec.FieldAlert.String() })
 }
 
-func findLimit(limits []Limit, field codec.Field) int {
-	return slices.IndexFunc(limits, func(l Limit) bool { return l.Field == field.String() })
+func findLimit(limits []Limit, name string) int {
+	return slices.IndexFunc(limits, func(l Limit) bool { return l.Field == name })
 }
 
-// limitsReader changes only the bounds that the file gives, so that raising a warning never loses a critical alarm.
-func (c *Config) limitsReader() strict.Reader {
+// readLimits changes only the bounds that the file gives, so that raising a warning never loses a critical alarm.
+// The packets must have been read.
+func (c *Config) readLimits(v strict.Value) error {
 	var keys []strict.Field
-	for _, field := range limitFields {
-		keys = append(keys, strict.Key(field.String(), func(v strict.Value) error {
-			i := findLimit(c.Limits, field)
+	for _, ch := range c.limitChannels() {
+		keys = append(keys, strict.Key(ch.Name, func(v strict.Value) error {
+			i := findLimit(c.Limits, ch.Name)
 			if i < 0 {
-				i, c.Limits = len(c.Limits), append(c.Limits, Limit{Field: field.String(), Persistence: 1})
+				i, c.Limits = len(c.Limits), append(c.Limits, Limit{Field: ch.Name, Persistence: 1})
 			}
 			if v.IsOff() {
 				c.Limits = slices.Delete(c.Limits, i, i+1)
 				return nil
 			}
-			return c.Limits[i].reader(field).Read(v)
+			return c.Limits[i].reader(&ch.Field).Read(v)
 		}))
 	}
-	return strict.Map(keys...)
+	return strict.Map(keys...).Read(v)
 }
 
-// bound is one of a limit's four.
+// bound is one of a limit's four thresholds, with its key in the file.
 type bound struct {
 	key   string
 	value **float64
 }
 
-// bounds are in rising order.
+// bounds lists the limit's thresholds in rising order.
 func (l *Limit) bounds() []bound {
 	return []bound{
 		{"critical_low", &l.CriticalLow}, {"warning_low", &l.WarningLow},
@@ -52,20 +54,21 @@ func (l *Limit) bounds() []bound {
 	}
 }
 
-func (l *Limit) reader(field codec.Field) strict.Reader {
+func (l *Limit) reader(field *channel.Field) strict.Reader {
 	low, high := field.Range()
 	var keys []strict.Field
 	for _, b := range l.bounds() {
 		keys = append(keys, strict.Key(b.key, func(v strict.Value) error {
-			if *b.value = nil; v.IsOff() {
+			*b.value = nil
+			if v.IsOff() {
 				return nil
 			}
 			*b.value = new(float64)
-			return strict.Number(*b.value, low, high).Read(v)
+			return strict.Quantity(*b.value, field.Unit, low, high).Read(v)
 		}))
 	}
 	return strict.Map(append(keys,
-		strict.Key("hysteresis", strict.Number(&l.Hysteresis, 0, high-low)),
+		strict.Key("hysteresis", strict.Quantity(&l.Hysteresis, field.Unit, 0, high-low)),
 		strict.Key("persistence", strict.Int(&l.Persistence, 1, 999)),
 	)...).Then(l.check)
 }

@@ -32,6 +32,8 @@ func (c Config) Print(out io.Writer) error {
 		"link":        linkKeys,
 		"limits":      c.limitLines,
 		"experiments": c.experimentLines,
+		"fields":      fieldLines,
+		"list":        quotedList,
 	}).Parse(layout)).Execute(out, c)
 }
 
@@ -46,6 +48,14 @@ func quoted(text string) string {
 		return text
 	}
 	return string(textfile.AppendJSON(nil, text))
+}
+
+func quotedList(texts []string) string {
+	items := make([]string, len(texts))
+	for i, text := range texts {
+		items[i] = quoted(text)
+	}
+	return "[" + strings.Join(items, ", ") + "]"
 }
 
 func braced(keys []string) string { return "{" + strings.Join(keys, ", ") + "}" }
@@ -79,18 +89,18 @@ func linkKeys(l Link) string {
 	return braced(keys)
 }
 
-// limitLines say off for what is built in but not in force, since what a file leaves out keeps its default.
+// limitLines gives a line for each limit. It says off for one that is built in but not in force, since what a file leaves out keeps its default.
 func (c Config) limitLines() (lines []string) {
 	builtIn := Default().Limits
-	for _, field := range limitFields {
+	for _, ch := range c.limitChannels() {
 		var original Limit
-		if i := findLimit(builtIn, field); i >= 0 {
+		if i := findLimit(builtIn, ch.Name); i >= 0 {
 			original = builtIn[i]
 		}
-		if i := findLimit(c.Limits, field); i >= 0 {
-			lines = append(lines, field.String()+": "+limitKeys(c.Limits[i], original))
+		if i := findLimit(c.Limits, ch.Name); i >= 0 {
+			lines = append(lines, quoted(ch.Name)+": "+limitKeys(c.Limits[i], original))
 		} else if original.Field != "" {
-			lines = append(lines, field.String()+": off")
+			lines = append(lines, ch.Name+": off")
 		}
 	}
 	return lines

@@ -1,0 +1,228 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
+	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/link/port"
+	"github.com/roverdeck/roverdeck/link/textfile"
+)
+
+const (
+	maxColumns      = 12
+	maxActionFields = 32
+	// actionHeaderLen is the bytes of an Action's serial and number.
+	actionHeaderLen = 9
+)
+
+// reservedNames cannot name a channel. A channel's alarm has the channel's name, so it must not be that of a built-in alarm
+// of a rover. The last three are members in which a rover's driver says other things.
+var reservedNames = []string{
+	"fence", "stale", "dead", "overdue", "unconfirmed", "clock", "twin", "blocked",
+	"id", "arrived", "say",
+}
+
+// nameOwners says what each name belongs to, by its folded form.
+type nameOwners map[string]string
+
+// claim takes a name for an owner, unless another has it.
+func (owners nameOwners) claim(name, owner string) error {
+	if other, taken := owners[strict.Fold(name)]; taken {
+		return fmt.Errorf("the name %s is taken by %s", name, other)
+	}
+	owners[strict.Fold(name)] = owner
+	return nil
+}
+
+// nameReader reads the name of a packet, an action or a field, and claims it for the owner.
+func (owners nameOwners) nameReader(name *string, owner string) strict.Reader {
+	return func(v strict.Value) error {
+		if err := strict.Name(name, channel.MaxName).Read(v); err != nil {
+			return err
+		}
+		if err := channel.CheckName(*name); err != nil {
+			return err
+		}
+		return owners.claim(*name, fmt.Sprintf("%s, on line %d", owner, v.Line()))
+	}
+}
+
+// packetsReader reads the owner's packets. The link must have been read, since each must fit its radio.
+func (c *Config) packetsReader() strict.Reader {
+	packetNames, channelNames, count := nameOwners{}, nameOwners{}, 0
+	for _, name := range reservedNames {
+		channelNames[strict.Fold(name)] = "roverdeck itself: pick another"
+	}
+	for _, field := range slices.Concat(channel.Extra(), statusFrameFields()) {
+		channelNames[strict.Fold(field.Name)] = "a built-in channel, which a rover sends in its Status"
+	}
+	return strict.Numbered("packet", codec.TypeOwner, math.MaxUint8, func(number codec.Type) strict.Reader {
+		p, label := channel.Packet{Type: number}, fmt.Sprint("packet ", int(number))
+		readChannel := func(v strict.Value) error {
+			count++
+			if count > channel.MaxChannels {
+				return fmt.Errorf("there are too many channels: the limit is %d in all packets together", channel.MaxChannels)
+			}
+			return readField(v, &p.Fields, channelNames, "a field of "+label)
+		}
+		return strict.Map(
+			strict.Key("name", packetNames.nameReader(&p.Name, label)).Required(),
+			strict.Key("every", strict.Duration(&p.Every, 100*time.Millisecond, strict.Day)),
+			strict.Key("fields", strict.List(math.MaxInt, readChannel)).Required(),
+		).Then(func() error {
+			if len(p.Fields) == 0 {
+				return fmt.Errorf("packet %s has no fields", p.Name)
+			}
+			c.Packets = append(c.Packets, p)
+			return c.checkFits("packet "+p.Name, p.Fields, 0)
+		})
+	})
+}
+
+func statusFrameFields() (fields channel.Fields) {
+	for _, f := range codec.StatusFields() {
+		fields = append(fields, channel.Field{Name: f.String()})
+	}
+	return fields
+}
+
+// actionsReader reads the owner's actions. They are sent by name, so none may be called as a built-in command is.
+func (c *Config) actionsReader() strict.Reader {
+	const builtIn = "a built-in command"
+	names := nameOwners{"hold": builtIn, "resume": builtIn}
+	for mode := range codec.ModeWaitTime + 1 {
+		names[strict.Fold(mode.String())] = builtIn
+	}
+	return strict.Numbered("action", 0, math.MaxUint8, func(number uint8) strict.Reader {
+		a, label, fieldNames := channel.Action{Number: number}, fmt.Sprint("action ", number), nameOwners{}
+		name := names.nameReader(&a.Name, label)
+		keys := strict.Map(
+			strict.Key("name", name).Required(),
+			strict.Key("fields", strict.List(maxActionFields, func(v strict.Value) error {
+				return readField(v, &a.Fields, fieldNames, "another field")
+			})),
+		)
+		return nameOr(name, keys).Then(func() error {
+			c.Actions = append(c.Actions, a)
+			return c.checkFits("action "+a.Name, a.Fields, actionHeaderLen)
+		})
+	})
+}
+
+// nameOr reads a single value with one reader, and anything else with the other.
+func nameOr(name, keys strict.Reader) strict.Reader {
+	return func(v strict.Value) error {
+		if v.IsScalar() {
+			return name.Read(v)
+		}
+		return keys.Read(v)
+	}
+}
+
+// readField reads one field of a packet or an action, and appends it to fields.
+func readField(v strict.Value, fields *channel.Fields, names nameOwners, owner string) error {
+	const largest = 1e12
+	var f channel.Field
+	bound := func(to *float64) strict.Reader { return strict.Number(to, -math.MaxFloat64, math.MaxFloat64) }
+	err := strict.Map(
+		strict.Key("name", names.nameReader(&f.Name, owner)).Required(),
+		strict.Key("bits", strict.Int(&f.Bits, 1, channel.MaxBits)),
+		strict.Key("type", typeReader(&f.Type)),
+		strict.Key("offset", strict.Number(&f.Offset, -largest, largest)),
+		strict.Key("scale", strict.Number(&f.Scale, 1/largest, largest)),
+		strict.Key("unit", strict.Name(&f.Unit, maxName), "units"),
+		strict.Key("optional", strict.Bool(&f.Optional)),
+		strict.Key("min", strict.Optional(&f.Min, bound)),
+		strict.Key("max", strict.Optional(&f.Max, bound)),
+		strict.Key("states", statesReader(&f.States)),
+	).Then(f.Check).Read(v)
+	*fields = append(*fields, f)
+	return err
+}
+
+func typeReader(to *string) strict.Reader {
+	return func(v strict.Value) error {
+		var text string
+		if strict.Text(&text, maxName).Read(v) == nil && slices.Contains(channel.Types(), strict.Fold(text)+"le") {
+			return fmt.Errorf("type %[1]s needs a byte order: %[1]sle for an Arduino, an ESP32 or a Pi, or %[1]sbe", strict.Fold(text))
+		}
+		return strict.OneOf(to, channel.Types()...).Read(v)
+	}
+}
+
+// statesReader takes each state as its name, or as {name: jammed, severity: critical}.
+func statesReader(states *[]channel.State) strict.Reader {
+	return func(v strict.Value) error {
+		err := strict.List(channel.MaxStates, func(v strict.Value) error {
+			var s channel.State
+			err := readNamed(v, &s.Name, strict.Key("severity", strict.OneOf(&s.Severity, "none", "warning", "critical")))
+			if s.Severity == "none" {
+				s.Severity = ""
+			}
+			*states = append(*states, s)
+			return err
+		}).Read(v)
+		// A list skips its empty items, which would give each later state the wrong number.
+		if err == nil && strict.List(len(*states), func(strict.Value) error { return nil }).Read(v) != nil {
+			return errors.New("a state has no name: write one for each number, in quotes if it is null")
+		}
+		return err
+	}
+}
+
+// checkFits refuses a packet or an action that the link's radio cannot carry in one frame.
+func (c *Config) checkFits(what string, fields channel.Fields, header int) error {
+	profile, err := port.Settings(c.Link).Profile()
+	if err != nil {
+		return err
+	}
+	mtu := min(profile.Radio.MaxFrame-codec.MaxHeader, codec.MaxPacket)
+	if size, room := fields.Size(), mtu-codec.MinPacket-header; size > room {
+		return fmt.Errorf("%s is too large for the %s radio: its fields take %d bytes, and an mtu of %d leaves room for %d",
+			what, profile.Name, size, mtu, room)
+	}
+	return nil
+}
+
+// CheckRadio refuses a packet or an action that is too large for the radio. Load has done so for the file's link.
+// Call it again once flags have changed Link.
+func (c Config) CheckRadio() error {
+	for _, p := range c.Packets {
+		if err := c.checkFits("packet "+p.Name, p.Fields, 0); err != nil {
+			return err
+		}
+	}
+	for _, a := range c.Actions {
+		if err := c.checkFits("action "+a.Name, a.Fields, actionHeaderLen); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readColumn reads the name of a channel that gets a column in the fleet table.
+func (c *Config) readColumn(v strict.Value) error {
+	var written string
+	if err := strict.Name(&written, channel.MaxName).Read(v); err != nil {
+		return err
+	}
+	var names []string
+	for _, ch := range c.Channels().All() {
+		names = append(names, ch.Name)
+	}
+	switch name := strict.Nearest(written, names); {
+	case name == "":
+		return fmt.Errorf("there is no channel %s", textfile.Quote(written))
+	case strict.Fold(name) != strict.Fold(written):
+		return fmt.Errorf("there is no channel %s: did you mean %s?", textfile.Quote(written), name)
+	case !slices.Contains(c.Columns, name):
+		c.Columns = append(c.Columns, name)
+	}
+	return nil
+}
