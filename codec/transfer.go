@@ -19,13 +19,16 @@ const (
 	KindAssignment
 	KindReplacement // an assignment that replaces the rover's queue
 	KindFence
+	KindTally // from rover to rover: which file results each member of a team has taken
 )
 
-func (k Kind) String() string { return nameOf(k, "results", "assignment", "replacement", "fence") }
+func (k Kind) String() string {
+	return nameOf(k, "results", "assignment", "replacement", "fence", "tally")
+}
 
 // SegmentType is the packet type that carries content of this kind.
 func (k Kind) SegmentType() Type {
-	if k == KindResults {
+	if k == KindResults || k == KindTally {
 		return TypeDataSegment
 	}
 	return TypeAssignmentSegment

@@ -141,7 +141,7 @@ func TestArgumentVectors(t *testing.T) {
 		last[vector.Type], _ = signer.Decode(vector.Frame)
 	}
 	const nonce, serial, round = 0x0A0B0C0D, 1797750000000, 1797750000
-	assert.Equal(t, Progress{Location{183812345, 775798765}, 2, ActivityDriving, serial & 0xFFFFFFFF, 1, 0x923F1F20, 5, 10}, last[TypeStatus].Report().Progress)
+	assert.Equal(t, Progress{Location{183812345, 775798765}, 2, ActivityDriving, serial & 0xFFFFFFFF, 1, 0x923F1F20, 5, 10, 0, false}, last[TypeStatus].Report().Progress)
 	order := last[TypeCommand].Order()
 	assert.Equal(t, Order{serial, Command(v.Command[0].Hex), true, Location{184500012, -774000000}}, order)
 	assert.Equal(t, SizeOf(KindResults, v.Result[0].Hex), last[TypeSize].Size())

@@ -28,7 +28,7 @@ func (n *Node) takeSize(p *peer, f codec.Frame) {
 	case p.completed != nil && *p.completed == size:
 		n.resume(f, int(size.Bytes))
 		return
-	case size.Kind > codec.KindFence:
+	case size.Kind > codec.KindTally || (size.Kind == codec.KindTally && (p.name == codec.Station || n.name == codec.Station)):
 		n.answer(f, Refuse(codec.ReasonUnsupported))
 		return
 	case uint64(size.Bytes) > uint64(n.maxTransfer):

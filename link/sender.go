@@ -40,6 +40,19 @@ func (n *Node) offer(p *peer, tooLarge int) bool {
 	return true
 }
 
+// WithdrawOffer abandons the transfer that is being sent to a peer, if there is one, and ends our turn.
+// No more of it is transmitted, and a Sent event says whether the peer may have it all the same.
+// In a conversation that has not come to the offer yet, it does nothing: Host.Offer is still to be asked.
+func (n *Node) WithdrawOffer(name codec.Name) {
+	p, err := n.peer(name)
+	if err != nil || p.talk == nil || p.talk.out == nil {
+		return
+	}
+	n.endTransfer(p, false, Answer{})
+	p.talk.spoke = true
+	n.step(p, closing, codec.TypeEnd, nil)
+}
+
 func (n *Node) nextSegment(p *peer) []byte {
 	out := p.talk.out
 	rest := out.content[out.held:]

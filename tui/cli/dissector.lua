@@ -14,7 +14,7 @@ local types = {
 	"resend", "status", "command", "resume", "discover", "here", "routes", "hop-ack", "refuse", "message",
 }
 local reasons = { "stale serial", "busy", "unknown transfer", "wrong digest", "unsupported" }
-local kinds = { [0] = "results", "assignment", "replacement", "fence" }
+local kinds = { [0] = "results", "assignment", "replacement", "fence", "tally" }
 local activities = { [0] = "idle", "driving", "working", "command" }
 local modes = {
 	[0] = "navigate", "recharge", "wait-light-above", "wait-light-below", "wait-ambient-above", "wait-ambient-below",
