@@ -16,23 +16,6 @@ const (
 	Critical Severity = "critical"
 )
 
-// The names of alarms. A limit's alarm has the name of its field, and a Notice may name others.
-const (
-	AlarmAlert       = "alert"
-	AlarmFence       = "fence"
-	AlarmStale       = "stale"
-	AlarmDead        = "dead"
-	AlarmOverdue     = "overdue"
-	AlarmUnconfirmed = "unconfirmed"
-	AlarmPort        = "port"
-	AlarmEarthPort   = "earth-port"
-
-	alarmClock     = "clock"
-	subsystemAlarm = "subsystem:" // then the subsystem's name
-	diskAlarm      = "disk-"      // then what cannot be written
-	headAlarm      = "altimeter-" // then the head's number, from 1
-)
-
 // AlarmState is where an alarm stands.
 type AlarmState string
 
@@ -63,6 +46,7 @@ type Alarm struct {
 	Raised time.Time `json:"raised"`
 
 	announced bool // a raised event awaits its cleared event
+	inherited bool // it comes from an earlier run, and this run has not yet seen its condition hold
 }
 
 // State sums the alarm up. One that is cleared is still waiting to be acknowledged.
@@ -93,8 +77,22 @@ func (s *State) alarm(rover codec.Name, name string) *Alarm {
 	return nil
 }
 
-// raise says that a condition holds. That is news only if it did not before, or is now worse.
+// raiseDeclared says that a condition holds, with the severity and text of its entry in alarmKinds.
+func (s *State) raiseDeclared(rover codec.Name, name, detail string) {
+	kind, _ := kindOf(name)
+	s.raise(rover, name, kind.severity, kind.describe(detail))
+}
+
+// raise says that a condition holds, for an alarm whose severity comes from the config.
+// That is news only if the condition did not hold before, or is now worse, and no other alarm explains it.
 func (s *State) raise(rover codec.Name, name string, severity Severity, text string) {
+	condition := Alarm{Rover: rover, Name: name, Severity: severity, Text: text, Active: true}
+	if s.isExplained(&condition) {
+		s.hide(condition)
+		return
+	}
+	s.forgetHidden(rover, name)
+	s.hideExplainedBy(&condition)
 	a := s.alarm(rover, name)
 	if a == nil {
 		if len(s.known.Alarms) == maxAlarms {
@@ -103,7 +101,7 @@ func (s *State) raise(rover codec.Name, name string, severity Severity, text str
 		s.known.Alarms = append(s.known.Alarms, Alarm{Rover: rover, Name: name, First: s.known.Now})
 		a = &s.known.Alarms[len(s.known.Alarms)-1]
 	}
-	a.Text = text
+	a.Text, a.inherited = text, false
 	if worse := severity == Critical && a.Severity != Critical; a.Active && !worse {
 		if a.Acknowledged { // until then it keeps the worst that it has been
 			a.Severity = severity
@@ -122,25 +120,34 @@ func (s *State) raise(rover codec.Name, name string, severity Severity, text str
 	}
 }
 
-// clear says that a condition does not hold.
+// clear says that a condition does not hold. Its alarm stays listed until it is acknowledged.
 func (s *State) clear(rover codec.Name, name string) {
+	s.forgetHidden(rover, name)
+	if s.end(rover, name) {
+		s.revealUnexplained()
+	}
+}
+
+// end marks a listed alarm's condition as over, and reports whether it had held.
+func (s *State) end(rover codec.Name, name string) bool {
 	a := s.alarm(rover, name)
 	if a == nil || !a.Active {
-		return
+		return false
 	}
-	a.Active = false
+	a.Active, a.inherited = false, false
 	if a.announced {
 		s.announce(a, AlarmCleared)
 	}
 	s.dropSettledAlarms()
+	return true
 }
 
-// withdraw clears an alarm that has been explained, so that it needs no acknowledgement.
+// withdraw clears an alarm whose end needs no acknowledgement.
 func (s *State) withdraw(rover codec.Name, name string) {
 	if a := s.alarm(rover, name); a != nil && a.Active {
 		a.Acknowledged = true
-		s.clear(rover, name)
 	}
+	s.clear(rover, name)
 }
 
 func (s *State) applyListed(a Alarm) {

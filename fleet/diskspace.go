@@ -6,8 +6,6 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-const alarmDiskSpace = "disk-space"
-
 // SpaceNote says that the disk which holds the captures is nearly full, or that it no longer is.
 type SpaceNote struct {
 	Low  bool   `json:"low"`
@@ -20,6 +18,5 @@ func (s *State) applySpace(n *SpaceNote) {
 		s.clear(codec.Station, alarmDiskSpace)
 		return
 	}
-	s.raise(codec.Station, alarmDiskSpace, Warning,
-		fmt.Sprintf("the disk is nearly full, with %d MB left: delete old captures, or set keep_captures in the config", n.Free/1e6))
+	s.raiseDeclared(codec.Station, alarmDiskSpace, fmt.Sprint(n.Free/1e6, " MB"))
 }

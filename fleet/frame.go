@@ -39,10 +39,11 @@ const (
 	IgnoredEcho
 	IgnoredRepeat
 	IgnoredOutdated
+	IgnoredOtherStation
 )
 
 func (i Ignored) String() string {
-	return [...]string{"", "our own echo", "heard before", "older than the rover's newest Status"}[i]
+	return [...]string{"", "our own echo", "heard before", "older than the rover's newest Status", "signed by another station"}[i]
 }
 
 func (s *State) list(packets *Series[Packet], limit int, record *capture.Record, verdict codec.Verdict) *Packet {
@@ -65,13 +66,14 @@ func (s *State) applyRadio(record *capture.Record) {
 	t, heard, now := &s.known.Traffic, &s.known.heard, s.known.Now
 	t.turnTo(now)
 	length := len(record.Data) + kissOverhead
+	ours := verdict == codec.Intact && f.Path.Author() == codec.Station && s.isOurs(record, &f)
 	switch {
 	case record.Sent:
 		t.FramesOut++
 		t.BytesOut += uint64(length)
 		t.second.framesOut++
 		t.second.bytesOut += uint32(length)
-	case verdict == codec.Intact && f.Path.Transmitter() == codec.Station:
+	case ours && f.Path.Transmitter() == codec.Station:
 		t.Echoes++
 		packet.Ignored, heard.echo = IgnoredEcho, now
 		return
@@ -82,6 +84,8 @@ func (s *State) applyRadio(record *capture.Record) {
 		t.second.bytesIn += uint32(length)
 	}
 
+	t.countAir(now, &f, verdict, length)
+
 	switch {
 	case verdict == codec.BadSignature:
 		heard.foreign = now
@@ -90,7 +94,11 @@ func (s *State) applyRadio(record *capture.Record) {
 		heard.noise = now
 		s.countDrop(verdict)
 	case record.Sent:
+		s.known.sent.add(repeat.Mark(record.Data))
 		s.applySent(&f)
+	case f.Path.Author() == codec.Station && !ours:
+		packet.Ignored = IgnoredOtherStation
+		s.applyOtherStation(&f)
 	case f.Path.Author().IsRover():
 		packet.Ignored = s.applyHeard(&f, repeat.Mark(record.Data))
 	}

@@ -233,8 +233,8 @@ func (s *State) checkHeads() {
 			continue
 		}
 		l.streaks[i], l.Disagrees[i] = 0, !l.Disagrees[i]
-		if name := headAlarm + strconv.Itoa(i+1); l.Disagrees[i] {
-			s.raise(codec.Station, name, Warning, fmt.Sprintf("altimeter %d: %.2f m, not %.2f", i+1, head, l.Median))
+		if name := altimeterAlarm + strconv.Itoa(i+1); l.Disagrees[i] {
+			s.raiseDeclared(codec.Station, name, fmt.Sprintf("altimeter %d: %.2f m, not %.2f", i+1, head, l.Median))
 		} else {
 			s.clear(codec.Station, name)
 		}

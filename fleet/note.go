@@ -28,6 +28,12 @@ type Note struct {
 	Notice  *Notice          `json:"notice,omitempty"`
 	Hold    *Hold            `json:"hold,omitempty"`
 	Retire  *RetireNote      `json:"retire,omitempty"`
+	// Condition is the engine raising or clearing an alarm.
+	Condition *Condition  `json:"condition,omitempty"`
+	Signal    *SignalNote `json:"signal,omitempty"`
+	Config    *ConfigNote `json:"config,omitempty"`
+	Space     *SpaceNote  `json:"space,omitempty"`
+	Pace      *Pace       `json:"pace,omitempty"`
 	// Listed is only ever restated: an alarm that was on the list when a file began.
 	Listed *Alarm `json:"listed,omitempty"`
 	// Stop ends the run in good order.

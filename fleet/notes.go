@@ -59,6 +59,16 @@ func (s *State) applyNote(n *Note) {
 		s.applyHold(n.Hold)
 	case n.Retire != nil:
 		s.applyRetire(n.Retire.Rover)
+	case n.Condition != nil:
+		s.applyCondition(n.Condition)
+	case n.Signal != nil:
+		s.applySignal(n.Signal)
+	case n.Config != nil:
+		s.applyConfig(n.Config)
+	case n.Space != nil:
+		s.applySpace(n.Space)
+	case n.Pace != nil:
+		s.applyPace(n.Pace)
 	case n.Listed != nil:
 		s.applyListed(*n.Listed)
 	case n.Stop:
@@ -170,7 +180,7 @@ func (s *State) onMission(rover codec.Name) bool { return s.held(rover, mission.
 // so that is an alarm only once it has been waited for.
 func (s *State) checkMissions(rover codec.Name, waited bool) {
 	if m := s.held(rover, mission.Overdue); m != nil {
-		s.raise(rover, AlarmOverdue, Warning, fmt.Sprintf("mission %d is overdue", m.ID))
+		s.raiseDeclared(rover, AlarmOverdue, fmt.Sprint(m.ID))
 	} else {
 		s.clear(rover, AlarmOverdue)
 	}
@@ -182,7 +192,7 @@ func (s *State) checkMissions(rover codec.Name, waited bool) {
 			r.unconfirmedAt = time.Time{}
 		}
 	case waited || r == nil:
-		s.raise(rover, AlarmUnconfirmed, Warning, fmt.Sprintf("mission %d is unconfirmed: the rover may hold it", m.ID))
+		s.raiseDeclared(rover, AlarmUnconfirmed, fmt.Sprint(m.ID))
 	case r.unconfirmedAt.IsZero():
 		r.unconfirmedAt = s.schedule(s.known.Now.Add(unconfirmedFor))
 	}
@@ -247,24 +257,24 @@ func (s *State) applyEarth(n *EarthNote) {
 }
 
 func (s *State) applyDisk(n *DiskNote) {
+	alarm, trouble := alarmDiskDatabase, &s.known.DatabaseError
 	if n.What == "capture" {
-		s.known.CaptureError = n.Error
-	} else {
-		s.known.DatabaseError = n.Error
+		alarm, trouble = alarmDiskCapture, &s.known.CaptureError
 	}
-	if n.Error == "" {
-		s.clear(codec.Station, diskAlarm+n.What)
-	} else {
-		s.raise(codec.Station, diskAlarm+n.What, Critical, n.What+": "+n.Error)
-	}
+	*trouble = n.Error
+	s.applyCondition(&Condition{Name: alarm, Holds: n.Error != "", Detail: n.Error})
 }
 
-// applyNotice treats a notice's alarm as a condition that is over as soon as it has begun.
+// applyNotice logs a notice. Its alarm, if it names one, is for a condition that is over as soon as it has begun.
 func (s *State) applyNotice(n *Notice) {
 	s.emit(Event{Kind: EventNotice, Rover: n.Rover, text: n.Text})
-	if n.Alarm == "" {
+	if n.Alarm == "" || s.condition(n.Rover, n.Alarm) != nil {
 		return
 	}
-	s.raise(n.Rover, n.Alarm, Warning, n.Text)
-	s.alarm(n.Rover, n.Alarm).Active = false
+	s.raiseDeclared(n.Rover, n.Alarm, n.Text)
+	s.forgetHidden(n.Rover, n.Alarm)
+	if a := s.alarm(n.Rover, n.Alarm); a != nil {
+		a.Active = false
+	}
+	s.revealUnexplained()
 }

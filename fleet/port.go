@@ -71,9 +71,9 @@ func (s *Snapshot) Silence() Silence {
 }
 
 func (s *State) applyPort(note *PortNote) {
-	port, kind, alarm, severity, what := &s.known.Port, EventLink, AlarmPort, Critical, "the radio's port"
+	port, kind, alarm, what := &s.known.Port, EventLink, AlarmPort, "the radio's port"
 	if note.Earth {
-		port, kind, alarm, severity, what = &s.known.Earth.Port, EventEarth, AlarmEarthPort, Warning, "the Earth link's port"
+		port, kind, alarm, what = &s.known.Earth.Port, EventEarth, AlarmEarthPort, "the Earth link's port"
 		s.known.Earth.Known = true
 	}
 	changed := port.Since.IsZero() || port.Down == note.Up
@@ -87,7 +87,7 @@ func (s *State) applyPort(note *PortNote) {
 		s.emit(Event{Kind: kind, State: state, Reason: note.Reason, text: what + " is " + state})
 	}
 	if port.Down {
-		s.raise(codec.Station, alarm, severity, what+" is down: "+cmp.Or(note.Reason, "no reason was given"))
+		s.raiseDeclared(codec.Station, alarm, cmp.Or(note.Reason, "no reason was given"))
 		return
 	}
 	s.clear(codec.Station, alarm)

@@ -7,11 +7,6 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/config"
 )
 
-const (
-	alarmConfig  = "config"
-	alarmRestart = "restart"
-)
-
 // ConfigNote says what came of a change to the config file while the station ran.
 type ConfigNote struct {
 	// Config is the settings in force from now on. It is nil if they stay as they were.
@@ -33,11 +28,11 @@ func (s *State) applyConfig(n *ConfigNote) {
 	if n.Fault == "" {
 		s.withdraw(codec.Station, alarmConfig)
 	} else {
-		s.raise(codec.Station, alarmConfig, Warning, "the old settings stay in force: "+n.Fault)
+		s.raiseDeclared(codec.Station, alarmConfig, n.Fault)
 	}
 	if len(n.Restart) == 0 {
 		s.withdraw(codec.Station, alarmRestart)
 	} else {
-		s.raise(codec.Station, alarmRestart, Warning, "restart the station to take up the config's new "+strings.Join(n.Restart, ", "))
+		s.raiseDeclared(codec.Station, alarmRestart, strings.Join(n.Restart, ", "))
 	}
 }

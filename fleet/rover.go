@@ -25,12 +25,25 @@ type Rover struct {
 	HeardAt time.Time
 	// Period is how long after StatusAt the next Status is due.
 	Period time.Duration
-	// Location is its last valid position, and Located says that the newest Status gave it.
+	// Fresh counts the Status packets that were known to be new, on arrival or once the rover had answered a call.
+	// Act on what Report says only when this has moved: a Report may also be one that came late.
+	Fresh uint64
+	// ClockError is how far its clock is ahead of the station's time of day, if HasClockError.
+	ClockError    time.Duration
+	HasClockError bool
+	// Twins says that two machines are using its number, so that Report may be from either.
+	Twins bool
+	// Location is its last good position, as of LocatedAt, which is zero if it has never given one.
+	// Located says that the newest Status gave it.
 	Location     codec.Location
+	LocatedAt    time.Time
 	Located      bool
 	OutsideFence bool
 	// Path is the way that its last packet for the station came, the rover first.
 	Path codec.Path
+
+	// Signal is how well the station's radio last heard it directly.
+	Signal Signal
 
 	// RoundTrip is the smoothed time from a request of ours to its answer. It is zero until one is measured.
 	RoundTrip time.Duration
@@ -49,12 +62,16 @@ type Rover struct {
 	statuses, others repeat.Filter
 	clock            roverClock
 	watch            watch
+	alertCause       string // the alarm that would explain the alert bit of its newest Status
 	request          request
 	upload, download Transfer
 }
 
 // HasStatus reports whether Report holds anything.
 func (r *Rover) HasStatus() bool { return r.Statuses > 0 }
+
+// Position returns where the rover is, if its newest Status says so and can be relied on to plan a drive.
+func (r *Rover) Position() (codec.Location, bool) { return r.Location, r.Located && !r.Twins }
 
 func (r *Rover) fork() Rover {
 	c := *r
@@ -121,7 +138,7 @@ func (s *State) fellSilent(r *Rover) {
 	if r.HasStatus() {
 		text = fmt.Sprintf("no Status since %s", s.known.TimeOfDay(r.StatusAt).Format(time.TimeOnly))
 	}
-	s.raise(r.Name, AlarmStale, Warning, text)
+	s.raiseDeclared(r.Name, AlarmStale, text)
 }
 
 func (s *State) applyVerdict(v *VerdictNote) {
@@ -133,6 +150,6 @@ func (s *State) applyVerdict(v *VerdictNote) {
 	s.setState(r, v.State)
 	s.withdraw(r.Name, AlarmStale)
 	if v.State == Dead {
-		s.raise(r.Name, AlarmDead, Critical, "dead: it answers no call")
+		s.raiseDeclared(r.Name, AlarmDead, "")
 	}
 }

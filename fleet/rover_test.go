@@ -117,6 +117,7 @@ func TestAnyPacketRevivesButOnlyAStatusMakesLive(t *testing.T) {
 func TestWhatIsNotOursIsCountedAndChangesNothing(t *testing.T) {
 	r := newRig(t)
 	echo := r.Packet(codec.Station, 1, codec.TypeWhosHere, nil)
+	r.Apply(echo)
 	echo.Sent = false
 	damaged := r.Status(1, r.Report(nil))
 	damaged.Data[20] ^= 1
@@ -135,7 +136,7 @@ func TestWhatIsNotOursIsCountedAndChangesNothing(t *testing.T) {
 	assert.Equal(t, [...]uint64{0, 2, 1, 1, 1}, s.Traffic.Drops)
 	assert.EqualValues(t, 1, s.Traffic.Echoes)
 	assert.EqualValues(t, 1, s.Traffic.BadNotes)
-	assert.Equal(t, fleet.IgnoredEcho, s.Packets.At(0).Ignored)
+	assert.Equal(t, fleet.IgnoredEcho, s.Packets.At(1).Ignored)
 }
 
 func TestInvalidValuesLeaveTheRestStanding(t *testing.T) {

@@ -31,3 +31,9 @@ func (n *SignalNote) signal(at time.Time) Signal {
 	}
 	return signal
 }
+
+func (s *State) applySignal(n *SignalNote) {
+	if r := s.Rover(n.Rover); r != nil {
+		r.Signal = n.signal(s.known.Now)
+	}
+}

@@ -52,10 +52,13 @@ type Snapshot struct {
 	Lander  Lander
 	Earth   Earth
 
-	heard    hearing
-	drops    [codec.Malformed + 1]gathering
-	limits   []limit
-	outcomes [len(outcomes)]uint64
+	hidden       []Alarm // conditions that hold, and are not listed because another alarm explains them
+	sent         sentPackets
+	otherStation OtherStation
+	heard        hearing
+	drops        [codec.Malformed + 1]gathering
+	limits       []limit
+	outcomes     [len(outcomes)]uint64
 }
 
 // Earth is where the link to Earth stands.
@@ -130,6 +133,7 @@ func (s *Snapshot) fork() Snapshot {
 	c := *s
 	c.Rovers, c.Transfers = nil, nil
 	c.Alarms, c.Lander.Types = slices.Clone(s.Alarms), slices.Clone(s.Lander.Types)
+	c.hidden, c.sent.marks = slices.Clone(s.hidden), s.sent.marks.fork()
 	c.Results, c.Packets, c.Log = s.Results.fork(), s.Packets.fork(), s.Log.fork()
 	c.Traffic.seconds = s.Traffic.seconds.fork()
 	c.Lander.Plot, c.Lander.Packets = s.Lander.Plot.fork(), s.Lander.Packets.fork()

@@ -121,6 +121,7 @@ func (s *State) applyNoteRecord(record *capture.Record) {
 	case newRun:
 		s.begin(*note.Run)
 		s.known.Now = record.Time.UTC()
+		s.known.sent.since = s.known.Now
 	default:
 		s.applyNote(&note)
 	}

@@ -94,12 +94,14 @@ func (s *State) applyStatus(r *Rover, report *codec.Report) bool {
 	s.known.Traffic.second.expected++
 	r.Statuses++
 	r.Report, r.StatusAt, r.HeardAt, r.Period = *report, now, now, s.statusPeriod()
-	if report.HasProgress && report.Progress.NextStatus > 0 {
-		r.Period = time.Duration(report.Progress.NextStatus) * time.Second
+	if period := report.Period(); period > 0 {
+		r.Period = period
 	}
-	location, located := report.Location()
+	r.Fresh++
+	r.ClockError, r.HasClockError = time.UnixMilli(int64(report.Status.Raw(codec.FieldTime))).Sub(s.known.TimeOfDay(now)), true
+	location, located := goodLocation(report)
 	if r.Located = located; located {
-		r.Location = location
+		r.Location, r.LocatedAt = location, now
 	} else {
 		location = nowhere
 	}
@@ -137,4 +139,14 @@ func (s *State) checkOutdated(r *Rover, report *codec.Report) {
 		s.raise(r.Name, AlarmAlert, Critical, "an alert came late, and was over by then")
 		s.clear(r.Name, AlarmAlert)
 	}
+}
+
+// goodLocation returns the position in a Status, if it has one. Exactly 0, 0 is none: receivers give that with no fix.
+func goodLocation(report *codec.Report) (codec.Location, bool) {
+	location, ok := report.Location()
+	if ok && location == (codec.Location{}) && report.HasProgress {
+		frameOnly := codec.Report{Status: report.Status}
+		location, ok = frameOnly.Location()
+	}
+	return location, ok && location != (codec.Location{})
 }

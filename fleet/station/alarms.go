@@ -2,7 +2,9 @@ package station
 
 import (
 	"fmt"
+	"time"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 )
 
@@ -19,4 +21,38 @@ func (e *Engine) ActOnAlarm(action fleet.AlarmAction) error {
 	e.note(fleet.Note{Alarm: &action})
 	e.hurry()
 	return nil
+}
+
+// raise says that the condition of a declared alarm holds, for a rover or for codec.Station.
+// It records nothing if that is known already, so it may be called at every tick.
+func (c *core) raise(rover codec.Name, name, detail string) {
+	c.noteCondition(fleet.Condition{Rover: rover, Name: name, Holds: true, Detail: detail})
+}
+
+// clearAlarm says that the condition of an alarm does not hold. Like raise, it may be called at every tick.
+func (c *core) clearAlarm(rover codec.Name, name string) {
+	c.noteCondition(fleet.Condition{Rover: rover, Name: name})
+}
+
+// warn raises an alarm about a moment. It has no condition to end, and stays until it is acknowledged.
+func (c *core) warn(rover codec.Name, name, text string) {
+	c.note(fleet.Note{Notice: &fleet.Notice{Rover: rover, Alarm: name, Text: text}})
+}
+
+func (c *core) noteCondition(condition fleet.Condition) {
+	if c.state.IsNews(condition) {
+		c.note(fleet.Note{Condition: &condition})
+	}
+}
+
+// checkOtherStation keeps the alarm raised until another station has been silent for longer than one that is running
+// ever is, since each broadcasts a discovery now and then.
+func (c *core) checkOtherStation() {
+	heardAt := c.state.OtherStation().HeardAt
+	longestSilence := max(2*c.config.Timers.Discover, time.Minute)
+	if heardAt.IsZero() || c.now.Sub(heardAt) > longestSilence {
+		c.clearAlarm(codec.Station, fleet.AlarmOtherStation)
+		return
+	}
+	c.raise(codec.Station, fleet.AlarmOtherStation, "stop one of them, since the rovers obey both")
 }
