@@ -29,6 +29,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/replay"
 	"github.com/roverdeck/roverdeck/tui/internal/frame"
+	"github.com/roverdeck/roverdeck/tui/internal/terminal"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 )
 
@@ -76,16 +77,20 @@ type Options struct {
 }
 
 // A Guard gives the terminal back when a goroutine that is not the console's panics.
-type Guard struct{ program atomic.Pointer[tea.Program] }
+type Guard struct {
+	program atomic.Pointer[terminal.Program]
+}
 
-// Restore is for the goroutine that panics, so that its report can be read. The console is of no use afterwards.
+// Restore puts the terminal back to normal. Call it from the goroutine that panics, so that its report can be read.
+// The console shows nothing afterwards.
 func (g *Guard) Restore() {
 	if program := g.program.Swap(nil); program != nil {
-		_ = program.ReleaseTerminal()
+		program.Release()
 	}
 }
 
 // Run shows the console until the operator quits or ctx ends. It leaves the terminal as it found it, even on a panic.
+// Once ctx has ended it returns within two seconds, even if the terminal has stalled.
 func Run(ctx context.Context, o Options) error { return show(ctx, newConsole(o), o) }
 
 // newConsole makes the model that Run shows.
@@ -97,17 +102,12 @@ func newConsole(o Options) *frame.Model {
 	return frame.New(backend, o.Look, tabs)
 }
 
+// show runs a model on the options' terminal, under their Guard.
 func show(ctx context.Context, model tea.Model, o Options) error {
-	options := []tea.ProgramOption{tea.WithOutput(o.Output), tea.WithoutSignalHandler()}
-	if o.Input != nil {
-		options = append(options, tea.WithInput(o.Input))
-	}
-	program := tea.NewProgram(model, options...)
+	program := terminal.NewProgram(model, o.Input, o.Output)
 	if o.Guard != nil {
 		o.Guard.program.Store(program)
 		defer o.Guard.program.Store(nil)
 	}
-	defer context.AfterFunc(ctx, program.Quit)()
-	_, err := program.Run()
-	return err
+	return program.Run(ctx)
 }

@@ -5,6 +5,7 @@ package endtoend
 import (
 	"io"
 	"os"
+	"os/exec"
 	"regexp"
 	"strings"
 	"sync"
@@ -31,16 +32,22 @@ type terminal struct {
 
 func (s site) openTerminal(width, height int, args ...string) *terminal {
 	s.t.Helper()
+	cmd := s.command(args...)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // so that suspending it stops nothing else
+	return s.runInTerminal(width, height, cmd)
+}
+
+func (s site) runInTerminal(width, height int, cmd *exec.Cmd) *terminal {
+	s.t.Helper()
 	keyboard, line, err := pty.Open()
 	require.NoError(s.t, err)
 	require.NoError(s.t, pty.Setsize(keyboard, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)}))
 	t := &terminal{
-		process:  &process{site: s, cmd: s.command(args...), done: make(chan struct{})},
+		process:  &process{site: s, cmd: cmd, done: make(chan struct{})},
 		keyboard: keyboard, line: line, emulator: vt.NewEmulator(width, height),
 	}
 	t.original = t.modes()
-	// A group of its own, so that suspending it stops nothing else.
-	t.cmd.Stdin, t.cmd.Stdout, t.cmd.Stderr, t.cmd.SysProcAttr = line, line, line, &syscall.SysProcAttr{Setsid: true}
+	t.cmd.Stdin, t.cmd.Stdout, t.cmd.Stderr = line, line, line
 	require.NoError(s.t, t.cmd.Start())
 	go func() {
 		defer close(t.done)
