@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
@@ -83,10 +84,10 @@ func (m *Model) askForTime() {
 // parseSeekTime reads where to seek to: a step from the present position, a full time, or a time of day.
 func (m *Model) parseSeekTime(text string) (time.Time, error) {
 	t := &m.Timeline
-	if by, err := time.ParseDuration(text); err == nil {
+	if by, err := parse.Duration(text); err == nil {
 		return t.Position.Add(by), nil
 	}
-	if instant, err := time.Parse(time.RFC3339, text); err == nil {
+	if instant, err := parse.Time(text); err == nil {
 		return instant.Add(-m.Snap.ClockOffset), nil
 	}
 	for _, layout := range []string{time.TimeOnly, "15:04"} {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
-	"github.com/roverdeck/roverdeck/tui/internal/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 	"github.com/roverdeck/roverdeck/tui/internal/widget"
 )
@@ -21,7 +21,8 @@ import (
 // An editor is the form for a mission's plan: the inputs of its head, then a row of inputs for each task.
 type editor struct {
 	dialog.Form
-	rules mission.Rules
+	rules      mission.Rules
+	roverNames map[codec.Name]string
 	// amends is the ID of the mission that it changes, or 0 for a new one.
 	amends uint32
 
@@ -55,9 +56,9 @@ func newEditor(c *ui.Console, plan mission.Plan, amends uint32) *editor {
 		return strconv.Itoa(n)
 	}
 	e := &editor{
-		rules: c.Snap.Run.Config.Rules(), amends: amends,
+		rules: c.Snap.Run.Config.Rules(), roverNames: c.Snap.Run.Config.RoverNames, amends: amends,
 		name:       widget.NewTextInput("name", plan.Name, "What the team will call it."),
-		rovers:     widget.NewTextInput("rovers", format.Join(plan.Rovers, ", ", strconv.Itoa), "Their numbers. Leave it empty, and the station picks.").WithPlaceholder("any"),
+		rovers:     widget.NewTextInput("rovers", format.Join(plan.Rovers, ", ", strconv.Itoa), "Their numbers or names. Leave it empty, and the station picks.").WithPlaceholder("any"),
 		team:       widget.NewTextInput("team size", "", "How many rovers go.").WithPlaceholder("as named, or 1"),
 		priority:   widget.NewTextInput("priority", optional(plan.Priority), "From 1 to 9. Higher goes first.").WithPlaceholder(optional(mission.DefaultPriority)),
 		confidence: widget.NewTextInput("confidence", "", "Sets the repetitions that are left empty.").WithPlaceholder(format.Percent(mission.DefaultConfidence)),
@@ -131,18 +132,26 @@ func (e *editor) focusedTask() int {
 	return (e.Focus - len(e.head)) / len(taskColumns)
 }
 
+func (e *editor) readRovers(text string) (numbers []int, err error) {
+	rovers, err := parse.Rovers(text, e.roverNames)
+	for _, rover := range rovers {
+		numbers = append(numbers, int(rover))
+	}
+	return numbers, err
+}
+
 // plan reads the inputs, and checks the plan against the station's rules.
 func (e *editor) plan() (mission.Plan, error) {
 	var err error
 	plan := mission.Plan{
-		Name: e.name.Value(), Rovers: widget.ReadOptional(e.rovers, &err, parse.Rovers), Team: widget.ReadOptional(e.team, &err, parse.Count),
-		Priority: widget.ReadOptional(e.priority, &err, parse.Count), Confidence: widget.ReadOptional(e.confidence, &err, parse.Share),
+		Name: e.name.Value(), Rovers: widget.ReadOptional(e.rovers, &err, e.readRovers), Team: widget.ReadOptional(e.team, &err, widget.Count),
+		Priority: widget.ReadOptional(e.priority, &err, widget.Count), Confidence: widget.ReadOptional(e.confidence, &err, parse.Share),
 		OutsideFence: e.outside.Value() == widget.Allow,
 	}
 	for _, t := range e.tasks {
 		task := mission.Task{Params: t.params.Value()}
 		task.Site, _ = codec.NewLocation(t.Read(&err)) // those parsers keep to its range
-		task.Repetitions = widget.ReadOptional(t.repetitions, &err, parse.Count)
+		task.Repetitions = widget.ReadOptional(t.repetitions, &err, widget.Count)
 		if i := slices.Index(t.experiment.Choices, t.experiment.Value()); i >= 0 {
 			task.Experiment = e.rules.Catalogue[i].Type
 		}

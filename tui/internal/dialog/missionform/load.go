@@ -10,7 +10,6 @@ import (
 	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
-	"github.com/roverdeck/roverdeck/tui/internal/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 	"github.com/roverdeck/roverdeck/tui/internal/widget"
 )
@@ -39,7 +38,7 @@ func AskForFile(c *ui.Console) {
 }
 
 func readPlans(rules mission.Rules, name string) ([]mission.Plan, []string, error) {
-	file, err := os.Open(parse.Path(name))
+	file, err := os.Open(widget.Path(name))
 	if err != nil {
 		return nil, nil, err
 	}

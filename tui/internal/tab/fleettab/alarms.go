@@ -12,7 +12,6 @@ import (
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
-	"github.com/roverdeck/roverdeck/tui/internal/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/roster"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 	"github.com/roverdeck/roverdeck/tui/internal/widget"
@@ -157,7 +156,7 @@ func askToShelve(c *ui.Console, alarm *fleet.Alarm) {
 	length := widget.NewTextInput("shelve for", "30m", "It comes back then, if its condition still holds.")
 	c.Open(dialog.NewForm(alarmText(alarm), "shelve", func() (err error) {
 		action := acknowledgement(alarm)
-		action.ShelveFor = widget.Read(length, &err, parse.Duration)
+		action.ShelveFor = widget.Read(length, &err, widget.PositiveDuration)
 		if err == nil {
 			c.Back()
 			actOnAlarms(c, fmt.Sprintf("Shelved for %s: %s", format.Duration(action.ShelveFor), alarmText(alarm)), action)

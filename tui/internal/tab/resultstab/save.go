@@ -6,7 +6,6 @@ import (
 
 	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
-	"github.com/roverdeck/roverdeck/tui/internal/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 	"github.com/roverdeck/roverdeck/tui/internal/widget"
 )
@@ -25,7 +24,7 @@ func askToSave(c *ui.Console, id uint32) {
 		c.Back()
 		typed := folder.Value()
 		c.Attempt(func() (string, error) {
-			dir, err := filepath.Abs(parse.Path(typed))
+			dir, err := filepath.Abs(widget.Path(typed))
 			if err != nil {
 				return "", err
 			}
