@@ -10,8 +10,10 @@
 //	roster    the list of rovers, with the chosen one and the marked ones
 //	listing   filtering and sorting
 //	keys      key bindings, from which the hints and the help are made
-//	format    values as text; parse reads them back
+//	format    values as text
 //	draw      cells, panels, tables and plots
+//	basemap   the image, terrain and layers under the map
+//	raster    decoding and scaling images
 //	terminal  the terminal itself
 //	picker    the question that may come before the console
 package tui
@@ -38,7 +40,8 @@ type Source interface {
 	Snapshot() *fleet.Snapshot
 }
 
-// Controls carry out the operator's intents, as a station's Engine does.
+// Controls carry out the operator's intents, as a station's Engine does. If they also have the Engine's ResultData,
+// the console shows photos.
 type Controls interface {
 	Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error)
 	CancelCommand(serial uint64) error
@@ -60,13 +63,20 @@ type Pace interface {
 	SetSpeed(speed float64)
 }
 
+// Terrain is simulated ground, which the map shows as relief.
+type Terrain interface {
+	// Elevation gives the height at a position, in metres.
+	Elevation(l codec.Location) float64
+}
+
 // Options say what a console shows, and where.
 type Options struct {
-	// Source is a station's, with its Controls and, if it is simulated, its Pace.
+	// Source is a station's, with its Controls and, if it is simulated, its Pace and its Terrain.
 	Source   Source
 	Controls Controls
 	Pace     Pace
-	// Player takes the place of those three for a console that cannot transmit.
+	Terrain  Terrain
+	// Player takes the place of those four for a console that cannot transmit.
 	Player *replay.Player
 
 	Look config.Console
@@ -96,6 +106,10 @@ func Run(ctx context.Context, o Options) error { return show(ctx, newConsole(o),
 // newConsole makes the model that Run shows.
 func newConsole(o Options) *frame.Model {
 	backend := ui.Backend{Source: o.Source, Controls: o.Controls, Pace: o.Pace}
+	backend.Files, _ = o.Controls.(ui.Files)
+	if o.Terrain != nil {
+		backend.Elevation = o.Terrain.Elevation
+	}
 	if o.Player != nil {
 		backend = ui.Backend{Source: o.Player, Pace: o.Player, Player: o.Player}
 	}

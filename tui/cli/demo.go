@@ -53,7 +53,7 @@ func (c demoCmd) Run(e *env) error {
 			}
 			defer func() { err = errors.Join(err, stop()) }()
 		}
-		options.Source, options.Controls, options.Pace = demo.Engine(), demo.Engine(), demo
+		options.Source, options.Controls, options.Pace, options.Terrain = demo.Engine(), demo.Engine(), demo, demo
 		return tui.Run(e.ctx, options)
 	})
 }

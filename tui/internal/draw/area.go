@@ -52,7 +52,7 @@ func (a Area) Set(x, y int, glyph rune, style Style) {
 	}
 }
 
-// put blanks the other half of a wide glyph that it lands on.
+// put writes a cell over any picture that is there. It blanks the other half of a wide glyph that it lands on.
 func (a Area) put(x, y int, c cell) {
 	cells, at := a.canvas.cells, (a.y+y)*a.canvas.width+a.x+x
 	if cells[at].glyph == 0 && c.glyph != 0 && a.x+x > 0 {
@@ -61,10 +61,11 @@ func (a Area) put(x, y int, c cell) {
 	if at+1 < len(cells) && cells[at+1].glyph == 0 {
 		cells[at+1].glyph = ' '
 	}
+	c.pixels = cells[at].pixels
 	cells[at] = c
 }
 
-// Fill sets every cell.
+// Fill sets every cell, and removes any picture.
 func (a Area) Fill(glyph rune, style Style) {
 	for y := range a.H {
 		a.Set(0, y, glyph, style)
@@ -122,6 +123,9 @@ func (a Area) Panel(focused bool, title ...Span) Area {
 	a.caption(0, false, title)
 	return a.Sub(2, 1, a.W-4, a.H-2)
 }
+
+// Legend writes at the left of a panel's lower border.
+func (a Area) Legend(text ...Span) { a.caption(a.H-1, false, text) }
 
 // Footnote writes at the right of a panel's lower border.
 func (a Area) Footnote(text ...Span) { a.caption(a.H-1, true, text) }

@@ -2,23 +2,25 @@
 // Everything is clipped to its area, and no text can steer the terminal, so callers need check neither.
 package draw
 
-import (
-	"slices"
-	"strings"
-	"unicode/utf8"
-)
+import "slices"
 
 // A Canvas is one screen. Its zero value is empty: Reset it for each frame.
 type Canvas struct {
+	Look Look
+
 	width, height int
 	cells         []cell
 	hotspots      []hotspot
+	graphic       Graphic
+	rendered      int // the length of the last frame, which is a good guess at the next
 }
 
 type cell struct {
 	glyph rune // 0 in the right half of a wide one
 	style Style
 	marks string // the combining marks that follow the glyph
+	// pixels are the halves of a picture. They show as a half block in a blank cell, and else as its background.
+	pixels [PixelsDown]Colour
 }
 
 // Pointer is what the mouse did, and where in the area that takes it.
@@ -48,6 +50,7 @@ type hotspot struct {
 func (c *Canvas) Reset(width, height int) Area {
 	c.width, c.height, c.hotspots = max(width, 0), max(height, 0), c.hotspots[:0]
 	c.cells = slices.Grow(c.cells[:0], c.width*c.height)[:c.width*c.height]
+	c.graphic = Graphic{}
 	whole := Area{canvas: c, W: c.width, H: c.height}
 	whole.Fill(' ', Plain)
 	return whole
@@ -61,36 +64,4 @@ func (c *Canvas) Point(p Pointer) {
 			return
 		}
 	}
-}
-
-// Render gives the canvas as lines for a terminal.
-func (c *Canvas) Render(theme *Theme, ascii bool) string {
-	var out strings.Builder
-	out.Grow(3 * len(c.cells))
-	for y := range c.height {
-		if y > 0 {
-			out.WriteByte('\n')
-		}
-		var inForce Style
-		for x, cell := range c.cells[y*c.width:][:c.width] {
-			// A blank looks the same in any ink, so it need not change the style.
-			if x == 0 || cell.style != inForce && (cell.glyph != ' ' || cell.style.fills() || inForce.fills()) {
-				inForce = cell.style
-				out.WriteString(theme.codes[inForce])
-			}
-			switch {
-			case ascii:
-				out.WriteByte(toASCII(cell.glyph))
-			case cell.glyph >= utf8.RuneSelf:
-				out.WriteRune(cell.glyph)
-			case cell.glyph != 0:
-				out.WriteByte(byte(cell.glyph))
-			}
-			if cell.marks != "" && !ascii {
-				out.WriteString(cell.marks)
-			}
-		}
-		out.WriteString(reset)
-	}
-	return out.String()
 }

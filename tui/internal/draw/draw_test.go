@@ -14,7 +14,7 @@ import (
 func picture(width, height int, scene func(Area)) []string {
 	var c Canvas
 	scene(c.Reset(width, height))
-	return strings.Split(ansi.Strip(c.Render(NewTheme(true, false), false)), "\n")
+	return strings.Split(ansi.Strip(c.Render(NewTheme(true, false))), "\n")
 }
 
 func TestTextIsClippedByCells(t *testing.T) {

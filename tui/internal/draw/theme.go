@@ -22,9 +22,12 @@ const (
 	Bad
 	Other // neither good nor bad
 	firstSeries
-	styles = firstSeries + seriesCount
+	firstGrade = firstSeries + seriesCount
+	styles     = firstGrade + Grades
 
 	seriesCount = 6
+	// Grades is the number of steps in the scale that shows a value by colour.
+	Grades = 7
 
 	badge  Style = 1 << 5
 	shaded Style = 1 << 6
@@ -32,6 +35,12 @@ const (
 
 // Series is the style of the i-th line of a chart.
 func Series(i int) Style { return firstSeries + Style(i%seriesCount) }
+
+// gradeColours run from violet through green to yellow. They rise in brightness too, so the colour-blind can read them.
+var gradeColours = [Grades]uint8{54, 61, 31, 36, 71, 149, 220}
+
+// Grade gives a step of the scale for values, from 0 to Grades-1: as a style for text, and as a colour for pixels.
+func Grade(step int) (Style, Colour) { return firstGrade + Style(step), Indexed(gradeColours[step]) }
 
 // Badge is the style in reverse, which shows without colour too.
 func (s Style) Badge() Style { return s | badge }
@@ -54,7 +63,7 @@ type Theme struct{ codes [2 * shaded]string }
 var (
 	background = [2]string{"231", "233"}
 	shade      = [2]string{"254", "237"}
-	inks       = [styles][2]string{
+	inks       = [firstGrade][2]string{
 		Plain: {"16", "253"}, Strong: {"16", "231"}, Dim: {"241", "246"}, Rule: {"246", "240"},
 		Accent: {"25", "75"}, Good: {"22", "114"}, Warn: {"130", "221"}, Bad: {"160", "203"}, Other: {"91", "183"},
 		firstSeries: {"25", "75"}, {"130", "215"}, {"22", "114"}, {"91", "183"}, {"23", "80"}, {"125", "211"},
@@ -75,7 +84,9 @@ func NewTheme(dark, paintsBackground bool) *Theme {
 			continue
 		}
 		look := lipgloss.NewStyle().Bold(ink == Strong || ink == Bad || style&badge != 0).Reverse(style&badge != 0)
-		if paintsBackground || style&shaded != 0 || ink > Strong {
+		if ink >= firstGrade {
+			look = look.Foreground(lipgloss.ANSIColor(gradeColours[ink-firstGrade]))
+		} else if paintsBackground || style&shaded != 0 || ink > Strong {
 			look = look.Foreground(lipgloss.Color(inks[ink][side]))
 		}
 		if style&shaded != 0 {

@@ -68,6 +68,7 @@ func (m *Model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if changed {
 		m.ringBell()
 		m.Paint(m.drawScreen)
+		m.Issue(m.SyncGraphic())
 	}
 	return m, m.TakeCommands()
 }

@@ -12,10 +12,14 @@ type Backend struct {
 	Source interface{ Snapshot() *fleet.Snapshot }
 	// Controls is nil for a console that cannot transmit.
 	Controls Controls
+	// Files is nil unless the console has a station's database behind it.
+	Files Files
 	// Pace is nil unless the clock is a simulation's or a replay's.
 	Pace Pace
 	// Player is nil unless the console replays a log or watches another station.
 	Player *replay.Player
+	// Elevation is nil unless the ground is simulated.
+	Elevation func(codec.Location) float64
 }
 
 // Controls is the console's side of tui.Controls.
@@ -30,6 +34,11 @@ type Controls interface {
 	ActOnAlarm(action fleet.AlarmAction) error
 	CutEngine() error
 	SaveResults(dir string, missionID uint32) (int, error)
+}
+
+// Files gives the data of stored results.
+type Files interface {
+	ResultData(id int64) ([]byte, error)
 }
 
 // Pace is the console's side of tui.Pace.

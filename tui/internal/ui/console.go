@@ -11,6 +11,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/replay"
+	"github.com/roverdeck/roverdeck/tui/internal/basemap"
 	"github.com/roverdeck/roverdeck/tui/internal/listing"
 	"github.com/roverdeck/roverdeck/tui/internal/roster"
 )
@@ -31,8 +32,9 @@ type Console struct {
 	Tab     *OpenTab
 	Dialogs []Pane
 
-	Roster roster.Roster
-	Flash  Flash
+	Roster  roster.Roster
+	Flash   Flash
+	BaseMap BaseMap
 	// Draft is the mission that is being composed, or nil. It is kept when its dialog closes, until it is submitted.
 	Draft MissionDraft
 	// MissionToShow is the ID of a mission that the Missions tab should move its cursor to, or 0.
@@ -54,6 +56,9 @@ type MissionDraft interface {
 // NewConsole opens the tabs, and takes the first snapshot.
 func NewConsole(backend Backend, tabs []*Tab) *Console {
 	c := &Console{Backend: backend, Now: time.Now}
+	if c.Elevation != nil {
+		c.BaseMap.Ground = &basemap.Terrain{Elevation: c.Elevation}
+	}
 	c.Refresh()
 	for _, tab := range tabs {
 		open := &OpenTab{Tab: tab, Pane: tab.New()}

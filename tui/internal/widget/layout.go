@@ -5,7 +5,7 @@ import "github.com/roverdeck/roverdeck/tui/internal/draw"
 // Modal draws a dialog's box over the tab, with room for width by height cells of text. The tab fades, and takes no
 // clicks.
 func Modal(body draw.Area, width, height int, title ...draw.Span) (box, inside draw.Area) {
-	body.Tint(draw.Rule)
+	body.Fade()
 	body.OnPointer(func(draw.Pointer) {})
 	box = body.Centre(width+4, height+2)
 	box.Fill(' ', draw.Plain)

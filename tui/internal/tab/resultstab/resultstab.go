@@ -32,6 +32,7 @@ type pane struct {
 	detail    widget.MissionDetail
 	sorting   listing.Sorting[*finding]
 	builtFrom rowSource
+	loader    photoLoader
 }
 
 // rowSource identifies what the rows were built from, so that they are built again only when it changes. A snapshot's
@@ -125,6 +126,7 @@ func (p *pane) Bindings(c *ui.Console) []keys.Binding {
 	m, can := c.Snap.Mission(f.mission), c.Controls != nil && len(p.rows) > 0
 	return slices.Concat(
 		keys.Movement(&p.cursor, "task"),
+		keys.When(len(f.readings) > 0 && f.isFile(c.Snap), keys.Bind("enter", "photo", "look at its photo", func() { p.showPhotos(c, f) })),
 		keys.When(can && m != nil, keys.Bind("r", "requeue", "queue its mission again", func() { missionform.AskToRequeue(c, m) })),
 		keys.When(can,
 			keys.Bind("w", "save files", "save its mission's results as files", func() { askToSave(c, f.mission) }),

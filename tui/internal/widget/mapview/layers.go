@@ -44,7 +44,7 @@ func (v *View) drawHops(s *fleet.Snapshot, chosen *roster.Row) {
 	}
 	for i := range s.Rovers {
 		if name := s.Rovers[i].Name; name != codec.Station {
-			hop(name, 3, draw.Rule)
+			hop(name, 3, v.faintStyle())
 		}
 	}
 	if chosen != nil && chosen.State == fleet.Live {

@@ -4,7 +4,6 @@ package mapview
 import (
 	"math"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -31,12 +30,18 @@ type View struct {
 	// Mission, if set, is the one mission to show, with its rovers.
 	Mission              *mission.Mission
 	HideHops, HideTrails bool
+	// Values are the judged readings, drawn as colours.
+	Values Values
 	// Area is where the map was last drawn, inside its panel.
 	Area draw.Area
 
 	body     geo.Body
 	scale    float64 // in metres to a dot
 	clusters []Cluster
+	ground   groundCache
+	// missions are those that belong on this map, and missionsFrom says what they were worked out from.
+	missions     []missionSites
+	missionsFrom [2]*mission.Mission
 }
 
 // Project gives the point of the map's area at which a position is drawn.
@@ -47,14 +52,43 @@ func (v *View) Project(l codec.Location) draw.Point {
 
 // Locate gives the position in the middle of a cell.
 func (v *View) Locate(x, y int) codec.Location {
-	return v.body.Move(v.Centre,
-		(float64(x)+0.5-float64(v.Area.W)/2)*draw.DotsAcross*v.scale, (float64(v.Area.H)/2-float64(y)-0.5)*draw.DotsDown*v.scale)
+	return v.locatePixel(float64(x)+0.5, (float64(y)+0.5)*draw.PixelsDown)
 }
+
+// locatePixel gives the position at a point that is measured in a picture's pixels.
+func (v *View) locatePixel(x, y float64) codec.Location {
+	return v.body.Move(v.Centre, (x-float64(v.Area.W)/2)*v.MetresPerCell(), (float64(v.Area.H*draw.PixelsDown)/2-y)*v.MetresPerCell())
+}
+
+// MetresPerCell gives the width of a cell on the ground, which is also the side of a picture's pixel.
+func (v *View) MetresPerCell() float64 { return v.scale * draw.DotsAcross }
 
 // Pan moves the map by so many cells.
 func (v *View) Pan(right, down int) {
 	v.Steered = true
 	v.Centre = v.body.Move(v.Centre, float64(right*draw.DotsAcross)*v.scale, -float64(down*draw.DotsDown)*v.scale)
+}
+
+// Frame moves and scales the map so that some positions fill it.
+func (v *View) Frame(positions []codec.Location) {
+	var box bounds
+	for _, l := range positions {
+		box.include(v.body.Offset(positions[0], l))
+	}
+	v.Centre = v.body.Move(positions[0], (box.west+box.east)/2, (box.south+box.north)/2)
+	v.scale, v.Steered = min(max(1.1*v.scaleFor(box), finestScale), coarsestScale), true
+}
+
+// bounds is a rectangle round an origin, in metres.
+type bounds struct{ west, east, south, north float64 }
+
+func (b *bounds) include(east, north float64) {
+	*b = bounds{min(b.west, east), max(b.east, east), min(b.south, north), max(b.north, north)}
+}
+
+// scaleFor gives the scale at which a rectangle fits, with room for labels at its edges.
+func (v *View) scaleFor(b bounds) float64 {
+	return max((b.east-b.west)/float64(max(v.Area.W-10, 1)*draw.DotsAcross), (b.north-b.south)/float64(max(v.Area.H-2, 1)*draw.DotsDown))
 }
 
 // Zoom goes in for a step of -1, and out for 1. The anchor stays where it is on the screen.
@@ -75,17 +109,6 @@ func (v *View) shows(r *fleet.Rover) bool {
 	return v.Mission == nil || slices.ContainsFunc(v.Mission.Holders, func(h mission.Holder) bool { return h.Rover == r.Name })
 }
 
-// eachTask visits the tasks that belong on this map: those of its one mission, or else of every open mission.
-func (v *View) eachTask(s *fleet.Snapshot, visit func(m *mission.Mission, task int)) {
-	for i := range s.Missions {
-		if m := &s.Missions[i]; m == v.Mission || v.Mission == nil && !m.State.Over() {
-			for task := range m.Plan.Tasks {
-				visit(m, task)
-			}
-		}
-	}
-}
-
 // fit sets the centre and the scale so that everything is in sight. Both move only in steps, so that the map stands
 // still while the rovers move on it.
 func (v *View) fit(s *fleet.Snapshot) {
@@ -100,15 +123,14 @@ func (v *View) fit(s *fleet.Snapshot) {
 	if s.Run.Started.IsZero() && len(positions) > 0 {
 		origin = positions[0]
 	}
-	v.eachTask(s, func(m *mission.Mission, task int) { positions = append(positions, m.Plan.Tasks[task].Site) })
-	var west, east, south, north float64
-	include := func(l codec.Location) {
-		x, y := v.body.Offset(origin, l)
-		west, east, south, north = min(west, x), max(east, x), min(south, y), max(north, y)
+	for _, m := range v.missions {
+		if m.open {
+			positions = append(positions, m.extremes[:]...)
+		}
 	}
-	needed := func() float64 {
-		return max((east-west)/float64(max(v.Area.W-10, 1)*draw.DotsAcross), (north-south)/float64(max(v.Area.H-2, 1)*draw.DotsDown), 0.5)
-	}
+	var box bounds
+	include := func(l codec.Location) { box.include(v.body.Offset(origin, l)) }
+	needed := func() float64 { return max(v.scaleFor(box), 0.5) }
 	for _, l := range positions {
 		include(l)
 	}
@@ -124,16 +146,18 @@ func (v *View) fit(s *fleet.Snapshot) {
 	snap := func(metres float64) float64 {
 		return math.Round(metres/v.scale/draw.DotsDown) * v.scale * draw.DotsDown
 	}
-	v.Centre = v.body.Move(origin, snap((west+east)/2), snap((south+north)/2))
+	v.Centre = v.body.Move(origin, snap((box.west+box.east)/2), snap((box.south+box.north)/2))
 }
 
 // Draw fills a panel with the map and its scale bar.
 func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	s := c.Snap
 	v.body, v.Area = s.Run.Config.Body, panel.Panel(false, title...)
+	v.updateMissions(s)
 	if !v.Steered {
 		v.fit(s)
 	}
+	v.drawBaseMap(&c.BaseMap)
 	if !v.HideHops && v.Mission == nil {
 		v.drawHops(s, c.Roster.Chosen())
 	}
@@ -141,29 +165,32 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	if !v.HideTrails {
 		v.drawTrails(s)
 	}
-	v.eachTask(s, func(m *mission.Mission, task int) {
-		x, y := v.Project(m.Plan.Tasks[task].Site).Cell()
-		mark := "◇"
-		if m.Finished(task) {
-			mark = "◆"
-		}
-		if v.Mission != nil {
-			mark += strconv.Itoa(task + 1)
-		}
-		v.Area.Print(x, y, draw.Other.Text(mark))
-	})
+	legend := v.drawSites(s)
 	outOfSight := v.clusterRovers(s)
 	for _, g := range v.clusters {
-		v.Area.Print(g.x, g.y, g.label(&c.Roster)...)
+		v.Label(g.x, g.y, g.label(&c.Roster)...)
 	}
 
-	perCell := v.scale * draw.DotsAcross
+	perCell := v.MetresPerCell()
 	length := draw.RoundStep(perCell * 6)
 	bar := draw.Line{draw.Plain.Text("├" + string(slices.Repeat([]rune{'─'}, max(int(math.Round(length/perCell))-1, 0))) + "┤ " + scaleText(length))}
 	if outOfSight > 0 {
 		bar = append(draw.Line{draw.Warn.Textf("%d out of sight  ", outOfSight)}, bar...)
 	}
+	if legend.Width()+bar.Width()+8 <= panel.W {
+		panel.Legend(legend...)
+	} else if len(legend) > 0 {
+		v.Label(0, v.Area.H-1, legend...)
+	}
 	panel.Footnote(bar...)
+}
+
+// Label writes text on the map. It clears the cells behind it, so that it can be read over any colour.
+func (v *View) Label(x, y int, text ...draw.Span) {
+	if v.Area.Has(x, y) {
+		v.Area.Sub(x, y, draw.Line(text).Width(), 1).Fill(' ', draw.Plain)
+		v.Area.Print(x, y, text...)
+	}
 }
 
 func scaleText(metres float64) string {

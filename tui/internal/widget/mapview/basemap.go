@@ -1,0 +1,81 @@
+package mapview
+
+import (
+	"image/color"
+
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/tui/internal/basemap"
+	"github.com/roverdeck/roverdeck/tui/internal/draw"
+	"github.com/roverdeck/roverdeck/tui/internal/raster"
+	"github.com/roverdeck/roverdeck/tui/internal/ui"
+)
+
+// A groundCache keeps the ground's pixels until the map moves.
+type groundCache struct {
+	paintedFor groundKey
+	pixels     []draw.Colour
+	shown      bool
+}
+
+type groundKey struct {
+	ground        basemap.Ground
+	centre        codec.Location
+	scale         float64
+	width, height int
+	look          draw.Look
+}
+
+// hasPixels reports whether a terminal can show muted pictures behind text.
+func hasPixels(look draw.Look) bool { return look.Depth >= draw.Colours256 && !look.ASCII }
+
+// drawBaseMap draws the ground. A terminal with few colours can only stipple it, so there it starts hidden.
+func (v *View) drawBaseMap(base *ui.BaseMap) {
+	look, cache := v.Area.Look(), &v.ground
+	cache.shown = base.Ground != nil && base.Toggled != hasPixels(look) && v.Area.W > 0
+	if !cache.shown {
+		return
+	}
+	width, height := v.Area.W, v.Area.H*draw.PixelsDown
+	if key := (groundKey{base.Ground, v.Centre, v.scale, width, height, look}); key != cache.paintedFor {
+		cache.paintedFor, cache.pixels = key, make([]draw.Colour, width*height)
+		window := basemap.Window{Width: width, Height: height, MetresPerPixel: v.MetresPerCell(), Locate: v.locatePixel}
+		base.Ground.Paint(window, func(x, y int, colour color.RGBA) { cache.pixels[y*width+x] = mute(colour, look) })
+	}
+	for i, colour := range cache.pixels {
+		if x, y := i%width, i/width; hasPixels(look) {
+			v.Area.SetPixel(x, y, colour)
+		} else if colour != 0 {
+			v.Area.Set(x, y/draw.PixelsDown, '░', draw.Rule)
+		}
+	}
+}
+
+// mute brings a colour close to the background, so that text in any style can be read over it. For a terminal that
+// stipples, it gives a colour only for what is far from the background.
+func mute(colour color.RGBA, look draw.Look) draw.Colour {
+	darkest, span, brightness := 203, 52, int(raster.Brightness(colour.R, colour.G, colour.B))
+	if look.Dark {
+		darkest, span = 10, 68
+	}
+	level := func(value int) uint8 { return uint8(darkest + value*span/255) }
+	switch {
+	case !hasPixels(look):
+		if look.Dark && brightness > 150 || !look.Dark && brightness < 80 {
+			return draw.Indexed(0)
+		}
+		return 0
+	case look.Depth == draw.Colours256: // whose palette has no muted colours, only greys
+		return draw.Indexed(232 + min((level(brightness)-3)/10, 23))
+	}
+	// Coarse steps let neighbours share a colour, which saves much of the frame's length.
+	tint := func(value uint8) uint8 { return level((2*int(value)+brightness)/3) | 1 }
+	return look.Nearest(tint(colour.R), tint(colour.G), tint(colour.B))
+}
+
+// faintStyle gives the faintest style that shows over what the map has behind it.
+func (v *View) faintStyle() draw.Style {
+	if v.ground.shown {
+		return draw.Dim
+	}
+	return draw.Rule
+}
