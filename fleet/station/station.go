@@ -106,7 +106,7 @@ func (s *Station) open(o Options) error {
 			Version: o.Version, Link: o.Config.Link.Address, Baud: radio.Baud, Radio: radio.Radio,
 			EarthLink: o.Config.Earth.Link.Address, Bus: o.Bus, Recording: true, Config: o.Config,
 		},
-		Key: o.Key, EarthRadio: earth.Radio, Rand: newRand(), Now: s.clock.now, OnEvent: o.OnEvent, Wake: s.nudge,
+		Key: o.Key, EarthRadio: earth.Radio, Rand: newRand(), Now: s.clock.now, OnEvent: o.OnEvent, Wake: s.wakeUp,
 	}
 	if setup.Store, setup.StoreErr = store.Open(o.Folder.Database()); errors.Is(setup.StoreErr, store.ErrNewer) {
 		return setup.StoreErr
@@ -166,7 +166,7 @@ func (s *Station) Close() (err error) {
 	return err
 }
 
-func (s *Station) nudge() {
+func (s *Station) wakeUp() {
 	select {
 	case s.wake <- struct{}{}:
 	default:
@@ -189,13 +189,13 @@ func (s *Station) run(stop <-chan struct{}) {
 		case <-stop:
 			return
 		case event := <-s.radio.Events():
-			s.takePortEvent(capture.Radio, event)
+			s.handlePortEvent(capture.Radio, event)
 			if tried != nil {
 				close(tried)
 				tried = nil
 			}
 		case event := <-earthEvents:
-			s.takePortEvent(capture.Earth, event)
+			s.handlePortEvent(capture.Earth, event)
 		case datagram := <-datagrams:
 			s.Hear(capture.Bus, datagram)
 		case <-s.wake:
@@ -207,12 +207,12 @@ func (s *Station) run(stop <-chan struct{}) {
 		out, deadline := s.Poll()
 		s.send(out)
 		s.captureTrouble(s.recorder.Tend(s.clock.now(), s.newCaptureFile))
-		s.tendStore()
+		s.reopenStore()
 		timer.Reset(deadline.Sub(s.clock.now()))
 	}
 }
 
-func (s *Station) takePortEvent(channel capture.Channel, event port.Event) {
+func (s *Station) handlePortEvent(channel capture.Channel, event port.Event) {
 	if event.Kind == port.Received {
 		s.Hear(channel, event.Data)
 	} else {
@@ -236,8 +236,8 @@ func (s *Station) send(out []Transmission) {
 	}
 }
 
-// tendStore tries again a database that would not open, as on a full disk. One that is damaged is the operator's to move.
-func (s *Station) tendStore() {
+// reopenStore tries again a database that would not open, as on a full disk. One that is damaged is the operator's to move.
+func (s *Station) reopenStore() {
 	db, err := s.store()
 	if db != nil || errors.Is(err, store.ErrDamaged) || s.clock.now().Before(s.reopenAt) {
 		return
