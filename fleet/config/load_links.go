@@ -69,6 +69,9 @@ func (e *Earth) reader() strict.Reader {
 }
 
 func (e *Earth) checkLink() error {
+	if port.Settings(e.Link).IsUDP() {
+		return errors.New("udp:// is only for rovers: give the Earth link as tcp://HOST:PORT or a serial device")
+	}
 	if e.Link.DutyCycle != 0 {
 		return errors.New("the Earth link cannot keep to a duty_cycle: limit the time for which it transmits with windows")
 	}

@@ -1,5 +1,5 @@
-// Package port carries bytes to and from a radio, over a serial line or TCP.
-// It opens, paces and reconnects, and knows nothing of the protocol.
+// Package port carries bytes to and from a radio, over a serial line, TCP or UDP.
+// It opens, paces and reconnects. Only the station's end of a UDP link looks inside frames, to learn where the rovers are.
 package port
 
 import (
@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
 )
 
 const (
@@ -41,7 +43,7 @@ type Event struct {
 	Reason string
 }
 
-// A Port is a line that mends itself: when it is down, it tries again every second. It is safe for concurrent use.
+// A Port is a connection to a radio. When it is down, it tries again every second. It is safe for concurrent use.
 type Port struct {
 	link    string
 	profile Profile
@@ -63,15 +65,33 @@ type transport struct {
 }
 
 // Open starts connecting, and does not wait for the outcome. It fails only on bad settings.
-func Open(s Settings) (*Port, error) {
+// For udp://HOST:PORT it makes a rover's end, which sends to the station that listens there.
+func Open(s Settings) (*Port, error) { return open(s, udpRoverTransport) }
+
+// OpenStation is Open for a station. It differs only for udp://HOST:PORT, where it listens, and joins in one channel
+// all the rovers that send it frames signed with key.
+func OpenStation(s Settings, key []byte) (*Port, error) {
+	signer, err := codec.NewSigner(key)
+	if err != nil {
+		return nil, err
+	}
+	return open(s, func(hostPort string) transport { return udpStationTransport(hostPort, signer) })
+}
+
+func open(s Settings, udpTransport func(hostPort string) transport) (*Port, error) {
 	profile, err := s.Profile()
 	if err != nil {
 		return nil, err
 	}
-	hostPort, _ := tcpAddress(s.Address)
+	scheme, hostPort, _ := splitAddress(s.Address)
 	switch {
 	case s.Address == "":
 		return nil, errors.New("no link is given: name a serial device (roverdeck ports lists them) or tcp://HOST:PORT")
+	case scheme == udpScheme && strings.HasSuffix(hostPort, ":0"):
+		return nil, fmt.Errorf("link %q needs a port that the station and the rovers agree on, such as 7777", s.Address)
+	case scheme == udpScheme:
+		profile.Buffer = 0 // so that each frame goes whole in one datagram
+		return start(s.Address, profile, udpTransport(hostPort)), nil
 	case strings.HasSuffix(hostPort, ":0"):
 		return nil, fmt.Errorf("link %q needs the port that the other end listens on", s.Address)
 	case hostPort != "":
@@ -81,7 +101,7 @@ func Open(s Settings) (*Port, error) {
 }
 
 // Serve makes the far end of a link, for a station to Open. The address "pty" makes a pseudo-terminal,
-// tcp://HOST:PORT listens there (port 0 picks a free one), and a device is opened as by Open.
+// tcp://HOST:PORT listens there (port 0 picks a free one), and anything else is opened as by Open.
 func Serve(s Settings) (*Port, error) {
 	profile, err := s.Profile()
 	if err != nil {
@@ -89,7 +109,7 @@ func Serve(s Settings) (*Port, error) {
 	}
 	var t transport
 	var link string
-	if hostPort, _ := tcpAddress(s.Address); hostPort != "" {
+	if scheme, hostPort, _ := splitAddress(s.Address); scheme == tcpScheme {
 		t, link, err = listenTransport(hostPort)
 	} else if s.Address == "pty" {
 		t, link, err = ptyTransport()

@@ -3,9 +3,7 @@ package port
 import (
 	"cmp"
 	"fmt"
-	"net"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,7 +13,7 @@ import (
 
 // Settings say how to reach a radio. All but the address are optional.
 type Settings struct {
-	// Address is a serial device or tcp://HOST:PORT.
+	// Address is a serial device, tcp://HOST:PORT or udp://HOST:PORT.
 	Address string
 	// Radio names a Profile.
 	Radio string
@@ -81,7 +79,7 @@ func Profiles() []Profile {
 // Profile checks the settings, and gives the radio's profile as Baud, MTU and DutyCycle adjust it.
 // It lets an empty address pass, which Open does not.
 func (s Settings) Profile() (Profile, error) {
-	if _, err := tcpAddress(s.Address); err != nil {
+	if _, _, err := splitAddress(s.Address); err != nil {
 		return Profile{}, err
 	}
 	profiles := Profiles()
@@ -140,25 +138,4 @@ func (p *Profile) setMTU(mtu int) error {
 
 func timeFor(bytes, perSecond int) time.Duration {
 	return time.Duration(bytes) * time.Second / time.Duration(perSecond)
-}
-
-const tcpScheme = "tcp://"
-
-// tcpAddress gives the HOST:PORT of a TCP link, or "" for a device.
-func tcpAddress(address string) (string, error) {
-	hostPort, isTCP := strings.CutPrefix(address, tcpScheme)
-	hostPort = strings.TrimSuffix(hostPort, "/")
-	_, port, _ := net.SplitHostPort(hostPort)
-	_, portErr := strconv.ParseUint(port, 10, 16)
-	switch {
-	case isTCP && portErr == nil:
-		return hostPort, nil
-	case isTCP:
-		return "", fmt.Errorf("link %q needs a host and a port up to 65535, as in tcp://127.0.0.1:8001", address)
-	case portErr == nil && !strings.ContainsAny(address, `/\`):
-		return "", fmt.Errorf("link %q is not a device: for TCP, write %s%s", address, tcpScheme, address)
-	case strings.Contains(address, "://"):
-		return "", fmt.Errorf("link %q is neither a serial device nor tcp://HOST:PORT", address)
-	}
-	return "", nil
 }
