@@ -1,5 +1,5 @@
-// Package testneeds lets this module's tests ask for what a bare clone lacks.
-// Without it a test is skipped, or fails when CI=true. It is not for use outside the module.
+// Package testneeds lets this module's tests ask for what a bare clone lacks, and skips them if it is not there.
+// It is not for use outside the module.
 package testneeds
 
 import (
@@ -9,7 +9,8 @@ import (
 	"testing"
 )
 
-// Program returns the path of an installed program.
+// Program returns the path of an installed program. If there is none it skips the test, or fails it when CI=true,
+// since .ci/run installs every program.
 func Program(tb testing.TB, name string) string {
 	tb.Helper()
 	path, err := exec.LookPath(name)
@@ -17,7 +18,8 @@ func Program(tb testing.TB, name string) string {
 	return path
 }
 
-// Shared returns the path of a file that is kept beside the clone, because it is other people's.
+// Shared returns the path of a file in the folder "shared" beside the clone, which holds other people's data. Most
+// clones have no such folder, so its absence skips the test even when CI=true.
 func Shared(tb testing.TB, name string) string {
 	tb.Helper()
 	dir, err := os.Getwd()
@@ -28,7 +30,11 @@ func Shared(tb testing.TB, name string) string {
 		}
 		dir = filepath.Dir(dir)
 	}
-	path := filepath.Join(filepath.Dir(dir), "shared", name)
+	folder := filepath.Join(filepath.Dir(dir), "shared")
+	if _, err := os.Stat(folder); err != nil {
+		tb.Skip(err)
+	}
+	path := filepath.Join(folder, name)
 	_, err = os.Stat(path)
 	need(tb, err)
 	return path
