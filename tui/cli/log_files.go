@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// logFiles are the logs that a command reads.
+type logFiles struct {
+	Files []string `arg:"" name:"file" help:"Captures or other logs, a folder of captures, or - for standard input."`
+}
+
+// withPaths passes on plain files, which can be read twice: a pipe is copied to a temporary folder for the while.
+func (l logFiles) withPaths(e *env, use func(paths []string) error) error {
+	var paths []string
+	var spool string
+	defer func() { _ = os.RemoveAll(spool) }()
+	for _, name := range l.Files {
+		info, err := os.Stat(name)
+		switch {
+		case name != "-" && errors.Is(err, fs.ErrNotExist):
+			return badInput(fmt.Errorf("there is no file %s: a station's captures are in %s", name, e.folder().Captures()))
+		case name != "-" && err != nil:
+			return badInput(err)
+		case name != "-" && info.Mode().IsRegular():
+			paths = append(paths, name)
+		case name != "-" && info.IsDir():
+			captures, err := capturesIn(name)
+			if err != nil {
+				return badInput(err)
+			}
+			paths = append(paths, captures...)
+		default:
+			if spool == "" {
+				if spool, err = os.MkdirTemp("", "roverdeck-"); err != nil {
+					return err
+				}
+			}
+			path := filepath.Join(spool, fmt.Sprint("pipe-", len(paths)+1))
+			if err := copyPipe(e, name, path); err != nil {
+				return fmt.Errorf("cannot copy %s to the temporary folder: %w", name, err)
+			}
+			paths = append(paths, path)
+		}
+	}
+	return use(paths)
+}
+
+func capturesIn(dir string) (paths []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if strings.HasSuffix(strings.TrimSuffix(entry.Name(), ".gz"), ".pcapng") {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
+	}
+	if err == nil && len(paths) == 0 {
+		err = fmt.Errorf("the folder %s holds no .pcapng files: a station's are in the folder captures within its data folder", dir)
+	}
+	return paths, err
+}
+
+func copyPipe(e *env, name, to string) error {
+	target, err := os.Create(to)
+	if err != nil {
+		return err
+	}
+	// Reading a pipe can wait for ever, and an interrupt must still end the command.
+	copied := make(chan error, 1)
+	go func() {
+		source := e.stdin
+		if name != "-" {
+			file, err := os.Open(name)
+			if err != nil {
+				copied <- err
+				return
+			}
+			defer func() { _ = file.Close() }()
+			source = file
+		}
+		_, err := io.Copy(target, source)
+		copied <- err
+	}()
+	select {
+	case err = <-copied:
+	case <-e.ctx.Done():
+		err = e.ctx.Err()
+	}
+	return errors.Join(err, target.Close())
+}
