@@ -12,8 +12,13 @@ import (
 	"github.com/roverdeck/roverdeck/link/earth"
 )
 
-// diskRetry is the rest after the store could not be read.
-const diskRetry = 5 * time.Second
+const (
+	// diskRetry is the rest after the store could not be read.
+	diskRetry = 5 * time.Second
+	// maxSkippedNumbers bounds the random run of packet numbers that each start skips. The store may be a restored copy
+	// whose next numbers have been used already, and a late Ack of one of those would be taken for the wrong piece.
+	maxSkippedNumbers = 1 << 26
+)
 
 // Setup is what either end is made of.
 type Setup struct {
@@ -69,10 +74,14 @@ func NewForwarder(setup Setup) (*Forwarder, error) {
 
 func (f *Forwarder) load() (err error) {
 	var ledger earth.Ledger
-	if ledger, f.loadErr = f.setup.Store.EarthLedger(); ledger.Next == 0 {
+	ledger, f.loadErr = f.setup.Store.EarthLedger()
+	if ledger.Next == 0 {
 		ledger.Shuffle = f.setup.Rand.Uint64()
+	} else {
+		ledger.Next += f.setup.Rand.Uint64N(maxSkippedNumbers)
 	}
-	if f.sender, err = earth.NewSender(f.setup.protocol(), f.setup.Settings.Repeat, &f.outbox, ledger); err == nil {
+	f.sender, err = earth.NewSender(f.setup.protocol(), f.setup.Settings.Repeat, &f.outbox, ledger)
+	if err == nil {
 		f.sender.SetPortUp(f.portUp)
 	}
 	return err
@@ -158,6 +167,10 @@ type outbox struct {
 
 func (o *outbox) Next(after int64, limit int) (first, last int64, content []byte, err error) {
 	return o.store.NextForEarth(after, limit)
+}
+
+func (o *outbox) NextUnconfirmed(after int64, limit int) (first, last int64, content []byte, err error) {
+	return o.store.NextUnconfirmed(after, limit)
 }
 
 func (o *outbox) Content(first, last int64) ([]byte, error) {

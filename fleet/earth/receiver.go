@@ -108,6 +108,9 @@ func (r *receiver) Keep(pieces []earth.Piece) ([]bool, error) {
 	return intake.Kept, err
 }
 
+// Held tells the protocol how much of a transfer is stored.
+func (r *receiver) Held(size codec.Size) (uint32, error) { return r.setup.Store.HeldAtEarth(size) }
+
 func (r *receiver) complain(trouble, text string) {
 	if !r.now.Before(r.quietTill[trouble]) {
 		r.quietTill[trouble] = r.now.Add(noticePeriod)

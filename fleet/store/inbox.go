@@ -66,6 +66,17 @@ func (s *Store) AddPieces(pieces []earth.Piece, room int64, received time.Time, 
 	return in.Intake, nil
 }
 
+// HeldAtEarth returns how many bytes of a transfer AddPieces has stored, from its start and without a gap.
+// It returns size.Bytes only once the content has matched its digest and its results are stored.
+func (s *Store) HeldAtEarth(size codec.Size) (held uint32, err error) {
+	err = s.read(func(q *session) {
+		// With every byte there and the digest wrong, any of the segments may be at fault.
+		q.one([]any{&held}, `SELECT CASE WHEN done THEN bytes WHEN held < bytes THEN held ELSE 0 END
+			FROM earth_sizes WHERE tag = ? AND digest = ? AND bytes = ?`, size.Tag(), int64(size.Digest), size.Bytes)
+	})
+	return held, err
+}
+
 // inbox is one call of AddPieces.
 type inbox struct {
 	*session
@@ -100,20 +111,25 @@ func (in *inbox) addSize(size codec.Size) bool {
 
 func (in *inbox) addSegment(s codec.Segment) bool {
 	digest, stop := int64(codec.SizeOf(codec.KindResults, s.Data).Digest), int64(s.Offset)+int64(len(s.Data))
-	var known, rivals int
-	in.one([]any{&known, &rivals}, "SELECT count(*) FILTER (WHERE digest = ?), count(*) FROM earth_segments WHERE tag = ? AND start = ?",
+	var id int64 // of the same segment, if it has come before
+	var rivals int
+	in.one([]any{&id, &rivals}, "SELECT ifnull(max(id) FILTER (WHERE digest = ?), 0), count(*) FROM earth_segments WHERE tag = ? AND start = ?",
 		digest, s.Tag, s.Offset)
-	if known > 0 {
+	if id != 0 && in.one([]any{new(int)}, "SELECT 1 FROM earth_waiting WHERE id = ?", id) {
 		return true
 	}
 	room := in.room / 2
 	if in.one([]any{new(int)}, "SELECT 1 FROM earth_sizes WHERE tag = ? AND NOT done AND bytes >= ? LIMIT 1", s.Tag, stop) {
 		room = in.room
+	} else if id != 0 {
+		return true // a repeat from a finished transfer, which no other needs
 	}
-	if !in.take(segmentCost+int64(len(s.Data)), room, rivals < versionsPerOffset) {
+	if !in.take(segmentCost+int64(len(s.Data)), room, id != 0 || rivals < versionsPerOffset) {
 		return false
 	}
-	_, id := in.exec("INSERT INTO earth_segments (tag, start, digest) VALUES (?, ?, ?)", s.Tag, s.Offset, digest)
+	if id == 0 {
+		_, id = in.exec("INSERT INTO earth_segments (tag, start, digest) VALUES (?, ?, ?)", s.Tag, s.Offset, digest)
+	}
 	in.exec("INSERT INTO earth_waiting VALUES (?, ?, ?, ?, ?)", id, s.Tag, s.Offset, stop, blob(s.Data))
 	return true
 }

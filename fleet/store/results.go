@@ -181,7 +181,7 @@ func (s *Store) tally(condition string, args ...any) (t Tally, err error) {
 }
 
 // Prunable counts what Prune would delete.
-func (s *Store) Prunable() (Tally, error) { return s.tally("confirmed AND NOT pruned") }
+func (s *Store) Prunable() (Tally, error) { return s.tally(prunable) }
 
 // Prune deletes the results that Earth has confirmed, up to the ID last, and says how many those were.
 // It works in short transactions, so that a running station is not held up and a nearly full disk will do.

@@ -29,6 +29,13 @@ type Batch struct {
 	// Acked has a bit for each piece.
 	Acked  []byte  `json:"acked"`
 	Leases []Lease `json:"leases"`
+	// AskedFrom is the first packet number that was sent after the last segment's Ack came. If Earth answers a Size
+	// from there on with bytes missing, it has lost pieces that were acknowledged.
+	AskedFrom uint64 `json:"asked_from,omitempty"`
+	// Resent says that its results came from ResendOutbox.NextUnconfirmed.
+	Resent bool `json:"resent,omitempty"`
+	// Unconfirmed says of a delivered batch that Earth only acknowledged its pieces. Its results must not be deleted.
+	Unconfirmed bool `json:"-"`
 }
 
 // Lease is a run of packet numbers set aside for a batch: one for each piece, round after round.
@@ -48,6 +55,8 @@ type batch struct {
 	leased  bool   // that lease is this run's, so what is left of it is known to be unused
 	dueAt   time.Time
 	unsaved bool
+	// finished says that nothing more is to be sent: Earth has confirmed the batch, or acknowledged even its Size.
+	finished bool
 }
 
 func (b *Batch) size() codec.Size {
@@ -72,18 +81,32 @@ func takeUp(stored Batch, segment int) *batch {
 	return b
 }
 
-// acknowledge reports whether that is news.
-func (b *batch) acknowledge(piece int) bool {
-	if b.acked(piece) {
-		return false
-	}
+// acknowledge marks a piece that was not acknowledged before.
+func (b *batch) acknowledge(piece int) {
 	b.Acked[piece/8] |= 1 << (piece % 8)
 	b.missing--
-	return true
 }
 
-// skipAcked reports whether the round has a piece left to send.
+// segmentsAcked reports whether only the Size is unacknowledged.
+func (b *batch) segmentsAcked() bool { return b.missing == 1 && !b.acked(0) }
+
+// unacknowledgeFrom takes back the Acks of the segments from a byte offset on, and gives up the leases,
+// so that an Ack that is still under way cannot bring them back.
+func (b *batch) unacknowledgeFrom(offset uint32) {
+	for piece := 1 + int(offset)/b.Segment; piece < b.pieces(); piece++ {
+		if b.acked(piece) {
+			b.Acked[piece/8] &^= 1 << (piece % 8)
+			b.missing++
+		}
+	}
+	b.Leases, b.leased = nil, false
+}
+
+// skipAcked moves past acknowledged pieces, and reports whether the round has a piece left to send.
 func (b *batch) skipAcked() bool {
+	if b.finished {
+		return false
+	}
 	for b.piece < b.pieces() && b.acked(b.piece) {
 		b.piece++
 	}
@@ -122,7 +145,7 @@ func (b *batch) carried(lease Lease, number uint64) (piece int, ok bool) {
 // packet is the next piece.
 func (b *batch) packet() (codec.Type, []byte) {
 	if b.piece == 0 {
-		return codec.TypeSize, b.size().Append(nil)
+		return codec.TypeSize, appendSizeRequest(nil, b.size())
 	}
 	start := (b.piece - 1) * b.Segment
 	data := b.content[start:min(start+b.Segment, len(b.content))]

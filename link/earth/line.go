@@ -24,8 +24,8 @@ const (
 
 	directHeader = 7
 	segmentHead  = 8
-	// leastArgs holds a Size.
-	leastArgs = 13
+	// leastArgs holds the longest arguments that cannot be split.
+	leastArgs = reportLen
 )
 
 // Config is what both ends are made of.

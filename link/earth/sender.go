@@ -31,6 +31,7 @@ type Outbox interface {
 	// Content returns the same bytes again.
 	Content(first, last int64) ([]byte, error)
 	// Save durably adds to the ledger what has changed, and marks batches delivered and forgets them: all or nothing.
+	// The results of a delivered batch may be deleted afterwards, unless it is Unconfirmed.
 	Save(changed Ledger, delivered []Batch) error
 }
 
@@ -63,6 +64,7 @@ type Sender struct {
 	outstanding int64
 	leases      []leaseOf // by number
 	retryAt     time.Time
+	resender    resender
 }
 
 type leaseOf struct {
@@ -80,10 +82,13 @@ func NewSender(c Config, repeat time.Duration, outbox Outbox, ledger Ledger) (*S
 		line: l, outbox: outbox, repeat: cmp.Or(max(repeat, 0), defaultRepeat),
 		shuffle: shuffle(ledger.Shuffle), next: ledger.Next, mayHave: true, tags: map[uint32]int{},
 	}
+	if resendOutbox, ok := outbox.(ResendOutbox); ok {
+		s.resender = resender{outbox: resendOutbox, mayHave: true}
+	}
 	for _, stored := range ledger.Batches {
 		b := s.admit(stored)
 		if b.missing == 0 {
-			s.complete = append(s.complete, b)
+			s.finish(b, false)
 			continue
 		}
 		s.waiting = append(s.waiting, b)
@@ -99,35 +104,99 @@ func (s *Sender) admit(stored Batch) *batch {
 	s.tags[stored.size().Tag()]++
 	s.batches++
 	s.outstanding += int64(stored.Bytes)
-	s.after = max(s.after, stored.Last)
+	if stored.Resent {
+		s.resender.admit(stored)
+	} else {
+		s.after = max(s.after, stored.Last)
+	}
 	return takeUp(stored, s.maxArgs-segmentHead)
 }
 
 // SetPortUp says whether frames can go out.
-func (s *Sender) SetPortUp(up bool) { s.up = up }
+func (s *Sender) SetPortUp(up bool) {
+	if up && !s.up {
+		s.resender.portUp()
+	}
+	s.up = up
+}
 
 // Kick says that the outbox has new results.
 func (s *Sender) Kick() { s.mayHave = true }
 
-// Receive takes a frame, and does not keep it. All but Earth's Acks are ignored.
+// Receive takes a frame, and does not keep it. All but Earth's Acks and reports are ignored.
 func (s *Sender) Receive(raw []byte) {
 	f, _, ours := s.accept(raw)
-	if !ours || f.Type != codec.TypeAck {
+	if !ours {
 		return
 	}
-	for _, nonce := range f.Acked() {
-		number := s.shuffle.number(nonce, s.next)
-		i := sort.Search(len(s.leases), func(i int) bool { return s.leases[i].First > number }) - 1
-		if i < 0 {
-			continue
+	if f.Type == codec.TypeAck {
+		for _, nonce := range f.Acked() {
+			s.handleAck(nonce)
 		}
-		b := s.leases[i].batch
-		if piece, ok := b.carried(s.leases[i].Lease, number); ok && b.acknowledge(piece) {
-			s.changed(b)
-			if b.missing == 0 {
-				s.complete = append(s.complete, b)
-			}
-		}
+	} else if r, ok := reportIn(f); ok {
+		s.handleReport(r)
+	}
+}
+
+// lookUp finds the batch and the piece that a nonce carried, and its packet number. The batch is nil if there is none.
+func (s *Sender) lookUp(nonce codec.Nonce) (_ *batch, piece int, number uint64) {
+	number = s.shuffle.number(nonce, s.next)
+	i := sort.Search(len(s.leases), func(i int) bool { return s.leases[i].First > number }) - 1
+	if i < 0 {
+		return nil, 0, 0
+	}
+	piece, ok := s.leases[i].batch.carried(s.leases[i].Lease, number)
+	if !ok {
+		return nil, 0, 0
+	}
+	return s.leases[i].batch, piece, number
+}
+
+func (s *Sender) handleAck(nonce codec.Nonce) {
+	b, piece, _ := s.lookUp(nonce)
+	if (b != nil && piece == 0) || slices.Contains(s.resender.probeNonces, nonce) {
+		s.resender.sizeAnswered(false)
+	}
+	if b == nil || b.finished || b.acked(piece) {
+		return
+	}
+	b.acknowledge(piece)
+	s.changed(b)
+	switch {
+	case b.missing == 0:
+		s.finish(b, false)
+	case b.segmentsAcked() && b.leased:
+		b.AskedFrom = b.nextNumber()
+	case b.segmentsAcked():
+		b.AskedFrom = s.next
+	}
+}
+
+func (s *Sender) handleReport(r report) {
+	if slices.Contains(s.resender.probeNonces, r.Nonce) {
+		s.resender.sizeAnswered(true)
+		return
+	}
+	b, piece, number := s.lookUp(r.Nonce)
+	if b == nil || piece != 0 || r.digest != b.Digest {
+		return
+	}
+	s.resender.sizeAnswered(true)
+	switch {
+	case r.Held == b.Bytes:
+		s.finish(b, true)
+	case r.Held < b.Bytes && !b.finished && b.segmentsAcked() && number >= b.AskedFrom:
+		b.unacknowledgeFrom(r.Held)
+		s.leases = slices.DeleteFunc(s.leases, func(l leaseOf) bool { return l.batch == b })
+		s.changed(b)
+	}
+}
+
+// finish stops sending a batch, and queues it to be marked as delivered.
+func (s *Sender) finish(b *batch, confirmed bool) {
+	b.Unconfirmed = !confirmed
+	if !b.finished {
+		b.finished, s.complete = true, append(s.complete, b)
 	}
 }
 
@@ -194,15 +263,16 @@ func (s *Sender) forget(done []*batch) {
 		}
 		s.batches--
 		s.outstanding -= int64(b.Bytes)
+		s.resender.forget(b.Batch)
 	}
-	s.waiting = slices.DeleteFunc(s.waiting, func(b *batch) bool { return b.missing == 0 })
-	s.leases = slices.DeleteFunc(s.leases, func(l leaseOf) bool { return l.batch.missing == 0 })
+	s.waiting = slices.DeleteFunc(s.waiting, func(b *batch) bool { return b.finished })
+	s.leases = slices.DeleteFunc(s.leases, func(l leaseOf) bool { return l.batch.finished })
 	s.mayHave = true
 }
 
 func (s *Sender) transmit(now time.Time, offset time.Duration) (frames [][]byte, deadline time.Time, err error) {
 	for rounds := 0; rounds < batchesPerPoll; {
-		if s.fresh == nil && len(s.waiting) == 0 && !s.mayHave {
+		if s.fresh == nil && len(s.waiting) == 0 && !s.mayHave && !s.resender.canResend() && !s.resender.wantsProbe() {
 			return frames, time.Time{}, nil
 		}
 		if ready, next := s.ready(now, offset); !ready {
@@ -211,12 +281,20 @@ func (s *Sender) transmit(now time.Time, offset time.Duration) (frames [][]byte,
 		if err := s.startBatch(); err != nil {
 			return nil, time.Time{}, err
 		}
+		if err := s.startResend(); err != nil {
+			return nil, time.Time{}, err
+		}
 		b := s.fresh
-		if b == nil {
-			if len(s.waiting) == 0 {
-				return frames, time.Time{}, nil
+		if b == nil && len(s.waiting) == 0 {
+			probe, next, err := s.probe(now)
+			if probe != nil {
+				frames = append(frames, probe)
 			}
-			if b = s.waiting[0]; now.Before(b.dueAt) {
+			return frames, next, err
+		}
+		if b == nil {
+			b = s.waiting[0]
+			if now.Before(b.dueAt) {
 				return frames, b.dueAt, nil
 			}
 		}
@@ -245,22 +323,34 @@ func (s *Sender) startBatch() error {
 		s.mayHave = false // until one is delivered
 		return nil
 	}
-	first, last, content, err := s.outbox.Next(s.after, batchSegments*(s.maxArgs-segmentHead))
+	first, last, content, err := s.outbox.Next(s.after, s.batchLimit())
 	if err != nil {
 		return err
 	}
-	// Earth could not tell apart the segments of two unfinished transfers with one tag, so the second waits.
-	size := codec.SizeOf(codec.KindResults, content)
-	if s.mayHave = len(content) > 0 && s.tags[size.Tag()] == 0; s.mayHave {
-		s.fresh = s.admit(Batch{First: first, Last: last, Bytes: size.Bytes, Digest: size.Digest})
-		s.fresh.content = content
+	if len(content) > 0 {
+		s.makeFresh(Batch{First: first, Last: last}, content)
 	}
+	s.mayHave = s.fresh != nil
 	return nil
+}
+
+// batchLimit is the most content in a batch of more than one result.
+func (s *Sender) batchLimit() int { return batchSegments * (s.maxArgs - segmentHead) }
+
+// makeFresh starts a batch, unless one with the same tag is under way: Earth could not tell their segments apart.
+func (s *Sender) makeFresh(b Batch, content []byte) {
+	size := codec.SizeOf(codec.KindResults, content)
+	if s.tags[size.Tag()] > 0 {
+		return
+	}
+	b.Bytes, b.Digest = size.Bytes, size.Digest
+	s.fresh = s.admit(b)
+	s.fresh.content = content
 }
 
 // prepare gives a batch what its next packet needs.
 func (s *Sender) prepare(b *batch) error {
-	if b.content == nil {
+	if b.piece > 0 && b.content == nil {
 		content, err := s.outbox.Content(b.First, b.Last)
 		if err != nil {
 			return err
@@ -290,7 +380,7 @@ func (s *Sender) endRound(b *batch, now time.Time) {
 	}
 	b.content, b.piece, b.dueAt = nil, 0, later(now, s.freeAt).Add(s.repeat)
 	b.round++
-	if b.missing > 0 {
+	if !b.finished {
 		s.waiting = append(s.waiting, b)
 	}
 }
