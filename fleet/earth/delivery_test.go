@@ -113,13 +113,13 @@ func TestAFailingStoreIsReportedAndAcknowledgesNothing(t *testing.T) {
 	s := newSky(t, 1, time.Second, 0)
 	var notices []fleet.Event
 	var err error
-	s.receiver, err = newReceiver(Setup{Key: key, Radio: s.radio, Store: s.home, Rand: s.rand}, nil, func(e fleet.Event) {
+	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.home, Rand: s.rand}, nil, func(e fleet.Event) {
 		if e.Kind == fleet.EventNotice {
 			notices = append(notices, e)
 		}
 	})
 	require.NoError(t, err)
-	s.receiver.portChanged(s.now, true, "")
+	s.receiver.SetPortUp(s.now, true, "")
 	require.NoError(t, s.home.Close())
 	s.take(8)
 	s.run(50 * time.Second)

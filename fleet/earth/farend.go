@@ -63,7 +63,7 @@ func (f *FarEnd) Link() string { return f.port.Link() }
 // Run receives and records until ctx ends, however often the port drops. Call it once.
 // The version is the program's, for the capture. onEvent must not block.
 func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Event)) (err error) {
-	r, err := newReceiver(Setup{
+	r, err := NewReceiver(Setup{
 		Key: f.key, Radio: f.profile.Radio, Settings: f.settings.Earth, Store: f.store,
 		Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())),
 	}, f.settings.Experiments, onEvent)
@@ -89,10 +89,10 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 	take := func(event port.Event) {
 		now := time.Now()
 		if event.Kind != port.Received {
-			r.portChanged(now, event.Kind == port.Up, event.Reason)
+			r.SetPortUp(now, event.Kind == port.Up, event.Reason)
 		}
 		for frame, rest, ok := deframer.Next(event.Data); ok; frame, rest, ok = deframer.Next(rest) {
-			r.receive(now, frame)
+			r.Receive(now, frame)
 		}
 	}
 	take(f.tried)
@@ -107,7 +107,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 		case <-timer.C:
 		}
 		now := time.Now()
-		frames, deadline := r.poll(now)
+		frames, deadline := r.Poll(now)
 		for _, frame := range frames {
 			f.port.Send(codec.AppendKISS(nil, frame))
 		}

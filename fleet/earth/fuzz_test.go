@@ -33,7 +33,7 @@ func FuzzEitherEnd(f *testing.F) {
 		for len(input) >= 2 {
 			kind, args := codec.Type(input[0]), input[2:min(2+int(input[1]), len(input))]
 			input = input[2+len(args):]
-			for from, receive := range []func(time.Time, []byte){s.receiver.receive, s.forwarder.Receive} {
+			for from, receive := range []func(time.Time, []byte){s.receiver.Receive, s.forwarder.Receive} {
 				author, to := []codec.Name{codec.Station, codec.Earth}[from], []codec.Name{codec.Earth, codec.Station}[from]
 				signed, err := signer.Append(nil, codec.Frame{
 					Header: codec.Header{NextHop: to, Destination: to, Path: codec.NewPath(author)}, Type: kind, Args: args,

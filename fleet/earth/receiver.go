@@ -19,9 +19,10 @@ const (
 	noticePeriod = time.Minute
 )
 
-// receiver is Earth's end without a port or a clock. It tells what happens through a fleet.State,
-// so that its events are just like a station's.
-type receiver struct {
+// A Receiver is Earth's end of the link, joined to a store. It has no port and reads no clock: hand it frames, and call
+// Poll after that and at Poll's deadline. It tells what happens through a fleet.State, so that its events are just
+// like a station's. It is not safe for concurrent use.
+type Receiver struct {
 	setup     Setup
 	catalogue mission.Catalogue
 	link      *earth.Receiver
@@ -34,12 +35,13 @@ type receiver struct {
 	port   *fleet.PortNote // nil until it has been tried
 }
 
-func newReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Event)) (*receiver, error) {
+// NewReceiver returns a Receiver whose port is down. onEvent may be nil.
+func NewReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Event)) (*Receiver, error) {
 	signer, err := codec.NewSigner(setup.Key)
 	if err != nil {
 		return nil, err
 	}
-	r := &receiver{setup: setup, catalogue: catalogue, quietTill: map[string]time.Time{}, record: func(capture.Record) {}}
+	r := &Receiver{setup: setup, catalogue: catalogue, quietTill: map[string]time.Time{}, record: func(capture.Record) {}}
 	r.state = fleet.NewState(signer, func(e fleet.Event) {
 		// Nobody here could acknowledge an alarm.
 		if e.Kind != fleet.EventAlarm && onEvent != nil {
@@ -47,25 +49,27 @@ func newReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Ev
 		}
 	})
 	r.state.Assume(config.Config{Experiments: catalogue})
-	r.link, err = earth.NewReceiver(setup.protocol(), r, setup.Rand)
+	r.link, err = earth.NewReceiver(setup.protocol(), inbox{r}, setup.Rand)
 	return r, err
 }
 
-func (r *receiver) note(note fleet.Note) {
+func (r *Receiver) note(note fleet.Note) {
 	data, _ := json.Marshal(note) // a result's value is finite, and the rest is text
 	record := capture.Record{Time: r.now, Channel: capture.Note, Data: data}
 	r.record(record)
 	r.state.Apply(record)
 }
 
-func (r *receiver) portChanged(now time.Time, up bool, reason string) {
+// SetPortUp says that frames can go out, or why they cannot.
+func (r *Receiver) SetPortUp(now time.Time, up bool, reason string) {
 	r.now = now
 	r.link.SetPortUp(up)
 	r.port = &fleet.PortNote{Up: up, Reason: reason}
 	r.note(fleet.Note{Port: r.port})
 }
 
-func (r *receiver) receive(now time.Time, frame []byte) {
+// Receive takes a frame from the link, and does not keep it.
+func (r *Receiver) Receive(now time.Time, frame []byte) {
 	intact := r.link.Receive(now, frame) == codec.Intact
 	header, _ := codec.DecodeHeader(frame)
 	r.record(capture.Record{Time: now, Channel: capture.Earth, Sent: intact && header.Path.Author() == codec.Station, Data: frame})
@@ -75,7 +79,8 @@ func (r *receiver) receive(now time.Time, frame []byte) {
 	}
 }
 
-func (r *receiver) poll(now time.Time) (frames [][]byte, deadline time.Time) {
+// Poll returns the frames to transmit, and when it is next due: zero for never.
+func (r *Receiver) Poll(now time.Time) (frames [][]byte, deadline time.Time) {
 	r.now = now
 	r.state.Advance(now)
 	frames, deadline, err := r.link.Poll(now, r.setup.offset())
@@ -88,8 +93,11 @@ func (r *receiver) poll(now time.Time) (frames [][]byte, deadline time.Time) {
 	return frames, earliest(deadline, r.state.Deadline())
 }
 
-// Keep is the protocol's inbox.
-func (r *receiver) Keep(pieces []earth.Piece) ([]bool, error) {
+// inbox is the Receiver as the protocol sees it.
+type inbox struct{ *Receiver }
+
+// Keep stores pieces, and tells the operator what came of them.
+func (r inbox) Keep(pieces []earth.Piece) ([]bool, error) {
 	intake, err := r.setup.Store.AddPieces(pieces, inboxRoom, r.now.Add(r.setup.offset()), r.catalogue)
 	for i := range intake.Fresh {
 		r.note(fleet.Note{Result: &intake.Fresh[i]})
@@ -109,9 +117,9 @@ func (r *receiver) Keep(pieces []earth.Piece) ([]bool, error) {
 }
 
 // Held tells the protocol how much of a transfer is stored.
-func (r *receiver) Held(size codec.Size) (uint32, error) { return r.setup.Store.HeldAtEarth(size) }
+func (r inbox) Held(size codec.Size) (uint32, error) { return r.setup.Store.HeldAtEarth(size) }
 
-func (r *receiver) complain(trouble, text string) {
+func (r *Receiver) complain(trouble, text string) {
 	if !r.now.Before(r.quietTill[trouble]) {
 		r.quietTill[trouble] = r.now.Add(noticePeriod)
 		r.note(fleet.Note{Notice: &fleet.Notice{Text: text}})

@@ -81,7 +81,7 @@ type sky struct {
 
 	base, home *store.Store
 	forwarder  *Forwarder // nil while the station is off
-	receiver   *receiver  // nil while Earth is off
+	receiver   *Receiver  // nil while Earth is off
 
 	taken     map[codec.Identity][]byte
 	byID      map[int64]codec.Identity
@@ -113,7 +113,7 @@ func (s *sky) startStation() {
 
 func (s *sky) startEarth() {
 	var err error
-	s.receiver, err = newReceiver(Setup{Key: key, Radio: s.radio, Store: s.home, Rand: s.rand}, nil, func(e fleet.Event) {
+	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.home, Rand: s.rand}, nil, func(e fleet.Event) {
 		require.True(s.tb, s.junk || e.Kind != fleet.EventNotice, e)
 		if e.Kind == fleet.EventResult {
 			require.False(s.tb, s.arrived[e.Result.Identity], "stored twice")
@@ -121,7 +121,7 @@ func (s *sky) startEarth() {
 		}
 	})
 	require.NoError(s.tb, err)
-	s.receiver.portChanged(s.now, true, "")
+	s.receiver.SetPortUp(s.now, true, "")
 }
 
 // take gives the station a result with random data of each size.
@@ -167,8 +167,8 @@ func (s *sky) step() (next time.Time) {
 	if s.receiver == nil {
 		s.up.land(s.now, func(time.Time, []byte) {})
 	} else {
-		s.up.land(s.now, s.receiver.receive)
-		frames, deadline := s.receiver.poll(s.now)
+		s.up.land(s.now, s.receiver.Receive)
+		frames, deadline := s.receiver.Poll(s.now)
 		s.down.carry(s.now, frames...)
 		next = earliest(next, deadline)
 	}

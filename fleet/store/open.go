@@ -17,6 +17,12 @@ const (
 	smallestFile  = 512
 	// A file up to this size is checked whole on opening. In a larger one, damage is found when it is reached.
 	checkedFile = 8 << 20
+
+	memoryName = "the database in memory"
+	// The suffixes of the write-ahead log and its index, which SQLite keeps beside a database.
+	logSuffix, indexSuffix = "-wal", "-shm"
+	// Options of a connection that reads a database with its log, and of one that reads the file alone.
+	readOnly, withoutLog = "?mode=ro", "?mode=ro&immutable=1"
 )
 
 //go:embed schema/1.sql
@@ -29,34 +35,10 @@ var schema2 string
 var migrations = []string{schema1, schema2}
 
 // Open opens a database, or makes one where there is no file. It writes nothing to one that gives ErrNewer or ErrDamaged.
+// A write-ahead log that belongs to another file is first moved aside: see StrayLog.
 func Open(path string) (*Store, error) {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	source := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")}).String()
-	size, logSize := fileSize(path), fileSize(path+"-wal")
-	if size < smallestFile && size+logSize > 0 {
-		// SQLite would take some such files for new ones.
-		return nil, (&Store{name: path}).explain(fmt.Errorf("%w (it has only %d bytes)", ErrDamaged, size))
-	}
-	inspect := func(q *session) {
-		if q.version(); size > 0 && size <= checkedFile {
-			q.checkPages()
-		}
-	}
-	if logSize > 0 {
-		// Closing a connection that may write would move the log into the file.
-		probe, err := connect(path, source+"?mode=ro", inspect)
-		if err == nil {
-			err, inspect = probe.Close(), func(*session) {}
-		}
-		if errors.Is(err, ErrNewer) || errors.Is(err, ErrDamaged) {
-			return nil, err
-		}
-	}
-	return connect(path, source, func(q *session) {
-		inspect(q)
+	return open(path, func(q *session) {
+		q.store.stamped = true
 		q.exec("PRAGMA synchronous = FULL")
 		q.exec("PRAGMA fullfsync = ON") // without which macOS leaves a commit in the drive's cache
 		q.migrate()
@@ -65,9 +47,76 @@ func Open(path string) (*Store, error) {
 	})
 }
 
+// openAsItIs opens a database without migrating it, since a station of an earlier release may be running on it.
+func openAsItIs(path string) (*Store, error) {
+	if _, err := os.Stat(path); err != nil {
+		return nil, err
+	}
+	return open(path, func(q *session) {
+		if q.version() == 0 {
+			q.ok(fmt.Errorf("%w (it is empty)", ErrDamaged))
+		}
+	})
+}
+
+// open checks a file, connects to it, and then calls setUp.
+func open(path string, setUp func(*session)) (*Store, error) {
+	source, err := fileURI(path)
+	if err != nil {
+		return nil, err
+	}
+	strayLog, err := moveStrayLog(path, source)
+	if err != nil {
+		return nil, err
+	}
+	size, logSize := fileSize(path), fileSize(path+logSuffix)
+	if size < smallestFile && size+logSize > 0 {
+		// SQLite would take some such files for new ones.
+		return nil, (&Store{name: path}).explain(fmt.Errorf("%w (it has only %d bytes)", ErrDamaged, size))
+	}
+	inspect := func(q *session) {
+		q.version()
+		if size > 0 && size <= checkedFile {
+			q.checkPages()
+		}
+	}
+	if logSize > 0 {
+		// Closing a connection that may write would move the log into the file.
+		err := peek(path, source+readOnly, inspect)
+		if errors.Is(err, ErrNewer) || errors.Is(err, ErrDamaged) {
+			return nil, err
+		}
+		if err == nil {
+			inspect = func(*session) {}
+		}
+	}
+	return connect(path, source, func(q *session) {
+		q.store.strayLog = strayLog
+		inspect(q)
+		setUp(q)
+	})
+}
+
+// StrayLog returns the path to which Open moved a write-ahead log that did not belong to the database, or "".
+// A crash leaves such a log behind when the database is then moved away, or replaced by a copy.
+func (s *Store) StrayLog() string { return s.strayLog }
+
 // OpenMemory makes a database that ends with Close.
-func OpenMemory() (*Store, error) {
-	return connect("the database in memory", ":memory:", (*session).migrate)
+func OpenMemory() (*Store, error) { return connect(memoryName, ":memory:", (*session).migrate) }
+
+// fileURI names a file for SQLite, so that options may follow.
+func fileURI(path string) (string, error) {
+	absolute, err := filepath.Abs(path)
+	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")}).String(), err
+}
+
+// peek runs work on a connection of its own, and closes it.
+func peek(name, source string, work func(*session)) error {
+	s, err := connect(name, source, work)
+	if err != nil {
+		return err
+	}
+	return s.Close()
 }
 
 func fileSize(path string) int64 {
@@ -83,7 +132,8 @@ func connect(name, source string, setUp func(*session)) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{name: name, pool: pool, statements: map[string]*sql.Stmt{}}
-	if s.conn, err = pool.Conn(context.Background()); err != nil {
+	s.conn, err = pool.Conn(context.Background())
+	if err != nil {
 		return nil, errors.Join(s.explain(err), pool.Close())
 	}
 	if err := s.read(func(q *session) {
@@ -128,5 +178,7 @@ func (q *session) migrate() {
 		q.exec(migrations[version])
 		q.exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, version+1))
 	}
+	q.renewStamp()
 	q.exec("COMMIT")
+	q.exec("PRAGMA wal_checkpoint") // which puts the first stamp into the file itself
 }

@@ -18,12 +18,17 @@ var (
 	ErrNewer    = errors.New("it was written by a newer roverdeck")
 	ErrDamaged  = errors.New("it is damaged, or is not a roverdeck database")
 	ErrNotFound = errors.New("no such mission")
+	ErrLocked   = errors.New("close the other program that is writing to it")
 )
 
 // Store is a station's database. It is safe for concurrent use, also by several processes.
 type Store struct {
 	name string
 	pool *sql.DB
+	// stamped says that each commit renews the stamp. A database in memory has no log, and so no use for one.
+	stamped bool
+	// strayLog is where Open moved a write-ahead log that belonged to another file, or "".
+	strayLog string
 
 	mu         sync.Mutex
 	conn       *sql.Conn
@@ -52,6 +57,16 @@ func (s *Store) Hasten() error {
 	return s.read(func(q *session) { q.exec("PRAGMA busy_timeout = 250") })
 }
 
+// CheckWritable returns nil if the store can take a write of some size now. It leaves nothing behind.
+func (s *Store) CheckWritable() error {
+	// A nearly full disk may still take a few pages, so the trial is as large as a small photo.
+	const key, trialBytes = "write-trial", 256 << 10
+	if err := s.SaveState(key, make([]byte, trialBytes)); err != nil {
+		return err
+	}
+	return s.SaveState(key, nil)
+}
+
 // session runs statements under the store's lock. After the first error it does nothing, so callers need not check each.
 type session struct {
 	store *Store
@@ -69,11 +84,12 @@ func (s *Store) read(work func(*session)) error {
 // write runs work as one transaction.
 func (s *Store) write(work func(*session)) error {
 	return s.read(func(q *session) {
-		if q.err = s.damage; q.err != nil {
+		if !q.ok(s.damage) {
 			return
 		}
 		q.exec("BEGIN IMMEDIATE")
 		work(q)
+		q.renewStamp()
 		q.exec("COMMIT")
 		if q.err != nil {
 			(&session{store: s}).exec("ROLLBACK") // which fails if SQLite has already done it
@@ -95,11 +111,11 @@ func (s *Store) explain(err error) error {
 		return err
 	case errors.Is(err, ErrDamaged):
 		s.damage = err
-		return fmt.Errorf("%s: %w. Nothing is written to it: restore a copy, or move it aside to start afresh", s.name, err)
+		return fmt.Errorf("%s: %w. Nothing is written to it: put a backup in its place with `roverdeck restore`, or move it aside to start afresh", s.name, err)
 	case code == codes.SQLITE_FULL, code == codes.SQLITE_IOERR:
 		return fmt.Errorf("%s: %w: check that the disk has room", s.name, err)
 	case code == codes.SQLITE_BUSY:
-		return fmt.Errorf("%s: %w: close the other program that is writing to it", s.name, err)
+		return fmt.Errorf("%s: %w: %w", s.name, err, ErrLocked)
 	case code == codes.SQLITE_CANTOPEN, code == codes.SQLITE_READONLY:
 		return fmt.Errorf("%s: %w: check that its folder exists, and that you may write there", s.name, err)
 	}
@@ -167,6 +183,8 @@ const (
 	nextPacket  = "earth-packet"
 	shuffleKey  = "earth-shuffle"
 	inboxUsed   = "earth-inbox"
+	stationID   = "station-id"
+	earthID     = "earth-id"
 )
 
 // sortable writes a number that may be too large for SQLite's integers as text that sorts alike.

@@ -52,3 +52,16 @@ CREATE INDEX results_without_digest ON results (id) WHERE digest = 0;
 -- Version 1 may have dropped results of a transfer that it finished, so Earth must not confirm those transfers unseen.
 DELETE FROM earth_sizes WHERE done;
 DELETE FROM earth_segments WHERE id NOT IN (SELECT id FROM earth_waiting);
+
+-- One row, which every commit changes. It ties the write-ahead log to the file that it belongs to: see stamp.go.
+CREATE TABLE stamp (id INTEGER PRIMARY KEY, value BLOB NOT NULL);
+INSERT INTO stamp VALUES (1, zeroblob(48));
+
+-- The beginning of the upload that each rover has under way.
+CREATE TABLE partial_uploads (
+    rover  INTEGER NOT NULL,
+    start  INTEGER NOT NULL,
+    size   BLOB NOT NULL, -- the arguments of the transfer's Size
+    data   BLOB NOT NULL,
+    UNIQUE (rover, start)
+);
