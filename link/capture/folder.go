@@ -34,6 +34,18 @@ type folder struct {
 	writer  *Writer // nil after a failure, since the file may end in a torn block
 	written int64
 	err     error
+	// created is the file as it was found just after it was made.
+	created fs.FileInfo
+}
+
+// wasDeleted reports whether the file being written has been deleted, moved, replaced or emptied by another program.
+// Writing to it would then succeed, and leave no capture in the folder.
+func (f *folder) wasDeleted() bool {
+	if f.writer == nil || f.created == nil {
+		return false
+	}
+	info, err := os.Stat(f.path)
+	return errors.Is(err, fs.ErrNotExist) || err == nil && (!os.SameFile(info, f.created) || info.Size() < f.written)
 }
 
 // store writes entries durably, and returns the number of records that may be lost.
@@ -87,7 +99,7 @@ func (f *folder) Write(p []byte) (int, error) {
 
 func (f *folder) open() (err error) {
 	// A file that took no byte is tried again, so that a full disk does not gather empty ones.
-	if f.file == nil || f.written > 0 {
+	if _, gone := os.Stat(f.path); f.file == nil || f.written > 0 || gone != nil {
 		f.close()
 		if err := f.createNext(); err != nil {
 			return err
@@ -119,6 +131,7 @@ func (f *folder) createNext() error {
 		return err
 	}
 	f.path, f.file, f.written = path, file, 0
+	f.created, _ = os.Stat(path)
 	// Where a folder can be synced, that keeps the new name through a power cut.
 	if dir, err := os.Open(f.dir); err == nil {
 		_ = dir.Sync()

@@ -13,13 +13,15 @@ const (
 	writePeriod = 250 * time.Millisecond
 	retryPeriod = 5 * time.Second
 	closeWait   = 2 * time.Second
+	// upkeepPeriod is how often old captures are pruned and the disk's free space is read.
+	upkeepPeriod = 2 * time.Second
 
 	// blockOverhead is what the file spends on a record besides its data and padding.
 	blockOverhead = 44
 )
 
 // A Recorder writes a live run into a folder of captures, and never makes its caller wait for the disk.
-// It does not overwrite, reopen or delete any capture. Its methods are safe for concurrent use.
+// It never overwrites or reopens a capture, and deletes one only as SetLimits says. Its methods are safe for concurrent use.
 //
 // Each file should stand alone, so the caller starts it:
 //
@@ -28,13 +30,15 @@ const (
 //		// record the notes that describe the present state
 //	}
 type Recorder struct {
-	sizeLimit  int64
 	stop, done chan struct{}
 	stopOnce   sync.Once
 
 	mu       sync.Mutex
+	limits   Limits
 	queue    batch
-	fileSize int64 // of the current file, once the queue is written
+	fileFrom time.Time // when the current file was started
+	orphaned bool      // the current file has been deleted
+	fileSize int64     // of the current file, once the queue is written
 	retryAt  time.Time
 	health   Health
 }
@@ -47,6 +51,10 @@ type Health struct {
 	Err error
 	// Dropped counts the records that may not have reached the disk.
 	Dropped uint64
+	// Deleted counts the files that another program took away while they were being written.
+	Deleted uint64
+	// DiskFree and DiskSize are in bytes. Both are zero if they are not known.
+	DiskFree, DiskSize uint64
 }
 
 // batch is records waiting for the disk. Their data lies back to back in one buffer.
@@ -67,13 +75,17 @@ func StartRecorder(dir, fingerprint string, sizeLimit int64) *Recorder {
 }
 
 func startRecorder(f *folder, sizeLimit int64) *Recorder {
-	if sizeLimit <= 0 {
-		sizeLimit = defaultSizeLimit
-	}
-	r := &Recorder{sizeLimit: sizeLimit, stop: make(chan struct{}), done: make(chan struct{})}
+	r := &Recorder{limits: Limits{FileSize: sizeLimit}, stop: make(chan struct{}), done: make(chan struct{})}
 	r.NewFile()
 	go r.run(f)
 	return r
+}
+
+// SetLimits replaces the limits. Captures that are past them are deleted within a few seconds.
+func (r *Recorder) SetLimits(limits Limits) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.limits = limits
 }
 
 // Record queues a copy of record, which is on the disk within a second. With a full queue it is dropped and counted.
@@ -92,11 +104,13 @@ func (r *Recorder) Record(record Record) {
 	r.fileSize += int64(blockOverhead + padded(len(record.Data)))
 }
 
-// NeedsNewFile reports whether the file has reached its size limit, or has failed and it is time for another try.
+// NeedsNewFile reports whether the file has reached its limit, has been deleted, or has failed and it is time for another try.
 func (r *Recorder) NeedsNewFile() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.fileSize >= r.sizeLimit || !r.retryAt.IsZero() && !time.Now().Before(r.retryAt)
+	return r.fileSize >= r.limits.fileSize() || r.orphaned ||
+		r.limits.Age > 0 && time.Since(r.fileFrom) >= r.limits.Age/filesPerBound ||
+		!r.retryAt.IsZero() && !time.Now().Before(r.retryAt)
 }
 
 // NewFile sends the records that follow to a new file.
@@ -106,7 +120,7 @@ func (r *Recorder) NewFile() {
 	if n := len(r.queue.entries); n == 0 || !r.queue.entries[n-1].newFile {
 		r.queue.entries = append(r.queue.entries, entry{newFile: true})
 	}
-	r.fileSize, r.retryAt = 0, time.Time{}
+	r.fileSize, r.fileFrom, r.orphaned, r.retryAt = 0, time.Now(), false, time.Time{}
 }
 
 // Health is cheap enough to poll.
@@ -133,8 +147,15 @@ func (r *Recorder) run(f *folder) {
 	ticker := time.NewTicker(writePeriod)
 	defer ticker.Stop()
 	var spare batch
+	var upkeepAt time.Time
 	for {
+		before := f.path
 		spare = r.drain(f, spare)
+		r.checkDeleted(f)
+		if f.path != before || !time.Now().Before(upkeepAt) {
+			r.upkeep(f)
+			upkeepAt = time.Now().Add(upkeepPeriod)
+		}
 		select {
 		case <-ticker.C:
 		case <-r.stop:
@@ -142,6 +163,30 @@ func (r *Recorder) run(f *folder) {
 			return
 		}
 	}
+}
+
+// checkDeleted makes a new file due if the current one has gone.
+func (r *Recorder) checkDeleted(f *folder) {
+	if !f.wasDeleted() {
+		return
+	}
+	f.created = nil // so that it is counted once
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.orphaned = true
+	r.health.Deleted++
+}
+
+// upkeep prunes old captures, and reads how much room the disk has.
+func (r *Recorder) upkeep(f *folder) {
+	r.mu.Lock()
+	limits := r.limits
+	r.mu.Unlock()
+	f.prune(limits, time.Now())
+	free, size := diskSpace(f.dir)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.health.DiskFree, r.health.DiskSize = free, size
 }
 
 // drain swaps the queue for spare, stores it, and returns it for use as the next spare.
@@ -164,7 +209,8 @@ func (r *Recorder) drain(f *folder, spare batch) batch {
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.health = Health{File: f.path, Err: f.err, Dropped: r.health.Dropped + lost}
+	r.health.File, r.health.Err = f.path, f.err
+	r.health.Dropped += lost
 	if f.writer != nil {
 		r.retryAt = time.Time{}
 	} else if r.retryAt.IsZero() {

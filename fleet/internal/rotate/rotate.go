@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
@@ -14,11 +15,13 @@ const (
 	retryPeriod = 5 * time.Second
 	// dropMemory keeps a disk that only just fails to keep up from raising and clearing an alarm all the time.
 	dropMemory = 10 * time.Second
+	// A disk is nearly full with less than lowSpace bytes free, or less than a fifth of it if it is small.
+	lowSpace = 500_000_000
 )
 
 var errBehind = errors.New("records come faster than the disk takes them, so the capture has gaps")
 
-// A Recorder is a capture.Recorder that knows when a new file is worth starting. Only one goroutine may call Tend.
+// A Recorder is a capture.Recorder that knows when a new file is worth starting. Only one goroutine may call Tend and News.
 type Recorder struct {
 	*capture.Recorder
 	// inFile counts the data in this file, and restated the part that it opened with.
@@ -28,11 +31,20 @@ type Recorder struct {
 
 	last        capture.Health
 	behindUntil time.Time
+
+	// toldDeleted and toldLow are what News has already said.
+	toldDeleted uint64
+	toldLow     bool
 }
 
 // Start records into a data folder.
 func Start(folder config.Folder, key []byte, sizeLimit int64) *Recorder {
 	return &Recorder{Recorder: capture.StartRecorder(folder.Captures(), capture.Fingerprint(key), sizeLimit)}
+}
+
+// Configure takes up the settings capture_size and keep_captures.
+func (r *Recorder) Configure(c config.Config) {
+	r.SetLimits(capture.Limits{FileSize: c.CaptureSize, TotalSize: c.KeepCaptures.Size, Age: c.KeepCaptures.Age})
 }
 
 // Record queues a copy of record.
@@ -46,7 +58,7 @@ func (r *Recorder) Record(record capture.Record) {
 func (r *Recorder) Tend(now time.Time, restate func(start func())) error {
 	health := r.Health()
 	// What is restated may alone pass the size limit, and would then fill the disk with files that hold nothing else.
-	worthIt := r.inFile.Load() >= 2*r.restated || (health.Err != nil && !now.Before(r.retryAt))
+	worthIt := r.inFile.Load() >= 2*r.restated || health.Deleted > r.last.Deleted || (health.Err != nil && !now.Before(r.retryAt))
 	if worthIt && r.NeedsNewFile() {
 		restate(func() {
 			r.NewFile()
@@ -58,8 +70,29 @@ func (r *Recorder) Tend(now time.Time, restate func(start func())) error {
 	if health.Err == nil && r.last.Err == nil && health.Dropped > r.last.Dropped {
 		r.behindUntil = now.Add(dropMemory)
 	}
-	if r.last = health; health.Err == nil && now.Before(r.behindUntil) {
+	r.last = health
+	if health.Err == nil && now.Before(r.behindUntil) {
 		return errBehind
 	}
 	return health.Err
+}
+
+// News returns the notes to record about what the last call of Tend found: a capture that was deleted, and a disk
+// that has become nearly full or has room again.
+func (r *Recorder) News() (notes []fleet.Note) {
+	if r.last.Deleted > r.toldDeleted {
+		r.toldDeleted = r.last.Deleted
+		notes = append(notes, fleet.Note{Notice: &fleet.Notice{
+			Alarm: fleet.AlarmCaptureGone, Text: "the capture was deleted or moved while it was being written, so a new one has been started",
+		}})
+	}
+	threshold := min(lowSpace, r.last.DiskSize/5)
+	if r.toldLow {
+		threshold += threshold / 10 // so that a disk at the threshold does not raise and clear the alarm by turns
+	}
+	if low := r.last.DiskFree < threshold; low != r.toldLow && r.last.DiskSize > 0 {
+		r.toldLow = low
+		notes = append(notes, fleet.Note{Space: &fleet.SpaceNote{Low: low, Free: r.last.DiskFree}})
+	}
+	return notes
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
@@ -36,4 +37,16 @@ func TestDroppedRecordsAreTroubleForAWhile(t *testing.T) {
 	assert.ErrorIs(t, r.Tend(now, nil), errBehind)
 	assert.ErrorIs(t, r.Tend(now.Add(dropMemory/2), nil), errBehind)
 	assert.NoError(t, r.Tend(now.Add(dropMemory), nil))
+}
+
+func TestANearlyFullDiskIsNewsOnceEachWay(t *testing.T) {
+	var r Recorder
+	var told []fleet.SpaceNote
+	for _, megabytes := range []uint64{9000, 499, 400, 510, 490, 600, 700} {
+		r.last = capture.Health{DiskFree: megabytes * 1e6, DiskSize: 32e9}
+		for _, note := range r.News() {
+			told = append(told, *note.Space)
+		}
+	}
+	assert.Equal(t, []fleet.SpaceNote{{Low: true, Free: 499e6}, {Free: 600e6}}, told)
 }
