@@ -66,3 +66,15 @@ func FuzzDeframer(f *testing.F) {
 		require.Equal(t, skipped, skippedByByte)
 	})
 }
+
+func TestAnRNodesReportsAreNoNoise(t *testing.T) {
+	const reports = "\xC0\x25\x00\x01\x00\x02\x00\x03\x00\x04\xC0" + "\xC0\x23\x3E\xC0" + "\xC0\x24\xF6\xC0"
+	var d Deframer
+	frame, rest, _ := d.Next([]byte(reports + "\xC0\x00a\xC0\xC0\x00b\xC0"))
+	assert.Equal(t, "a", string(frame))
+	assert.Equal(t, Signal{RSSI: -95, SNR: -2.5, HasRSSI: true, HasSNR: true}, d.Signal())
+	d.Next(rest)
+	assert.Zero(t, d.Signal(), "a report is about one frame")
+	assert.Zero(t, d.Skipped)
+	assert.EqualValues(t, len(reports), d.ReportBytes)
+}

@@ -15,9 +15,10 @@ type lines struct {
 	radio, earth         codec.Deframer
 	radioPort, earthPort *fleet.PortNote // nil until tried
 	upSince              time.Time
-	deafUntil            time.Time
+	deafUntil            time.Time     // what comes before then waited in a buffer while the computer slept
+	signer               *codec.Signer // made when the radio first reports a signal
 
-	// unframed is the radio's bytes since the last note that no frame accounts for, yet.
+	// unframed counts the radio's bytes, since the last note of noise, that are not yet part of any frame or report.
 	unframed    int
 	skippedRuns uint64 // that were reported
 	lastByteAt  time.Time
@@ -36,10 +37,12 @@ func (e *Engine) Hear(channel capture.Channel, data []byte) {
 	case channel == capture.Radio:
 		e.lines.unframed += len(data)
 		e.lines.lastByteAt = e.now
+		reported := e.lines.radio.ReportBytes
 		for frame, rest, ok := e.lines.radio.Next(data); ok; frame, rest, ok = e.lines.radio.Next(rest) {
 			e.lines.unframed -= codec.KISSLen(frame)
-			e.hearFrame(frame)
+			e.hearFrame(frame, e.lines.radio.Signal())
 		}
+		e.lines.unframed -= int(e.lines.radio.ReportBytes - reported)
 	case channel == capture.Earth:
 		for frame, rest, ok := e.lines.earth.Next(data); ok; frame, rest, ok = e.lines.earth.Next(rest) {
 			e.record(capture.Earth, false, frame)
@@ -52,13 +55,33 @@ func (e *Engine) Hear(channel capture.Channel, data []byte) {
 	}
 }
 
-func (e *Engine) hearFrame(frame []byte) {
+// hearFrame records a frame from the radio, with what the radio reported about it, and hands it to the link.
+func (e *Engine) hearFrame(frame []byte, signal codec.Signal) {
 	e.record(capture.Radio, false, frame)
+	if signal.HasRSSI {
+		e.noteSignal(frame, signal)
+	}
 	if header, ok := codec.DecodeHeader(frame); ok && header.Path.Author().IsRover() {
 		e.checkForNewStatus(header.Path.Author())
 	}
 	e.node.Receive(e.now, frame)
 	e.pollNode()
+}
+
+// noteSignal records how well a frame was heard. Another fleet's frame says nothing about our rover of that number.
+func (e *Engine) noteSignal(frame []byte, signal codec.Signal) {
+	if e.lines.signer == nil {
+		e.lines.signer, _ = codec.NewSigner(e.setup.Key) // NewEngine has checked the key
+	}
+	decoded, verdict := e.lines.signer.Decode(frame)
+	if verdict != codec.Intact || !decoded.Path.Transmitter().IsRover() {
+		return
+	}
+	note := fleet.SignalNote{Rover: decoded.Path.Transmitter(), RSSI: signal.RSSI}
+	if signal.HasSNR {
+		note.SNR = &signal.SNR
+	}
+	e.note(fleet.Note{Signal: &note})
 }
 
 // PortChanged says that the radio's or the Earth link's port has come up, or why it is down.
@@ -82,7 +105,7 @@ func (e *Engine) setPort(channel capture.Channel, up bool, reason string) {
 	e.note(fleet.Note{Port: note})
 }
 
-// reportNoise leaves alone the start of a frame whose end is still to come.
+// reportNoise records the bytes that came outside any frame. It does not count the start of a frame that is still arriving.
 func (e *Engine) reportNoise() {
 	const longerThanAnyFrame = 4200
 	l := &e.lines
