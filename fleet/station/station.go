@@ -54,8 +54,9 @@ type Station struct {
 	db       *store.Store // nil until it has opened
 	reopenAt time.Time
 
-	wake  chan struct{}
-	tried chan struct{}
+	wake          chan struct{}
+	tried         chan struct{}
+	configUpdates chan configUpdate
 	// undo closes what was opened, last first.
 	undo []func() error
 }
@@ -65,7 +66,7 @@ type Station struct {
 func Start(o Options) (*Station, error) { return start(o, newSteadyClock(time.Now, uptime)) }
 
 func start(o Options, clock *steadyClock) (*Station, error) {
-	s := &Station{clock: clock, folder: o.Folder, wake: make(chan struct{}, 1), tried: make(chan struct{})}
+	s := &Station{clock: clock, folder: o.Folder, wake: make(chan struct{}, 1), tried: make(chan struct{}), configUpdates: make(chan configUpdate)}
 	if err := s.open(o); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -74,6 +75,9 @@ func start(o Options, clock *steadyClock) (*Station, error) {
 		defer close(done)
 		crash.Warn(o.OnPanic, func() { s.run(stop) })
 	}()
+	if o.ConfigFile != "" {
+		go newConfigWatcher(o.ConfigFile, o.Override).run(s.configUpdates, stop)
+	}
 	s.onClose(func() {
 		close(stop)
 		<-done
@@ -92,6 +96,9 @@ func (s *Station) open(o Options) error {
 		return invalid(err)
 	}
 	earth, err := port.Settings(o.Config.Earth.Link).Profile()
+	if err == nil && port.Settings(o.Config.Earth.Link).IsUDP() {
+		err = errors.New("udp:// is only for rovers: use tcp://HOST:PORT or a serial device")
+	}
 	if err != nil {
 		return invalid(fmt.Errorf("the Earth link: %w", err))
 	}
@@ -117,6 +124,7 @@ func (s *Station) open(o Options) error {
 		return err
 	}
 	s.recorder = rotate.Start(o.Folder, o.Key, o.Config.CaptureSize)
+	s.recorder.Configure(o.Config)
 	s.undo = append(s.undo, s.recorder.Close)
 	setup.Record = s.recorder.Record
 	if s.Engine, err = NewEngine(setup); err != nil {
@@ -126,7 +134,7 @@ func (s *Station) open(o Options) error {
 		s.undo = append(s.undo, stopAPI)
 	} else {
 		// A full disk may have no room even for a socket. The radio matters more.
-		s.Tell(fleet.Notice{Alarm: "control", Text: "subcommands cannot reach this station: " + err.Error()})
+		s.Tell(fleet.Notice{Alarm: fleet.AlarmControl, Text: "subcommands cannot reach this station: " + err.Error()})
 	}
 	return nil
 }
@@ -138,7 +146,7 @@ func (s *Station) openPorts(o Options) (err error) {
 		}
 		s.onClose(s.bus.Close)
 	}
-	if s.radio, err = port.Open(port.Settings(o.Config.Link)); err != nil {
+	if s.radio, err = port.OpenStation(port.Settings(o.Config.Link), o.Key); err != nil {
 		return invalid(err)
 	}
 	s.onClose(s.radio.Close)
@@ -166,6 +174,7 @@ func (s *Station) Close() (err error) {
 	return err
 }
 
+// wakeUp makes run poll the engine at once. It never blocks.
 func (s *Station) wakeUp() {
 	select {
 	case s.wake <- struct{}{}:
@@ -173,6 +182,7 @@ func (s *Station) wakeUp() {
 	}
 }
 
+// run hands the engine what the ports deliver, and the ports what the engine sends, until stop is closed.
 func (s *Station) run(stop <-chan struct{}) {
 	var earthEvents <-chan port.Event
 	if s.earth != nil {
@@ -182,6 +192,7 @@ func (s *Station) run(stop <-chan struct{}) {
 	if s.bus != nil {
 		datagrams = s.bus.Datagrams()
 	}
+	reloader := reloader{Engine: s.Engine}
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for tried := s.tried; ; {
@@ -198,6 +209,10 @@ func (s *Station) run(stop <-chan struct{}) {
 			s.handlePortEvent(capture.Earth, event)
 		case datagram := <-datagrams:
 			s.Hear(capture.Bus, datagram)
+		case update := <-s.configUpdates:
+			if reloader.apply(update) {
+				s.recorder.Configure(s.Config())
+			}
 		case <-s.wake:
 		case <-timer.C:
 		}
@@ -206,9 +221,19 @@ func (s *Station) run(stop <-chan struct{}) {
 		}
 		out, deadline := s.Poll()
 		s.send(out)
-		s.captureTrouble(s.recorder.Tend(s.clock.now(), s.newCaptureFile))
+		s.tendCapture()
 		s.reopenStore()
 		timer.Reset(deadline.Sub(s.clock.now()))
+	}
+}
+
+// tendCapture starts a new capture file when one is due, and reports trouble with the capture or its disk.
+func (s *Station) tendCapture() {
+	s.captureTrouble(s.recorder.Tend(s.clock.now(), s.newCaptureFile))
+	for _, note := range s.recorder.News() {
+		s.lock()
+		s.note(note)
+		s.mu.Unlock()
 	}
 }
 
@@ -220,7 +245,7 @@ func (s *Station) handlePortEvent(channel capture.Channel, event port.Event) {
 	}
 }
 
-// send leaves it to the protocol to repeat what a port drops.
+// send hands each transmission to its port. The protocol repeats what a port drops.
 func (s *Station) send(out []Transmission) {
 	for _, t := range out {
 		switch t.Channel {
@@ -230,7 +255,7 @@ func (s *Station) send(out []Transmission) {
 			s.earth.Send(codec.AppendKISS(nil, t.Data))
 		default:
 			if err := s.bus.Send(t.Data); err != nil {
-				s.Tell(fleet.Notice{Alarm: "bus", Text: "the message to the lander was not sent: " + err.Error()})
+				s.Tell(fleet.Notice{Alarm: fleet.AlarmBus, Text: "the message to the lander was not sent: " + err.Error()})
 			}
 		}
 	}
@@ -256,7 +281,7 @@ func (s *Station) closeStore() error {
 	return s.db.Close()
 }
 
-// newRand gives nonces that cannot be guessed from earlier ones.
+// newRand returns a source of nonces that cannot be guessed from earlier ones.
 func newRand() *rand.Rand {
 	var seed [32]byte
 	_, _ = crand.Read(seed[:]) // it never fails

@@ -18,6 +18,7 @@ func (stationCmd) Help() string {
 Examples:
 
   roverdeck station --link /dev/ttyUSB0 --radio sik
+  roverdeck station --link udp://0.0.0.0:7777
   roverdeck station --link tcp://127.0.0.1:8001 --metrics 127.0.0.1:9464 > events.jsonl`
 }
 
@@ -27,7 +28,7 @@ func (c stationCmd) Run(e *env) error {
 		return err
 	}
 	if settings.Link.Address == "" {
-		return badInput(errors.New("the station needs a link: give --link DEVICE or tcp://HOST:PORT (`roverdeck ports` lists devices)"))
+		return badInput(errors.New("the station needs a link: give --link DEVICE, tcp://HOST:PORT or udp://HOST:PORT (`roverdeck ports` lists devices)"))
 	}
 	// The reader of the events going away must not stop the radio.
 	signal.Ignore(syscall.SIGPIPE)

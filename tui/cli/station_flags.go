@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
+	"strings"
 	"sync"
 	"time"
 
@@ -16,6 +16,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/station"
 	"github.com/roverdeck/roverdeck/link/bus"
 	"github.com/roverdeck/roverdeck/link/port"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // radioFlags describe the radio on a link. They override the config file.
@@ -34,16 +35,17 @@ func radioNames() (names []string) {
 	return names
 }
 
+// over returns a link's settings with these flags and the address in place of its own, where they are given.
 func (f radioFlags) over(link config.Link, address string) config.Link {
-	return config.Link{
-		Address: cmp.Or(address, link.Address), Radio: cmp.Or(f.Radio, link.Radio), Baud: cmp.Or(f.Baud, link.Baud),
-		MTU: cmp.Or(f.MTU, link.MTU), DTR: cmp.Or(f.DTR, link.DTR), RTS: cmp.Or(f.RTS, link.RTS),
-	}
+	link.Address, link.Radio = cmp.Or(address, link.Address), cmp.Or(f.Radio, link.Radio)
+	link.Baud, link.MTU = cmp.Or(f.Baud, link.Baud), cmp.Or(f.MTU, link.MTU)
+	link.DTR, link.RTS = cmp.Or(f.DTR, link.DTR), cmp.Or(f.RTS, link.RTS)
+	return link
 }
 
 // fieldFlags are what console and station share.
 type fieldFlags struct {
-	Link string `placeholder:"LINK" help:"The radio: a serial device or tcp://HOST:PORT."`
+	Link string `placeholder:"LINK" help:"The radio: a serial device, tcp://HOST:PORT to connect to, or udp://HOST:PORT to listen on."`
 	radioFlags
 	Bus     optionalAddress `placeholder:"ADDRESS" help:"Listen to the lander's bus, whose router is at ADDRESS (alone: ${bus})."`
 	BusPort uint16          `placeholder:"N" help:"Our own port on the bus, for a lander that sends to a fixed one."`
@@ -53,12 +55,39 @@ type fieldFlags struct {
 	Name    string          `placeholder:"NAME" help:"This station's name, among several at a site."`
 }
 
+// settings reads the config, and applies the flags to it.
 func (f fieldFlags) settings(e *env) (config.Config, error) {
 	settings, err := e.settings()
+	if err != nil {
+		return settings, err
+	}
+	settings = f.override(settings)
+	return settings, badInput(settings.CheckRadio())
+}
+
+func (f fieldFlags) override(settings config.Config) config.Config {
 	settings.Link = f.over(settings.Link, f.Link)
 	settings.Earth.Link.Address = cmp.Or(f.Earth, settings.Earth.Link.Address)
 	settings.Name = cmp.Or(f.Name, settings.Name)
-	return settings, err
+	return settings
+}
+
+// remarkNotInForce says which of these settings the folder's station does not have in force, if one is running.
+func (e *env) remarkNotInForce(settings config.Config) {
+	client, err := station.Dial(e.folder())
+	if errors.Is(err, station.ErrNotRunning) {
+		return
+	}
+	var keys []string
+	if err == nil {
+		keys, err = client.NotInForce(e.ctx, settings)
+	}
+	if err != nil {
+		fmt.Fprintf(e.stderr, "A station is running, and may have other settings in force. It did not say: %s\n", textfile.Printable(err.Error()))
+	} else if len(keys) > 0 {
+		fmt.Fprintf(e.stderr, "Not in force in the station that is running: %s. It was given flags or another file, or needs a restart.\n",
+			strings.Join(keys, ", "))
+	}
 }
 
 // withStation runs a station, and whatever shares it, for as long as use does. It fills in the options that the flags give.
@@ -68,6 +97,12 @@ func (f fieldFlags) withStation(e *env, options station.Options, use func(*stati
 	}
 	options.Folder, options.Bus, options.BusPort = e.folder(), string(f.Bus), f.BusPort
 	options.Version, _ = version()
+	options.ConfigFile = cmp.Or(e.Config, e.folder().Config())
+	address := options.Config.Link.Address
+	options.Override = func(settings config.Config) config.Config {
+		settings.Link.Address = cmp.Or(settings.Link.Address, address) // the operator may have picked it from a list
+		return f.override(settings)
+	}
 	if f.BusPort != 0 {
 		options.Bus = cmp.Or(options.Bus, bus.DefaultAddress)
 	}
@@ -108,17 +143,15 @@ func (f fieldFlags) withStation(e *env, options station.Options, use func(*stati
 }
 
 func serveMetrics(ctx context.Context, listener net.Listener, s *station.Station) {
-	server := &http.Server{Handler: share.Metrics(s.Snapshot), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
-	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
-	if err := server.Serve(listener); ctx.Err() == nil {
-		s.Tell(fleet.Notice{Alarm: "metrics", Text: "metrics are no longer served: " + err.Error()})
+	if err := share.ServeMetrics(ctx, listener, s.Snapshot); err != nil {
+		s.Tell(fleet.Notice{Alarm: fleet.AlarmMetrics, Text: "metrics are no longer served: " + err.Error()})
 	}
 }
 
 func publish(ctx context.Context, url string, o station.Options, s *station.Station) {
 	tell := func(err error) {
 		if err != nil {
-			s.Tell(fleet.Notice{Alarm: "nats", Text: "not shared for now: " + err.Error()})
+			s.Tell(fleet.Notice{Alarm: fleet.AlarmNATS, Text: "not shared for now: " + err.Error()})
 		} else {
 			s.Tell(fleet.Notice{Text: "shared on " + share.Redact(url)})
 		}
