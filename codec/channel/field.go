@@ -262,11 +262,13 @@ func (f *Field) Accepts(value float64) bool {
 }
 
 // decimalText writes a number with all its digits, and with an exponent only if it would be very long.
-func decimalText(value float64) string {
+func decimalText(value float64) string { return string(appendDecimal(nil, value)) }
+
+func appendDecimal(dst []byte, value float64) []byte {
 	if size := math.Abs(value); size != 0 && (size < 1e-9 || size >= 1e18) {
-		return strconv.FormatFloat(value, 'g', -1, 64)
+		return strconv.AppendFloat(dst, value, 'g', -1, 64)
 	}
-	return strconv.FormatFloat(value, 'f', -1, 64)
+	return strconv.AppendFloat(dst, value, 'f', -1, 64)
 }
 
 // joinWords lists words as in "a, b or c".

@@ -8,6 +8,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
 )
 
 // Value is a field's value under its name, as people and JSON give it.
@@ -77,22 +80,47 @@ func (values Values) MarshalJSON() ([]byte, error) {
 		if i > 0 {
 			text = append(text, ',')
 		}
-		text = append(appendString(text, v.Name), ':')
-		switch {
-		case v.State != "":
-			text = appendString(text, v.State)
-		case math.IsNaN(v.Number) || math.IsInf(v.Number, 0):
-			text = append(text, "null"...)
-		default:
-			text = append(text, decimalText(v.Number)...)
-		}
+		text = v.appendMember(text)
 	}
 	return append(text, '}'), nil
 }
 
+// AppendJSON appends what fields.Named(numbers) gives in JSON, without making that list.
+func (fields Fields) AppendJSON(dst []byte, numbers []float64) []byte {
+	dst = append(dst, '{')
+	for i := range fields {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		dst = fields[i].Named(numbers[i]).appendMember(dst)
+	}
+	return append(dst, '}')
+}
+
+func (v Value) appendMember(dst []byte) []byte {
+	dst = append(appendString(dst, v.Name), ':')
+	switch {
+	case v.State != "":
+		return appendString(dst, v.State)
+	case math.IsNaN(v.Number) || math.IsInf(v.Number, 0):
+		return append(dst, "null"...)
+	}
+	return appendDecimal(dst, v.Number)
+}
+
+// appendString appends a JSON string. It escapes all but printable characters, since the text may reach a terminal.
 func appendString(dst []byte, text string) []byte {
-	quoted, _ := json.Marshal(text) // a string cannot fail
-	return append(dst, quoted...)
+	dst = append(dst, '"')
+	for _, r := range text {
+		if unicode.IsPrint(r) && r != '"' && r != '\\' {
+			dst = utf8.AppendRune(dst, r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			dst = fmt.Appendf(dst, `\u%04x`, unit)
+		}
+	}
+	return append(dst, '"')
 }
 
 // UnmarshalJSON keeps the members in their order. It takes true and false as 1 and 0.

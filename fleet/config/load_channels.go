@@ -24,7 +24,8 @@ const (
 // reservedNames cannot name a channel. A channel's alarm has the channel's name, so it must not be that of a built-in alarm
 // of a rover. The last three are members in which a rover's driver says other things.
 var reservedNames = []string{
-	"fence", "stale", "dead", "overdue", "unconfirmed", "clock", "twin", "blocked",
+	"fence", "stale", "dead", "overdue", "unconfirmed", "clock", "twins", "blocked", "no-fix",
+	"held", "serial", "mission", "wiped", "requeued", "upload", "port",
 	"id", "arrived", "say",
 }
 
