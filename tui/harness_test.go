@@ -77,12 +77,14 @@ type harness struct {
 	// transmitted is what would have gone on the air, and done is the rest.
 	transmitted, done []string
 	// refusal is what the station answers to a new mission.
-	refusal    error
+	refusal error
+	// photo is the data of every result.
+	photo      []byte
 	quit, rang bool
 }
 
 func newHarness(t require.TestingT, s *fleet.Snapshot, change ...func(*Options)) *harness {
-	h := &harness{t: t, shown: s, clock: time.Unix(1, 0)}
+	h := &harness{t: t, shown: s, clock: time.Unix(1, 0), photo: sunrisePNG()}
 	o := Options{Source: h, Controls: h}
 	for _, c := range change {
 		c(&o)
@@ -166,7 +168,7 @@ func (h *harness) carryOut(command tea.Cmd) {
 	case tea.QuitMsg:
 		h.quit = true
 	case tea.RawMsg:
-		h.rang = true
+		h.rang = h.rang || msg.Msg == "\a"
 	default:
 		h.send(msg)
 	}
