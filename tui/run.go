@@ -78,6 +78,8 @@ type Options struct {
 	Terrain  Terrain
 	// Player takes the place of those four for a console that cannot transmit.
 	Player *replay.Player
+	// Map, if set, is the base map for a Player. A station's is that of its own settings.
+	Map *config.Map
 
 	Look config.Console
 	// Input is nil for the process's own terminal.
@@ -112,6 +114,9 @@ func newConsole(o Options) *frame.Model {
 	}
 	if o.Player != nil {
 		backend = ui.Backend{Source: o.Player, Pace: o.Player, Player: o.Player}
+	}
+	if o.Map != nil {
+		backend.LocalMap = *o.Map
 	}
 	return frame.New(backend, o.Look, tabs)
 }

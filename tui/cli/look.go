@@ -34,6 +34,9 @@ func (f lookFlags) consoleOptions(e *env, look config.Console, instead string) (
 		Look:   config.Console{Theme: cmp.Or(f.Theme, look.Theme), ASCII: f.ASCII || look.ASCII, Bell: f.Bell || look.Bell},
 		Output: out, Guard: new(tui.Guard),
 	}
+	if settings, err := e.settings(); err == nil { // whoever needs the settings has reported their fault
+		options.Map = &settings.Map
+	}
 	if in != nil && term.IsTerminal(int(in.Fd())) {
 		options.Input = in
 	}

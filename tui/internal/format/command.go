@@ -17,6 +17,9 @@ func CommandOutcome(s *fleet.Snapshot, c *fleet.Command) draw.Span {
 	case fleet.Done:
 		return draw.Good.Text("✓ done")
 	case fleet.Superseded:
+		if c.Reason != "" { // it was not the operator's own later command
+			return draw.Warn.Text("▲ superseded, " + c.Reason)
+		}
 		return draw.Dim.Text("✓ superseded")
 	case fleet.Unconfirmed:
 		return draw.Warn.Text("? unconfirmed, may have run")

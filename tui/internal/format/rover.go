@@ -3,6 +3,7 @@ package format
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -11,6 +12,23 @@ import (
 
 // RoverNumber writes a rover's number with two digits.
 func RoverNumber(name codec.Name) string { return fmt.Sprintf("%02d", name) }
+
+// RoverRuns writes rising rover numbers briefly, as in 01 03–07 12.
+func RoverRuns(numbers []int) string {
+	var words []string
+	for len(numbers) > 0 {
+		n := 1
+		for n < len(numbers) && numbers[n] == numbers[0]+n {
+			n++
+		}
+		word := fmt.Sprintf("%02d–%02d", numbers[0], numbers[n-1])
+		if n < 4 {
+			word, n = fmt.Sprintf("%02d", numbers[0]), 1
+		}
+		words, numbers = append(words, word), numbers[n:]
+	}
+	return strings.Join(words, " ")
+}
 
 // RoverLabel writes a rover's number, then its name if it has one.
 func RoverLabel(s *fleet.Snapshot, name codec.Name) string {
@@ -55,4 +73,53 @@ func StatusAge(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
 		return draw.Dim.Text(Age(s, r.StatusAt))
 	}
 	return StateStyle(r.State).Text(Age(s, r.StatusAt))
+}
+
+// HasLivePosition reports whether a rover's position is where it is now, and not only where it was.
+func HasLivePosition(r *fleet.Rover) bool { return r.State == fleet.Live && r.Located }
+
+// PositionMark gives the symbol of a rover on a map. It is solid only while its position is live.
+func PositionMark(r *fleet.Rover) draw.Span {
+	if r.State == fleet.Live && !r.Located {
+		return StateMark(fleet.Stale)
+	}
+	return StateMark(r.State)
+}
+
+// PositionAge writes the age of a rover's last good position, which is older than its Status once it has lost its fix.
+func PositionAge(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
+	if r.Located {
+		return StatusAge(s, r)
+	}
+	return PositionMark(r).Style.Text(Age(s, r.LocatedAt))
+}
+
+// NoFix says that a rover has no position, and for how long that has been so.
+func NoFix(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
+	if r.LocatedAt.IsZero() {
+		return draw.Warn.Text("no fix yet")
+	}
+	return draw.Warn.Text("no fix for " + Age(s, r.LocatedAt))
+}
+
+// ClockError says how far a rover's clock is from the station's. The time that a Status takes on the air hides an error
+// of a few seconds.
+func ClockError(r *fleet.Rover) draw.Span {
+	const hidden, harmful, year = 3 * time.Second, time.Minute, 8766 * time.Hour
+	size, side, style := r.ClockError.Abs(), " ahead", draw.Plain
+	if r.ClockError < 0 {
+		side = " behind"
+	}
+	if size >= harmful {
+		style = draw.Warn
+	}
+	switch {
+	case !r.HasClockError:
+		return draw.Dim.Text(None)
+	case size < hidden:
+		return style.Text("right to 3 s")
+	case size >= 2*year:
+		return style.Textf("%d years%s", size/year, side)
+	}
+	return style.Text(Duration(size) + side)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
+	"github.com/roverdeck/roverdeck/tui/internal/widget"
 )
 
 // banners lists the trouble that must be read before anything else on the screen is believed.
@@ -24,6 +25,9 @@ func (m *Model) banners() (troubles []draw.Span) {
 	} else if n == 1 {
 		add(draw.Warn, t.Warnings[0])
 	}
+	if _, complete := holdState(s.Hold, m.holdRoom()); !complete {
+		add(draw.Bad, "The fleet is held, but "+notHeld(s.Hold))
+	}
 	if s.Stopped && t.Following {
 		add(draw.Warn, "That station has stopped.")
 	}
@@ -38,11 +42,7 @@ func (m *Model) banners() (troubles []draw.Span) {
 // drawBanners writes the banners at the top of the body, and returns the room that is left.
 func (m *Model) drawBanners(body draw.Area) draw.Area {
 	for _, text := range m.banners() {
-		lines := draw.Wrap(text, body.W-4)
-		var banner draw.Area
-		banner, body = body.CutTop(min(len(lines), 2, body.H/6))
-		banner.Print(1, 0, text.Style.Text("▲"))
-		banner.Sub(3, 0, banner.W, banner.H).Lines(lines)
+		body = widget.Banner(body, text)
 	}
 	return body
 }

@@ -28,9 +28,11 @@ func (m *Model) drawHeader(a draw.Area) {
 		lossStyle = draw.Warn
 	}
 	clock := s.TimeOfDay(s.Now).UTC()
+	hold, _ := holdState(s.Hold, m.holdRoom())
 	parts := []headerPart{
 		{7, draw.Line{draw.Strong.Text("roverdeck")}},
 		{0, draw.Line{m.sourceBadge()}},
+		{0, hold},
 		{1, m.portState()},
 		{6, draw.Line{draw.Dim.Text("air "), draw.Plain.Text(format.Percent(rates.Airtime))}},
 		{5, draw.Line{draw.Dim.Text("loss "), lossStyle.Text(format.Percent(rates.Loss))}},

@@ -3,6 +3,8 @@
 package roster
 
 import (
+	"slices"
+
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
@@ -33,7 +35,8 @@ var SortKeys = []listing.SortKey[*Row]{
 func (r *Roster) Update(s *fleet.Snapshot, f listing.Filter) {
 	clear(r.All[:])
 	for i := range s.Rovers {
-		r.All[s.Rovers[i].Name].Rover = &s.Rovers[i]
+		name := s.Rovers[i].Name
+		r.All[name] = Row{Rover: &s.Rovers[i], Held: slices.Contains(s.Hold.Held, int(name))}
 	}
 	for i := range s.Missions {
 		for _, h := range s.Missions[i].Holders {

@@ -2,7 +2,6 @@ package roster
 
 import (
 	"math"
-	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -19,6 +18,8 @@ type Row struct {
 	Command *fleet.Command
 	// Alarm is its most urgent alarm, or nil.
 	Alarm *fleet.Alarm
+	// Held says that it has confirmed the standing order that stops the fleet.
+	Held bool
 }
 
 // sortValue gives a Status field's value for sorting. One that is not known is infinite, and so sorts last.
@@ -31,16 +32,27 @@ func (r *Row) sortValue(field codec.Field) float64 {
 
 // Job names the mission that the rover holds, and what it was last doing.
 func (r *Row) Job() string {
-	var words []string
-	if r.Mission != nil {
-		words = append(words, format.MissionName(r.Mission.ID))
+	switch activity := r.Activity(); {
+	case r.Mission == nil:
+		return activity
+	case activity == "" || activity == codec.ActivityIdle.String():
+		return format.MissionName(r.Mission.ID)
+	default:
+		return format.MissionName(r.Mission.ID) + " " + activity
 	}
-	if r.RunningCommand() {
-		words = append(words, r.Command.Order.Mode)
-	} else if activity := r.Report.Progress.Activity; r.Report.HasProgress && (activity != codec.ActivityIdle || r.Mission == nil) {
-		words = append(words, activity.String())
+}
+
+// Activity says in a word what the rover was last doing. It is empty for a rover that does not say.
+func (r *Row) Activity() string {
+	switch {
+	case r.Held:
+		return "held"
+	case r.RunningCommand():
+		return r.Command.Order.Mode
+	case r.Report.HasProgress:
+		return r.Report.Progress.Activity.String()
 	}
-	return strings.Join(words, " ")
+	return ""
 }
 
 // RunningCommand reports whether the rover's last Status found it carrying out r.Command.
@@ -73,4 +85,4 @@ func Urgency(a *fleet.Alarm) int {
 }
 
 // HasPosition reports whether a rover has ever given a valid position.
-func HasPosition(r *fleet.Rover) bool { return r.Located || r.Location != codec.Location{} }
+func HasPosition(r *fleet.Rover) bool { return !r.LocatedAt.IsZero() }

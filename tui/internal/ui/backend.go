@@ -3,6 +3,7 @@ package ui
 import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/replay"
 )
@@ -18,6 +19,8 @@ type Backend struct {
 	Pace Pace
 	// Player is nil unless the console replays a log or watches another station.
 	Player *replay.Player
+	// LocalMap is the base map for a Player, whose snapshots name the files of another computer.
+	LocalMap config.Map
 	// Elevation is nil unless the ground is simulated.
 	Elevation func(codec.Location) float64
 }

@@ -77,6 +77,9 @@ func (c *Console) Refresh() (changed bool) {
 	if c.Player != nil {
 		c.Timeline = c.Player.Timeline()
 	}
+	if before != nil {
+		c.loadBaseMap()
+	}
 	c.flashOutcomes()
 	expired := c.Flash.expire(c.Now())
 	return expired || before == nil || before.Changes != c.Snap.Changes || before.Now.Unix() != c.Snap.Now.Unix() ||

@@ -25,3 +25,12 @@ func SplitListAndDetail(a draw.Area, hasDetail bool) (list, detail draw.Area) {
 	}
 	return a.CutBottom(min(a.H/2, 16))
 }
+
+// Banner writes a warning at the top of an area, and returns the room that is left.
+func Banner(a draw.Area, text draw.Span) draw.Area {
+	lines := draw.Wrap(text, a.W-4)
+	banner, rest := a.CutTop(min(len(lines), 3, a.H/6))
+	banner.Print(1, 0, text.Style.Text("▲"))
+	banner.Sub(3, 0, banner.W, banner.H).Lines(lines)
+	return rest
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -57,7 +58,13 @@ func drawDetail(c *ui.Console, panel draw.Area, r *roster.Row) {
 // positionLine gives a rover's position and, if there is room, its bearing from the station.
 func positionLine(s *fleet.Snapshot, r *fleet.Rover, width int) draw.Line {
 	if !r.Located {
-		return draw.Line{draw.Warn.Text("invalid position")}
+		line := draw.Line{format.NoFix(s, r)}
+		if last := "  was " + format.Position(r.Location); roster.HasPosition(r) && line.Width()+len(last) <= width {
+			return append(line, draw.Dim.Text(last))
+		} else if roster.HasPosition(r) {
+			return draw.Line{draw.Dim.Text(strings.Replace(format.Position(r.Location), "  ", " ", 1)), draw.Warn.Text(" " + format.Age(s, r.LocatedAt) + " old")}
+		}
+		return line
 	}
 	line := draw.Line{draw.Plain.Text(format.Position(r.Location))}
 	switch away := "  " + format.Bearing(s, s.Run.Config.Site, r.Location); {
@@ -101,7 +108,9 @@ func drawSensor(a draw.Area, s *fleet.Snapshot, r *fleet.Rover, q format.Channel
 func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
 	status, progress := &r.Report.Status, r.Report.Progress
 	health := draw.Plain.Text(s.Subsystem(status.Raw(codec.FieldSubsystem), status.Raw(codec.FieldSubsystemCode)))
-	if status.Alert() {
+	if r.Twins {
+		health = draw.Bad.Text("▲ two use this number")
+	} else if status.Alert() {
 		health = draw.Bad.Text("▲ alert " + health.Text)
 	} else if health.Text == "" {
 		health.Text = "no alert"
@@ -117,13 +126,17 @@ func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
 	}
 	route := r.Path.Names()
 	slices.Reverse(route)
-	clock := time.UnixMilli(int64(status.Raw(codec.FieldTime))).UTC()
+	link := fmt.Sprintf("%s, missed %d of %d", format.Latency(r.RoundTrip), r.Missed, r.Missed+r.Statuses)
+	way := "⌂ → " + format.Join(route, " → ", format.RoverNumber)
+	if len(route) == 1 && !r.Signal.At.IsZero() && !r.Signal.At.Before(r.StatusAt) {
+		way += fmt.Sprintf(", %d dBm", r.Signal.RSSI)
+	}
 	return []draw.Line{
 		format.Labelled("health", detailLabelWidth, health),
 		format.Labelled("job", detailLabelWidth, draw.Plain.Text(job)),
-		format.Labelled("route", detailLabelWidth, draw.Plain.Text("⌂ → "+format.Join(route, " → ", format.RoverNumber))),
-		format.Labelled("link", detailLabelWidth, draw.Plain.Textf("%s, missed %d of %d", format.Latency(r.RoundTrip), r.Missed, r.Missed+r.Statuses)),
+		format.Labelled("route", detailLabelWidth, draw.Plain.Text(way)),
+		format.Labelled("link", detailLabelWidth, draw.Plain.Text(link)),
 		format.Labelled("uptime", detailLabelWidth, draw.Plain.Textf("%d h, %s", status.Raw(codec.FieldHours), format.Plural(r.Reboots, "reboot"))),
-		format.Labelled("clock", detailLabelWidth, draw.Plain.Text(clock.Format(time.DateTime))),
+		format.Labelled("clock", detailLabelWidth, format.ClockError(r.Rover)),
 	}
 }

@@ -44,7 +44,7 @@ const (
 // Draw implements ui.Pane.
 func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	top, bottom := a.CutBottom(min(max(a.H/4+1, 4), 12))
-	table, detail := top.CutRight(min(max(a.W*2/5, 36), 76))
+	table, detail := top.CutRight(min(max(a.W*2/5, 34), 76))
 	if a.W < 72 || c.Roster.Chosen() == nil {
 		table = top
 	} else {

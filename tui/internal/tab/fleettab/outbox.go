@@ -81,7 +81,7 @@ func (p *outboxPanel) draw(c *ui.Console, a draw.Area, focused bool, onPoint fun
 			if row.command != nil {
 				row.outcome = format.CommandOutcome(c.Snap, row.command)
 			}
-			if a.W < 56 {
+			if a.W < 56 || draw.Width(row.outcome.Text) > a.W-16 {
 				row.outcome.Text, _, _ = strings.Cut(strings.Replace(row.outcome.Text, " in ", ",", 1), ",")
 			}
 			a, _ = a.CutLeft(a.PrintRight(0, row.outcome) - 1)

@@ -1,6 +1,7 @@
 package fleettab
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 
@@ -43,6 +44,14 @@ func roverColumns(c *ui.Console, width int) []draw.Column[*roster.Row] {
 	for _, name := range s.Run.Config.RoverNames {
 		nameWidth = max(nameWidth, draw.Width(name))
 	}
+	// A narrow table gives up the charge's bar and the mission's number, to say what each rover is doing.
+	narrow := width < 60
+	charge := draw.Column[*roster.Row]{Title: " charge", Width: 6 + min(width/11, 10), Draw: func(a draw.Area, r *roster.Row) { drawCharge(a, s, r) }}
+	job := draw.Column[*roster.Row]{Title: " doing", Width: 14, Grow: 4, Text: func(r *roster.Row) draw.Span { return jobStyle(r).Text(" " + r.Job()) }}
+	if narrow {
+		charge.Title, charge.Width, charge.Right = "chg", 4, true
+		job = draw.Column[*roster.Row]{Title: "doing", Width: 9, Text: func(r *roster.Row) draw.Span { return jobStyle(r).Text(cmp.Or(r.Activity(), r.Job())) }}
+	}
 	return []draw.Column[*roster.Row]{
 		{Title: "   rover", Width: 10, Grow: min(max(nameWidth-4, 0), width/8-2), Draw: func(a draw.Area, r *roster.Row) {
 			if c.Roster.Marked[r.Name] {
@@ -53,7 +62,7 @@ func roverColumns(c *ui.Console, width int) []draw.Column[*roster.Row] {
 		}},
 		{Title: "state", Width: 5, Text: func(r *roster.Row) draw.Span { return format.StateStyle(r.State).Text(string(r.State)) }},
 		{Title: "heard", Width: 6, Right: true, Text: func(r *roster.Row) draw.Span { return format.StatusAge(s, r.Rover) }},
-		{Title: " charge", Width: 6 + min(width/11, 10), Draw: func(a draw.Area, r *roster.Row) { drawCharge(a, s, r) }},
+		charge,
 		reading("in °C", codec.FieldInternalTemp, 3),
 		reading("out °C", codec.FieldAmbientTemp, 4),
 		reading("wind", codec.FieldWind, 5),
@@ -63,13 +72,21 @@ func roverColumns(c *ui.Console, width int) []draw.Column[*roster.Row] {
 			}
 			return draw.Plain.Text(strconv.Itoa(r.Path.Len()))
 		}},
-		{Title: " job", Width: 1 + min(max(width/7, 4), 12), Grow: 4, DropOrder: 1, Text: func(r *roster.Row) draw.Span {
-			if r.Mission == nil && r.Report.Progress.Activity == codec.ActivityIdle || r.State != fleet.Live {
-				return draw.Dim.Text(" " + r.Job())
-			}
-			return draw.Plain.Text(" " + r.Job())
-		}},
+		job,
 	}
+}
+
+// jobStyle dims what a rover is doing if that is nothing, or is not known to be so now.
+func jobStyle(r *roster.Row) draw.Style {
+	switch {
+	case r.State != fleet.Live:
+		return draw.Dim
+	case r.Held:
+		return draw.Warn
+	case r.Mission == nil && r.Report.Progress.Activity == codec.ActivityIdle:
+		return draw.Dim
+	}
+	return draw.Plain
 }
 
 // drawCharge draws a rover's charge as a bar and a percentage.

@@ -42,7 +42,7 @@ func (p *pane) Bindings(c *ui.Console) []keys.Binding {
 			keys.Bind("i", "", "hide or show the mesh's hops", func() { v.HideHops = !v.HideHops }),
 			keys.Bind("e", "", "hide or show the trails", func() { v.HideTrails = !v.HideTrails }),
 		},
-		keys.When(c.BaseMap.Present(), keys.Bind("b", "base map", "hide or show the base map", func() { c.BaseMap.Toggled = !c.BaseMap.Toggled })),
+		keys.When(c.BaseMap.Present(), keys.Bind("b", "base map", "hide or show the base map", c.BaseMap.Toggle)),
 		keys.When(v.Values.Present(), keys.Bind("v", "values", "colour by another experiment, or by none", v.Values.Next)),
 		keys.When(p.pointing, keys.Bind("esc", "", "drop the point", func() { p.pointing = false })),
 		keys.When(r.Targets() != nil && c.Controls != nil, keys.Bind("c", "command", "compose a command", func() { commandform.ChooseMode(c, r.Targets()) })),

@@ -6,10 +6,12 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/tui/internal/basemap"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/roster"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
+	"github.com/roverdeck/roverdeck/tui/internal/widget"
 	"github.com/roverdeck/roverdeck/tui/internal/widget/mapview"
 )
 
@@ -42,7 +44,10 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	if p.following && chosen != nil && roster.HasPosition(chosen.Rover) {
 		p.view.Centre, mode = chosen.Location, "following "+format.RoverLabel(c.Snap, chosen.Name)
 	}
-	p.view.Draw(c, a, format.Title("Map", "north is up", mode))
+	for _, fault := range c.BaseMap.Faults[:min(len(c.BaseMap.Faults), 2)] {
+		a = widget.Banner(a, draw.Warn.Text(fault+" b tries again."))
+	}
+	p.view.Draw(c, a, format.Title("Map", "north is up", mode, baseMapRemark(c)))
 	if c.Draft != nil {
 		p.drawDraft(c.Draft)
 	}
@@ -52,6 +57,18 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	}
 	p.view.Area.OnPointer(func(at draw.Pointer) { p.handleMouse(c, at) })
 	status.Sub(2, 0, status.W-3, 1).Print(0, 0, p.statusLine(c, x, y)...)
+}
+
+// baseMapRemark says why the base map is not in sight, if it should be.
+func baseMapRemark(c *ui.Console) string {
+	image, isImage := c.BaseMap.Ground.(*basemap.Image)
+	switch s := c.Snap; {
+	case c.BaseMap.Loading:
+		return "reading the base map"
+	case isImage && !image.Covers(s.Run.Config.Site) && !slices.ContainsFunc(s.Rovers, func(r fleet.Rover) bool { return image.Covers(r.Location) }):
+		return "the base map is of another place"
+	}
+	return ""
 }
 
 // drawDraft numbers the tasks of the mission that is being composed.
@@ -67,7 +84,10 @@ func (p *pane) statusLine(c *ui.Console, x, y int) (line draw.Line) {
 	s, chosen := c.Snap, c.Roster.Chosen()
 	if !p.pointing {
 		if chosen != nil {
-			line = draw.Line{format.StateMark(chosen.State), draw.Strong.Text(" " + format.RoverLabel(s, chosen.Name) + "  "), format.StatusAge(s, chosen.Rover), draw.Dim.Text(" ago   ")}
+			line = draw.Line{format.PositionMark(chosen.Rover), draw.Strong.Text(" " + format.RoverLabel(s, chosen.Name) + "  "), format.StatusAge(s, chosen.Rover), draw.Dim.Text(" ago   ")}
+			if !chosen.Located && chosen.HasStatus() {
+				line = append(line, format.NoFix(s, chosen.Rover), draw.Plain.Text("   "))
+			}
 		} else {
 			line = draw.Line{draw.Plain.Text("No rover is listed yet.   ")}
 		}
@@ -94,7 +114,7 @@ func (p *pane) drawSidebar(c *ui.Console, a draw.Area) {
 		return draw.Line{mark, draw.Dim.Text(draw.Pad(" "+meaning, 10))}
 	}
 	legend.Panel(false, format.Title("Legend")...).Lines([]draw.Line{
-		slices.Concat(key(format.StateMark(fleet.Live), "live"), key(format.StateMark(fleet.Stale), "silent"), key(format.StateMark(fleet.Dead), "dead")),
+		slices.Concat(key(format.StateMark(fleet.Live), "live"), key(format.StateMark(fleet.Stale), "old fix"), key(format.StateMark(fleet.Dead), "dead")),
 		slices.Concat(key(draw.Strong.Text("⌂"), "station"), key(draw.Other.Text("◇"), "task"), key(draw.Other.Text("◆"), "done")),
 		slices.Concat(key(draw.Good.Text("⠒"), "trail"), key(draw.Rule.Text("⠂"), "hop"), key(draw.Warn.Text("⠒"), "fence")),
 		{draw.Plain.Text("07+2"), draw.Dim.Text(" rover 7 and two more")},
@@ -104,13 +124,13 @@ func (p *pane) drawSidebar(c *ui.Console, a draw.Area) {
 		Empty: []draw.Span{draw.Dim.Text("None has been heard.")},
 		Columns: []draw.Column[*roster.Row]{
 			{Title: "  rover", Width: 12, Grow: draw.Rest, Draw: func(a draw.Area, r *roster.Row) {
-				mark := format.StateMark(r.State)
+				mark := format.PositionMark(r.Rover)
 				if c.Roster.Marked[r.Name] {
 					mark = draw.Accent.Text("◆")
 				}
 				a.Print(0, 0, mark, draw.Plain.Text(" "+format.RoverLabel(s, r.Name)))
 			}},
-			{Title: "heard", Width: 6, Right: true, Text: func(r *roster.Row) draw.Span { return format.StatusAge(s, r.Rover) }},
+			{Title: "fix", Width: 6, Right: true, Text: func(r *roster.Row) draw.Span { return format.PositionAge(s, r.Rover) }},
 			{Title: "from ⌂", Width: 11, Right: true, Text: func(r *roster.Row) draw.Span {
 				if !roster.HasPosition(r.Rover) {
 					return draw.Dim.Text(format.None)

@@ -19,8 +19,8 @@ type Cluster struct {
 	Rovers  []*fleet.Rover
 }
 
-// clusterRovers puts the rovers into clusters, and gives the number of those that are off the map.
-func (v *View) clusterRovers(s *fleet.Snapshot) (outOfSight int) {
+// clusterRovers puts the rovers into clusters, and counts those that are off the map, and those with no position at all.
+func (v *View) clusterRovers(s *fleet.Snapshot) (outOfSight, noFix int) {
 	var singles []Cluster
 	if x, y := v.Project(s.Run.Config.Site).Cell(); v.Area.Has(x, y) {
 		singles = append(singles, Cluster{x: x, y: y, station: true})
@@ -30,7 +30,9 @@ func (v *View) clusterRovers(s *fleet.Snapshot) (outOfSight int) {
 		if !v.shows(r) {
 			continue
 		}
-		if x, y := v.Project(r.Location).Cell(); roster.HasPosition(r) && v.Area.Has(x, y) {
+		if x, y := v.Project(r.Location).Cell(); !roster.HasPosition(r) {
+			noFix++
+		} else if v.Area.Has(x, y) {
 			singles = append(singles, Cluster{x: min(x, v.Area.W-3), y: y, Rovers: []*fleet.Rover{r}})
 		} else {
 			outOfSight++
@@ -46,7 +48,7 @@ func (v *View) clusterRovers(s *fleet.Snapshot) (outOfSight int) {
 		}
 		v.clusters = append(v.clusters, g)
 	}
-	return outOfSight
+	return outOfSight, noFix
 }
 
 // width gives the number of cells that the cluster's label takes.
@@ -80,13 +82,13 @@ func (g *Cluster) label(r *roster.Roster) (label draw.Line) {
 		return roster.Urgency(r.All[rover.Name].Alarm)
 	}
 	lead := slices.MaxFunc(g.Rovers, func(a, b *fleet.Rover) int { return cmp.Compare(rank(a), rank(b)) })
-	mark, name := format.StateMark(lead.State), draw.Strong.Text(format.RoverNumber(lead.Name))
-	if alarm := r.All[lead.Name].Alarm; alarm != nil && alarm.NeedsAttention() && lead.State == fleet.Live {
+	mark, name := format.PositionMark(lead), draw.Strong.Text(format.RoverNumber(lead.Name))
+	if alarm := r.All[lead.Name].Alarm; alarm != nil && alarm.NeedsAttention() && format.HasLivePosition(lead) {
 		mark = format.AlarmMark(alarm)
 	}
 	if hasChosen && lead.Name == chosen {
 		name.Style = draw.Accent.Badge()
-	} else if lead.State != fleet.Live {
+	} else if !format.HasLivePosition(lead) {
 		name.Style = draw.Dim
 	}
 	label = append(label, mark, name)

@@ -7,6 +7,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
+	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/roster"
 )
 
@@ -38,7 +39,7 @@ func (v *View) drawHops(s *fleet.Snapshot, chosen *roster.Row) {
 				return
 			}
 		}
-		if r.State == fleet.Live && roster.HasPosition(r) {
+		if format.HasLivePosition(r) {
 			v.Area.Stroke(v.Project(r.Location), v.Project(to), every, style)
 		}
 	}

@@ -166,7 +166,7 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 		v.drawTrails(s)
 	}
 	legend := v.drawSites(s)
-	outOfSight := v.clusterRovers(s)
+	outOfSight, noFix := v.clusterRovers(s)
 	for _, g := range v.clusters {
 		v.Label(g.x, g.y, g.label(&c.Roster)...)
 	}
@@ -176,6 +176,9 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	bar := draw.Line{draw.Plain.Text("├" + string(slices.Repeat([]rune{'─'}, max(int(math.Round(length/perCell))-1, 0))) + "┤ " + scaleText(length))}
 	if outOfSight > 0 {
 		bar = append(draw.Line{draw.Warn.Textf("%d out of sight  ", outOfSight)}, bar...)
+	}
+	if noFix > 0 {
+		bar = append(draw.Line{draw.Warn.Textf("%d with no fix  ", noFix)}, bar...)
 	}
 	if legend.Width()+bar.Width()+8 <= panel.W {
 		panel.Legend(legend...)
