@@ -14,8 +14,8 @@ import (
 	"github.com/roverdeck/roverdeck/link/port"
 )
 
-// longestSleep is how soon a window is noticed after the computer's clock has been set.
-const longestSleep = 10 * time.Second
+// folderPoll is how often the far end looks for what other processes have put in its folder.
+const folderPoll = time.Second
 
 // A FarEnd is Earth's end of the link, in real time, with its port and its data folder.
 type FarEnd struct {
@@ -98,8 +98,14 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 	take(f.tried)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
+	folderTicker := time.NewTicker(folderPoll)
+	defer folderTicker.Stop()
 	for {
 		select {
+		case <-folderTicker.C:
+			if err := f.takeRestore(r); err != nil {
+				return err
+			}
 		case <-ctx.Done():
 			return nil
 		case event := <-f.port.Events():
@@ -114,8 +120,28 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 		if err := recorder.Tend(now, restate); err != nil {
 			r.complain("capture", err.Error())
 		}
-		timer.Reset(time.Until(earliest(deadline, now.Add(longestSleep))))
+		timer.Reset(time.Until(earliest(deadline, now.Add(folderPoll))))
 	}
+}
+
+// takeRestore puts a staged backup, if there is one, in the database's place. It fails only if no database opens then.
+func (f *FarEnd) takeRestore(r *Receiver) error {
+	database := f.folder.Database()
+	if !store.RestoreIsStaged(database) {
+		return nil
+	}
+	_ = f.store.Close() // everything in it has been committed
+	text := "the database was restored from a backup"
+	if _, err := store.FinishRestore(database); err != nil {
+		text = "the backup was not restored: " + err.Error()
+	}
+	r.note(fleet.Note{Notice: &fleet.Notice{Text: text}})
+	var err error
+	f.store, err = store.Open(database)
+	if err != nil {
+		return err
+	}
+	return r.useStore(f.store)
 }
 
 // Close gives up the port and the folder. Run must have returned.

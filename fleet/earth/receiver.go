@@ -8,6 +8,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/earth"
 )
@@ -49,8 +50,17 @@ func NewReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Ev
 		}
 	})
 	r.state.Assume(config.Config{Experiments: catalogue})
-	r.link, err = earth.NewReceiver(setup.protocol(), inbox{r}, setup.Rand)
-	return r, err
+	return r, r.useStore(setup.Store)
+}
+
+// useStore starts the protocol afresh on a store. Answers that wait to be sent are dropped, since it may not bear them out.
+func (r *Receiver) useStore(s *store.Store) (err error) {
+	r.setup.Store = s
+	r.link, err = earth.NewReceiver(r.setup.protocol(), inbox{r}, r.setup.Rand)
+	if err == nil && r.port != nil {
+		r.link.SetPortUp(r.port.Up)
+	}
+	return err
 }
 
 func (r *Receiver) note(note fleet.Note) {

@@ -1,18 +1,29 @@
 package station
 
 import (
+	"errors"
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
-const diskRetry = 5 * time.Second
+const (
+	// diskRetry is the rest between tries at saving what could not be saved.
+	diskRetry = 5 * time.Second
+	// These are how long after a failure the database is tried with a write of no other use. The longer is for trouble
+	// that such a write may not meet, and outlasts the retries of real work, so that the alarm does not come and go.
+	checkAfterLock, checkAfterFailure = 2 * time.Second, 3 * diskRetry
+)
 
 // disk is what could not be written, and why.
 type disk struct {
-	databaseTrouble, captureTrouble string
+	databaseTrouble, captureTrouble string // "" while all is well
 	retryAt                         time.Time
+	// checkAt is when to find out whether the database's trouble has passed, if nothing else has shown it by then.
+	checkAt time.Time
+	// strayLog is the last log of another database that the operator was told of.
+	strayLog string
 }
 
 // withStore is the one way to the store, so that every failure raises the alarm.
@@ -25,7 +36,7 @@ func (e *core) withStore(use func(*store.Store) error) error {
 	return err
 }
 
-// readStore is withStore for what only reads: that it works does not show that writing does.
+// readStore is like withStore for work that only reads. It leaves the alarm alone, since a read shows nothing of writing.
 func (e *core) readStore(use func(*store.Store) error) error {
 	if e.setup.Store == nil {
 		return e.withStore(use)
@@ -33,8 +44,32 @@ func (e *core) readStore(use func(*store.Store) error) error {
 	return use(e.setup.Store)
 }
 
-func (e *core) noteDatabase(err error) { e.noteDisk("database", &e.disk.databaseTrouble, err) }
+// noteDatabase raises the database's alarm, or with nil clears it.
+func (e *core) noteDatabase(err error) {
+	if errors.Is(err, store.ErrLocked) {
+		e.disk.checkAt = e.setup.Now().Add(checkAfterLock)
+	} else if err != nil {
+		e.disk.checkAt = e.setup.Now().Add(checkAfterFailure)
+	}
+	e.noteDisk("database", &e.disk.databaseTrouble, err)
+}
 
+// checkDatabase clears the alarm once the trouble has passed, even if the station has nothing to write.
+func (e *core) checkDatabase() {
+	db := e.setup.Store
+	if db == nil {
+		return
+	}
+	if e.disk.databaseTrouble != "" && !e.now.Before(e.disk.checkAt) {
+		e.noteDatabase(db.CheckWritable())
+	}
+	if moved := db.StrayLog(); moved != e.disk.strayLog && moved != "" {
+		e.disk.strayLog = moved
+		e.note(fleet.Note{Notice: &fleet.Notice{Text: "the database's write-ahead log belonged to another copy of it, and is now " + moved}})
+	}
+}
+
+// noteDisk records a change between working and failing.
 func (e *core) noteDisk(what string, trouble *string, err error) {
 	if (err != nil) == (*trouble != "") {
 		return
@@ -53,7 +88,9 @@ func (e *Engine) captureTrouble(err error) {
 	e.noteDisk("capture", &e.disk.captureTrouble, err)
 }
 
+// retryDisk is called at each tick.
 func (e *Engine) retryDisk() {
+	e.checkDatabase()
 	if !e.now.Before(e.disk.retryAt) {
 		e.saveUnsaved()
 		// From the end of the try, or one that takes as long to fail would leave no time for the radio.
@@ -73,7 +110,7 @@ func (e *Engine) takeStore(db *store.Store) {
 	}
 }
 
-// store is for long reads, which must not hold the engine's lock.
+// store returns the store for a long read, which must not hold the engine's lock, or else why there is none.
 func (e *Engine) store() (*store.Store, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()

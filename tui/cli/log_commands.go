@@ -6,4 +6,6 @@ type logCommands struct {
 	Replay  replayCmd  `cmd:"" group:"Review" help:"The console over captures or other logs."`
 	Watch   watchCmd   `cmd:"" group:"Review" help:"A read-only console on another machine's station."`
 	Export  exportCmd  `cmd:"" group:"Review" help:"Write a table from captures or other logs."`
+
+	backupCommands
 }

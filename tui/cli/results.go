@@ -16,7 +16,7 @@ import (
 type resultsCmd struct {
 	List  resultsListCmd  `cmd:"" default:"withargs" help:"List the stored results (the default)."`
 	Save  resultsSaveCmd  `cmd:"" help:"Write the results that are files into a folder."`
-	Prune resultsPruneCmd `cmd:"" help:"Delete the results that Earth has acknowledged."`
+	Prune resultsPruneCmd `cmd:"" help:"Delete the results that Earth has confirmed that it stored."`
 }
 
 func (resultsCmd) Help() string {
@@ -41,6 +41,9 @@ func (e *env) withResults(use func(*store.Store) error) error {
 	s, err := open()
 	if err != nil {
 		return err
+	}
+	if moved := s.StrayLog(); moved != "" {
+		fmt.Fprintf(e.stderr, "The database's write-ahead log belonged to another copy of it, and is now %s.\n", textfile.Printable(moved))
 	}
 	// Closing the store ends a long job at its next step.
 	defer context.AfterFunc(e.ctx, func() { _ = s.Close() })()
@@ -152,7 +155,7 @@ type resultsPruneCmd struct {
 }
 
 func (resultsPruneCmd) Help() string {
-	return `A result that Earth has not acknowledged is never deleted.
+	return `A result is deleted only if Earth has said that it stored all of it. An Earth of the first release cannot say so.
 
 Examples:
 
@@ -167,7 +170,7 @@ func (c resultsPruneCmd) Run(e *env) error {
 			return err
 		}
 		if due.Results > 0 && !c.Yes {
-			question := fmt.Sprintf("Delete %s (%d bytes) that Earth has acknowledged?", countOf(due.Results, "result"), due.Bytes)
+			question := fmt.Sprintf("Delete %s (%d bytes) that Earth has stored?", countOf(due.Results, "result"), due.Bytes)
 			if err := e.confirm(question); err != nil {
 				return err
 			}
@@ -177,7 +180,12 @@ func (c resultsPruneCmd) Run(e *env) error {
 			return fmt.Errorf("stopped after %s: %w", countOf(pruned, "result"), err)
 		}
 		fmt.Fprintln(e.stdout, countOf(pruned, "result"), "deleted")
-		return nil
+		unconfirmed, err := s.Unconfirmed()
+		if unconfirmed.Results > 0 {
+			fmt.Fprintf(e.stderr, "Kept %s that Earth acknowledged but has not confirmed. "+
+				"Once both ends run this release, the station sends them again and Earth confirms them.\n", countOf(unconfirmed.Results, "result"))
+		}
+		return err
 	})
 }
 
