@@ -61,6 +61,7 @@ type Event struct {
 	message     uint64
 	descent     *descent
 	earth       *EarthNote
+	packet      decodedPacket
 }
 
 type descent struct {
@@ -83,7 +84,7 @@ type LogEntry struct {
 
 // logged leaves out what comes all the time, and would push the rest out of the log.
 func (e *Event) logged() bool {
-	return e.Kind != EventStatus && e.Kind != EventDrop && (e.Kind != EventLander || e.State == "cutoff")
+	return e.Kind != EventStatus && e.packet.definition == nil && e.Kind != EventDrop && (e.Kind != EventLander || e.State == "cutoff")
 }
 
 // TimeOfDay is when it happened by the computer's clock.
@@ -99,6 +100,8 @@ func (e Event) Text() string {
 		return "is " + e.State
 	case e.Kind == EventDrop:
 		return fmt.Sprintf("dropped %s: %s", plural(e.Count, "frame"), dropReasons[e.Reason])
+	case e.packet.values != nil:
+		return e.packet.text()
 	case e.Kind == EventPacket:
 		return fmt.Sprintf("sent a packet of type %d: %s", e.Type, quote(e.Data))
 	case e.Kind == EventMessage:

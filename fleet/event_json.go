@@ -34,6 +34,7 @@ func (e Event) MarshalJSON() ([]byte, error) {
 	case e.Kind == EventPacket:
 		o.add("type", e.Type)
 		o.add("hex", hex.EncodeToString(e.Data))
+		e.packet.addTo(&o)
 	case e.Kind == EventMessage:
 		if e.message != 0 {
 			o.add("id", e.message)
@@ -112,7 +113,7 @@ func (e *Event) addResult(o *object) {
 
 // AppendReport appends a Status as the members of a JSON object: the frame's fields, then its progress if it has any.
 func AppendReport(dst []byte, r *codec.Report) []byte {
-	dst = r.Status.AppendMembers(dst)
+	dst = r.AppendStatusMembers(dst)
 	if !r.HasProgress {
 		return dst
 	}
@@ -126,7 +127,8 @@ func AppendReport(dst []byte, r *codec.Report) []byte {
 	dst = strconv.AppendUint(append(dst, `,"boots":`...), uint64(p.Boots), 10)
 	dst = append(append(append(dst, `,"activity":"`...), p.Activity.String()...), '"')
 	dst = strconv.AppendUint(append(dst, `,"instruction":`...), uint64(p.Instruction), 10)
-	return strconv.AppendUint(append(dst, `,"results_waiting":`...), uint64(p.ResultsWaiting), 10)
+	dst = strconv.AppendUint(append(dst, `,"results_waiting":`...), uint64(p.ResultsWaiting), 10)
+	return appendExtraChannels(dst, r)
 }
 
 // AppendDegrees appends half of a location as its shortest decimal.

@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"slices"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -132,8 +131,8 @@ func (s *State) applyHeard(f *codec.Frame, mark uint64) Ignored {
 	s.known.heard.rover, s.known.heard.patience = s.known.Now, stalePeriods*r.Period
 
 	switch {
-	case f.Type >= codec.TypeOwner:
-		s.emit(Event{Kind: EventPacket, Rover: r.Name, Type: f.Type, Data: slices.Clone(f.Args)})
+	case f.Type.CarriesChannels():
+		s.applyOwnerPacket(r, f)
 	case f.Type != codec.TypeStatus && f.Destination == codec.Station:
 		s.applyAnswer(r, f)
 		r.upload.offered(f, s.known.Now)

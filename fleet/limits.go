@@ -1,127 +1,175 @@
 package fleet
 
 import (
-	"fmt"
 	"math"
-	"strconv"
-	"strings"
-	"time"
+	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet/config"
 )
 
+// The levels of an alarm on a channel, which index severities and a limit's bounds.
 const (
-	// A rover is back inside the fence once it is fenceMargin metres in, or has stayed in for fenceDwell.
-	fenceMargin = 10.0
-	fenceDwell  = 5 * time.Minute
-	// frameStep is the angle between two positions that a status frame can tell apart.
-	frameStep = 0.01 * math.Pi / 180
+	levelNone = iota - 1
+	levelWarning
+	levelCritical
 )
 
-// limit is a config.Limit, made quick to check.
+var severities = [2]Severity{levelWarning: Warning, levelCritical: Critical}
+
+// A limit says when a channel raises its alarm: past a bound, or in a state that has a severity.
 type limit struct {
-	field       codec.Field
-	low, high   [2]float64 // warning, then critical
+	channel     *channel.Channel
+	low, high   [2]float64 // by level; infinite where there is no bound
 	hysteresis  float64
 	persistence int32
 }
 
-var severities = [2]Severity{Warning, Critical}
+// channelSettings is what the fold derives from the config's channels and limits. It never changes.
+type channelSettings struct {
+	table *channel.Table
+	// limits are listed under the type of the packet that carries their channel.
+	limits map[codec.Type][]limit
+}
 
-func compileLimits(configured []config.Limit) []limit {
+func newChannelSettings(c *config.Config) channelSettings {
+	settings := channelSettings{table: c.Channels(), limits: map[codec.Type][]limit{}}
+	add := func(ch *channel.Channel, l config.Limit) {
+		if ch != nil && ch.Name != AlarmAlert && settings.limitOf(ch.Name) == nil {
+			settings.limits[ch.Source()] = append(settings.limits[ch.Source()], newLimit(ch, l))
+		}
+	}
+	for _, l := range c.Limits {
+		add(settings.table.Named(l.Field), l)
+	}
+	for i, ch := range settings.table.All() {
+		if slices.ContainsFunc(ch.States, func(s channel.State) bool { return s.Severity != "" }) {
+			add(&settings.table.All()[i], config.Limit{})
+		}
+	}
+	return settings
+}
+
+func newLimit(ch *channel.Channel, l config.Limit) limit {
 	bound := func(value *float64, sign int) float64 {
 		if value == nil {
 			return math.Inf(sign)
 		}
 		return *value
 	}
-	var limits []limit
-	for _, c := range configured {
-		if field, ok := codec.FieldNamed(c.Field); ok && field < codec.FieldAlert {
-			limits = append(limits, limit{
-				field:       field,
-				low:         [2]float64{bound(c.WarningLow, -1), bound(c.CriticalLow, -1)},
-				high:        [2]float64{bound(c.WarningHigh, 1), bound(c.CriticalHigh, 1)},
-				hysteresis:  c.Hysteresis,
-				persistence: int32(min(max(c.Persistence, 1), math.MaxInt32)),
-			})
-		}
-	}
-	return limits
-}
-
-// watch is what the alarms remember of a rover's Status packets.
-type watch struct {
-	// past counts the values beyond each bound since the last that was back inside it by the hysteresis.
-	past [codec.FieldAlert][2]int32
-	// shown is the raw value in the text of each field's alarm.
-	shown [codec.FieldAlert]uint32
-	// subsystem and code are those of the Status before.
-	subsystem, code uint64
-	alert, fence    bool
-	outsideAt       time.Time
-	// alertMS is the rover's time in its latest alert.
-	alertMS uint64
-	// outdated counts the Status packets in a row that were not current.
-	outdated      int
-	outdatedSince time.Time
-}
-
-func (s *State) checkStatus(r *Rover) {
-	status, w := &r.Report.Status, &r.watch
-	for i := range s.known.limits {
-		s.checkLimit(r, &s.known.limits[i])
-	}
-	s.checkFence(r)
-
-	subsystem, code := status.Raw(codec.FieldSubsystem), status.Raw(codec.FieldSubsystemCode)
-	changed := subsystem != w.subsystem || code != w.code || r.Statuses == 1
-	if changed {
-		s.checkSubsystem(r.Name, subsystem, code)
-	}
-	switch alert := status.Alert(); {
-	case alert && (changed || !w.alert):
-		s.raise(r.Name, AlarmAlert, Critical, s.describeAlert(r, subsystem, code))
-	case !alert && w.alert:
-		s.clear(r.Name, AlarmAlert)
-	}
-	if w.subsystem, w.code, w.alert = subsystem, code, status.Alert(); w.alert {
-		w.alertMS = status.Raw(codec.FieldTime)
+	return limit{
+		channel:     ch,
+		low:         [2]float64{bound(l.WarningLow, -1), bound(l.CriticalLow, -1)},
+		high:        [2]float64{bound(l.WarningHigh, 1), bound(l.CriticalHigh, 1)},
+		hysteresis:  l.Hysteresis,
+		persistence: int32(min(max(l.Persistence, 1), math.MaxInt32)),
 	}
 }
 
-// checkLimit lets an invalid value neither raise an alarm nor clear one.
-func (s *State) checkLimit(r *Rover, l *limit) {
-	raw := r.Report.Status.Raw(l.field)
-	value, valid := l.field.Decode(raw)
-	if !valid {
-		return
+// limitOf finds a channel's limit, or gives nil.
+func (c *channelSettings) limitOf(name string) *limit {
+	ch := c.table.Named(name)
+	if ch == nil {
+		return nil
 	}
-	past, was, level := &r.watch.past[l.field], -1, -1
-	for i := range past {
-		if past[i] == l.persistence {
-			was = i
-		}
-		if value < l.low[i] || value > l.high[i] {
-			past[i] = min(past[i], l.persistence-1) + 1
-		} else if value >= l.low[i]+l.hysteresis && value <= l.high[i]-l.hysteresis {
-			past[i] = 0
-		}
-		if past[i] == l.persistence {
-			level = i
+	limits := c.limits[ch.Source()]
+	if i := slices.IndexFunc(limits, func(l limit) bool { return l.channel == ch }); i >= 0 {
+		return &limits[i]
+	}
+	return nil
+}
+
+// hasLimit reports whether the settings in force can raise an alarm of this name on a channel.
+func (s *State) hasLimit(name string) bool { return s.known.channels.limitOf(name) != nil }
+
+// limitState is what one rover's values have done to one limit.
+type limitState struct {
+	// started says that the limit has seen a value since the run began or the settings changed.
+	started bool
+	// past counts, by level, the values beyond the bound since the last that was back inside it by the hysteresis.
+	past [2]int32
+	// shown is the value in the alarm's text.
+	shown float64
+}
+
+// level is the worst level whose bound has been passed often enough.
+func (state *limitState) level(l *limit) int {
+	for level := levelCritical; level > levelNone; level-- {
+		if state.past[level] == l.persistence {
+			return level
 		}
 	}
-	switch shown := &r.watch.shown[l.field]; {
-	case level >= 0 && (level != was || *shown != uint32(raw)):
-		*shown = uint32(raw)
-		s.raise(r.Name, l.field.String(), severities[level], l.describe(value, level))
-	case level < 0 && was >= 0:
-		s.clear(r.Name, l.field.String())
+	return levelNone
+}
+
+// count takes a value into the counts.
+func (state *limitState) count(l *limit, value float64) {
+	for level := range state.past {
+		switch {
+		case value < l.low[level] || value > l.high[level] || l.stateLevel(value) >= level:
+			state.past[level] = min(state.past[level], l.persistence-1) + 1
+		case value >= l.low[level]+l.hysteresis && value <= l.high[level]-l.hysteresis:
+			state.past[level] = 0
+		}
+	}
+}
+
+// stateLevel is the level of the state that a value stands for.
+func (l *limit) stateLevel(value float64) int {
+	if len(l.channel.States) == 0 {
+		return levelNone
+	}
+	state, _ := l.channel.State(value)
+	return slices.Index(severities[:], Severity(state.Severity))
+}
+
+// checkSource raises and clears the alarms on the newest values of one kind of packet.
+func (s *State) checkSource(rover codec.Name, from *source, values []float64) {
+	limits := s.known.channels.limits[from.packetType]
+	if len(from.limits) != len(limits) {
+		from.limits = make([]limitState, len(limits))
+	}
+	for i := range limits {
+		// An unknown value neither raises an alarm nor clears one.
+		if value := values[limits[i].channel.Index]; !math.IsNaN(value) {
+			s.checkLimit(rover, &limits[i], &from.limits[i], value)
+		}
+	}
+}
+
+func (s *State) checkLimit(rover codec.Name, l *limit, state *limitState, value float64) {
+	if !state.started {
+		s.startLimit(rover, l, state)
+	}
+	was := state.level(l)
+	state.count(l, value)
+	switch level := state.level(l); {
+	case level != levelNone && (level != was || state.shown != value):
+		state.shown = value
+		s.raise(rover, l.channel.Name, severities[level], l.describe(value, level))
+	case level == levelNone && was != levelNone:
+		s.clear(rover, l.channel.Name)
+	}
+}
+
+// startLimit takes over an alarm that already holds, from before a restart or a change of settings.
+// So the alarm stays as it is while the value is still out, and clears when the value is back.
+func (s *State) startLimit(rover codec.Name, l *limit, state *limitState) {
+	state.started = true
+	if a := s.condition(rover, l.channel.Name); a != nil {
+		state.shown = math.MaxFloat64 // so that the first value rewrites the text
+		for level := range max(slices.Index(severities[:], a.Severity), levelWarning) + 1 {
+			state.past[level] = l.persistence
+		}
 	}
 }
 
 func (l *limit) describe(value float64, level int) string {
+	ch := l.channel
+	if _, named := ch.State(value); named {
+		return ch.Name + " is " + ch.Text(value)
+	}
 	side, bound := "below", l.low[level]
 	if value > l.high[level]-l.hysteresis {
 		side, bound = "above", l.high[level]
@@ -129,83 +177,5 @@ func (l *limit) describe(value float64, level int) string {
 	if value >= l.low[level] && value <= l.high[level] {
 		side = "still near"
 	}
-	number := func(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
-	return l.field.String() + " " + strings.TrimSpace(number(value)+" "+l.field.Unit()) + " is " + side + " " + number(bound)
-}
-
-func (s *State) checkFence(r *Rover) {
-	if !r.Located {
-		return
-	}
-	w := &r.watch
-	r.OutsideFence = !s.known.Run.Config.Fence.Contains(r.Location)
-	switch {
-	case r.OutsideFence:
-		if w.outsideAt = s.known.Now; !w.fence {
-			w.fence = true
-			s.raise(r.Name, AlarmFence, Critical, "crossed the fence at "+r.Location.String())
-		}
-	case w.fence && (s.known.Now.Sub(w.outsideAt) >= fenceDwell || s.wellInside(r)):
-		w.fence = false
-		s.clear(r.Name, AlarmFence)
-	}
-}
-
-func (s *State) wellInside(r *Rover) bool {
-	c := &s.known.Run.Config
-	margin := fenceMargin
-	if !r.Report.HasProgress {
-		margin = 1.5 * frameStep * c.Body.Radius()
-	}
-	for _, way := range [...][2]float64{{1, 0}, {0, 1}, {-1, 0}, {0, -1}} {
-		if !c.Fence.Contains(c.Body.Move(r.Location, way[0]*margin, way[1]*margin)) {
-			return false
-		}
-	}
-	return true
-}
-
-// checkSubsystem allows for a Status naming only one subsystem: the others' alarms stand, unless it names none.
-func (s *State) checkSubsystem(rover codec.Name, number, code uint64) {
-	for _, subsystem := range s.known.Run.Config.Subsystems {
-		named := uint64(subsystem.Number) == number
-		c := findCode(subsystem, code)
-		if severity := Severity(c.Severity); named && (severity == Warning || severity == Critical) {
-			s.raise(rover, subsystemAlarm+subsystem.Name, severity, subsystem.Name+": "+c.Name)
-		} else if named || number == 0 && code == 0 {
-			s.clear(rover, subsystemAlarm+subsystem.Name)
-		}
-	}
-}
-
-func findCode(subsystem config.Subsystem, code uint64) config.Code {
-	for _, c := range subsystem.Codes {
-		if uint64(c.Number) == code {
-			return c
-		}
-	}
-	return config.Code{Name: fmt.Sprint("code ", code)}
-}
-
-// Subsystem puts a Status's subsystem and code into words, by their configured names. It is "" if both are zero and unnamed.
-func (s *Snapshot) Subsystem(number, code uint64) string {
-	for _, subsystem := range s.Run.Config.Subsystems {
-		if uint64(subsystem.Number) == number {
-			return subsystem.Name + ": " + findCode(subsystem, code).Name
-		}
-	}
-	if number == 0 && code == 0 {
-		return ""
-	}
-	return fmt.Sprintf("subsystem %d: code %d", number, code)
-}
-
-func (s *State) describeAlert(r *Rover, subsystem, code uint64) string {
-	if cause := s.known.Subsystem(subsystem, code); cause != "" {
-		return "alert, " + cause
-	}
-	if r.OutsideFence {
-		return "alert, outside the fence"
-	}
-	return "the rover has set its alert bit"
+	return ch.Name + " " + ch.Describe(value) + " is " + side + " " + ch.Text(bound)
 }

@@ -53,7 +53,8 @@ type Rover struct {
 	Statuses, Missed uint64
 	Reboots          int
 
-	History History
+	History  History
+	channels roverChannels
 
 	// Each of these deadlines is zero unless it is pending.
 	staleAt, silentAt, unconfirmedAt time.Time
@@ -75,7 +76,7 @@ func (r *Rover) Position() (codec.Location, bool) { return r.Location, r.Located
 
 func (r *Rover) fork() Rover {
 	c := *r
-	c.History = r.History.fork()
+	c.History, c.channels = r.History.fork(), r.channels.fork()
 	return c
 }
 

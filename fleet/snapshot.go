@@ -57,7 +57,7 @@ type Snapshot struct {
 	otherStation OtherStation
 	heard        hearing
 	drops        [codec.Malformed + 1]gathering
-	limits       []limit
+	channels     channelSettings
 	outcomes     [len(outcomes)]uint64
 }
 

@@ -135,7 +135,7 @@ func (n *Note) OpensRun(started time.Time) bool {
 
 // begin forgets everything.
 func (s *State) begin(run Run) {
-	s.known = Snapshot{Changes: s.known.Changes, Verified: s.known.Verified, Run: run, limits: compileLimits(run.Config.Limits)}
+	s.known = Snapshot{Changes: s.known.Changes, Verified: s.known.Verified, Run: run, channels: newChannelSettings(&run.Config)}
 	s.rovers, s.due = [codec.MaxRover + 1]*Rover{}, time.Time{}
 }
 

@@ -36,6 +36,9 @@ type RoverInfo struct {
 	AmbientTemp   *json.Number `json:"ambient_temp"`
 	Charge        *json.Number `json:"charge"`
 	Alert         bool         `json:"alert"`
+
+	// ChannelInfo has the other channels. It is nil if the station that answered predates them.
+	*fleet.ChannelInfo
 }
 
 func roverInfos(s *fleet.Snapshot) []RoverInfo {
@@ -44,11 +47,12 @@ func roverInfos(s *fleet.Snapshot) []RoverInfo {
 		rover, info := &s.Rovers[i], &infos[i]
 		if rover.HasStatus() {
 			// The status's members have the same names here.
-			text, _ := rover.Report.Status.MarshalJSON()
+			text := append(rover.Report.AppendStatusMembers([]byte{'{'}), '}')
 			_ = json.Unmarshal(text, info)
 			info.Time = new(s.TimeOfDay(rover.StatusAt).UTC().Truncate(time.Millisecond))
 			info.Age = new(math.Round(10*s.Now.Sub(rover.StatusAt).Seconds()) / 10)
 		}
+		info.ChannelInfo = s.ChannelInfo(rover)
 		if rover.Located {
 			lat, lon := rover.Location.Degrees()
 			info.Lat, info.Lon = &lat, &lon
