@@ -27,7 +27,7 @@ const (
 func TestEveryResultArrivesOnceAndNoneIsFreedEarly(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			s := newSky(t, seed, marsDelay, marsLoss, config.Window{Start: epoch, Length: 20 * time.Second, Every: 13 * time.Minute})
+			s := newHarness(t, seed, marsDelay, marsLoss, config.Window{Start: epoch, Length: 20 * time.Second, Every: 13 * time.Minute})
 			for range 30 {
 				s.take(8, 8, 0, s.rand.IntN(8000))
 				switch s.rand.IntN(6) {
@@ -63,11 +63,11 @@ func TestEveryResultArrivesOnceAndNoneIsFreedEarly(t *testing.T) {
 }
 
 // pruneAndCheck deletes all that the station lets it, and checks that each result is still somewhere.
-func pruneAndCheck(t *testing.T, s *sky) {
-	_, err := s.base.Prune(1 << 62)
+func pruneAndCheck(t *testing.T, s *harness) {
+	_, err := s.stationStore.Prune(1 << 62)
 	require.NoError(t, err)
 	held := map[codec.Identity]bool{}
-	for _, end := range []*store.Store{s.base, s.home} {
+	for _, end := range []*store.Store{s.stationStore, s.earthStore} {
 		require.NoError(t, end.EachResult(store.Filter{}, nil, func(r mission.Result, _ []byte) error {
 			held[r.Identity] = true
 			return nil
@@ -77,7 +77,7 @@ func pruneAndCheck(t *testing.T, s *sky) {
 }
 
 func TestAnAckCountsAfterARestart(t *testing.T) {
-	s := newSky(t, 1, marsDelay, 0, config.Window{Start: epoch, Length: 2 * time.Second})
+	s := newHarness(t, 1, marsDelay, 0, config.Window{Start: epoch, Length: 2 * time.Second})
 	s.take(5000)
 	s.run(time.Minute)
 	s.startStation()
@@ -85,7 +85,7 @@ func TestAnAckCountsAfterARestart(t *testing.T) {
 }
 
 func TestNotesComeOnlyWithChanges(t *testing.T) {
-	s := newSky(t, 1, time.Second, 0, config.Window{Start: epoch.Add(time.Hour), Length: time.Minute})
+	s := newHarness(t, 1, time.Second, 0, config.Window{Start: epoch.Add(time.Hour), Length: time.Minute})
 	offset := time.Duration(0)
 	s.forwarder.setup.ClockOffset = func() time.Duration { return offset }
 	poll := func() *fleet.EarthNote {
@@ -110,24 +110,24 @@ func TestNotesComeOnlyWithChanges(t *testing.T) {
 }
 
 func TestAFailingStoreIsReportedAndAcknowledgesNothing(t *testing.T) {
-	s := newSky(t, 1, time.Second, 0)
+	s := newHarness(t, 1, time.Second, 0)
 	var notices []fleet.Event
 	var err error
-	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.home, Rand: s.rand}, nil, func(e fleet.Event) {
+	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.earthStore, Rand: s.rand}, nil, func(e fleet.Event) {
 		if e.Kind == fleet.EventNotice {
 			notices = append(notices, e)
 		}
 	})
 	require.NoError(t, err)
 	s.receiver.SetPortUp(s.now, true, "")
-	require.NoError(t, s.home.Close())
+	require.NoError(t, s.earthStore.Close())
 	s.take(8)
 	s.run(50 * time.Second)
 	assert.Equal(t, 1, s.note.Backlog)
 	require.Len(t, notices, 1)
 	assert.Contains(t, notices[0].Text(), "could not be stored")
 
-	require.NoError(t, s.base.Close())
+	require.NoError(t, s.stationStore.Close())
 	s.startStation()
 	frames, _, deadline, err := s.forwarder.Poll(s.now)
 	assert.Error(t, err)
@@ -137,7 +137,7 @@ func TestAFailingStoreIsReportedAndAcknowledgesNothing(t *testing.T) {
 
 // stopAndWait is how long the best stop-and-wait takes over the same paths: one transfer, full segments,
 // no conversation around it, and a time-out of just one round trip.
-func stopAndWait(s *sky, bytes int, window config.Window) time.Duration {
+func stopAndWait(s *harness, bytes int, window config.Window) time.Duration {
 	const around = 7 + codec.MinPacket
 	frames := [][]byte{make([]byte, around+13)}
 	for ; bytes > 0; bytes -= codec.MaxSegment {
@@ -165,13 +165,13 @@ func BenchmarkAgainstStopAndWait(b *testing.B) {
 			window := config.Window{Start: epoch, Length: length, Every: time.Hour}
 			var ours, arrival, theirs time.Duration
 			for seed := uint64(0); b.Loop(); seed++ {
-				s := newSky(b, seed, marsDelay, marsLoss, window)
+				s := newHarness(b, seed, marsDelay, marsLoss, window)
 				s.take(sizes...)
-				content, err := s.base.ContentForEarth(1, int64(len(sizes)))
+				content, err := s.stationStore.ContentForEarth(1, int64(len(sizes)))
 				require.NoError(b, err)
 				s.finish(100 * time.Hour)
 				ours, arrival = ours+s.now.Sub(epoch), arrival+s.arrivedAt.Sub(epoch)
-				theirs += stopAndWait(newSky(b, seed, marsDelay, marsLoss), len(content), window)
+				theirs += stopAndWait(newHarness(b, seed, marsDelay, marsLoss), len(content), window)
 			}
 			b.ReportMetric(arrival.Minutes()/float64(b.N), "min-to-arrive")
 			b.ReportMetric(ours.Minutes()/float64(b.N), "min-to-know")
@@ -181,11 +181,11 @@ func BenchmarkAgainstStopAndWait(b *testing.B) {
 }
 
 func TestOneRoundTripIsEnough(t *testing.T) {
-	s := newSky(t, 1, marsDelay, marsLoss, config.Window{Start: epoch, Length: 5 * time.Minute, Every: time.Hour})
+	s := newHarness(t, 1, marsDelay, marsLoss, config.Window{Start: epoch, Length: 5 * time.Minute, Every: time.Hour})
 	s.take(30_000, 8, 8)
 	s.finish(45 * time.Minute)
 	always := config.Window{Length: time.Hour, Every: time.Hour}
-	assert.Greater(t, stopAndWait(newSky(t, 1, marsDelay, marsLoss), 30_000, always), 20*s.now.Sub(epoch))
+	assert.Greater(t, stopAndWait(newHarness(t, 1, marsDelay, marsLoss), 30_000, always), 20*s.now.Sub(epoch))
 }
 
 // BenchmarkPoll measures how long the station's engine is held while a backlog goes out, with the store on disk.
@@ -194,9 +194,9 @@ func BenchmarkPoll(b *testing.B) {
 		b.Run(fmt.Sprint(results), func(b *testing.B) {
 			var took []time.Duration
 			for b.Loop() {
-				s := newSky(b, 1, 10*time.Second, 0)
+				s := newHarness(b, 1, 10*time.Second, 0)
 				var err error
-				s.base, err = store.Open(config.Folder(b.TempDir()).Database())
+				s.stationStore, err = store.Open(config.Folder(b.TempDir()).Database())
 				require.NoError(b, err)
 				s.take(slices.Repeat([]int{8}, results)...)
 				s.startStation()
@@ -213,7 +213,7 @@ func BenchmarkPoll(b *testing.B) {
 					s.forwarder = nil
 					s.now, s.forwarder = earliest(next, s.step()), forwarder
 				}
-				require.NoError(b, s.base.Close())
+				require.NoError(b, s.stationStore.Close())
 			}
 			slices.Sort(took)
 			b.ReportMetric(took[len(took)*99/100].Seconds()*1000, "ms-p99")

@@ -38,16 +38,20 @@ func Listen(ctx context.Context, folder config.Folder, settings config.Config, k
 			err = errors.Join(err, f.Close())
 		}
 	}()
-	if f.profile, err = port.Settings(settings.Earth.Link).Profile(); err != nil {
+	f.profile, err = port.Settings(settings.Earth.Link).Profile()
+	if err != nil {
 		return nil, err
 	}
-	if f.unlock, err = folder.Lock(); err != nil {
+	f.unlock, err = folder.Lock()
+	if err != nil {
 		return nil, err
 	}
-	if f.store, err = store.Open(folder.Database()); err != nil {
+	f.store, err = store.Open(folder.Database())
+	if err != nil {
 		return nil, err
 	}
-	if f.port, err = port.Serve(port.Settings(settings.Earth.Link)); err != nil {
+	f.port, err = port.Serve(port.Settings(settings.Earth.Link))
+	if err != nil {
 		return nil, err
 	}
 	select {
@@ -86,7 +90,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 	}
 
 	var deframer codec.Deframer
-	take := func(event port.Event) {
+	handle := func(event port.Event) {
 		now := time.Now()
 		if event.Kind != port.Received {
 			r.SetPortUp(now, event.Kind == port.Up, event.Reason)
@@ -95,7 +99,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 			r.Receive(now, frame)
 		}
 	}
-	take(f.tried)
+	handle(f.tried)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	folderTicker := time.NewTicker(folderPoll)
@@ -109,7 +113,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 		case <-ctx.Done():
 			return nil
 		case event := <-f.port.Events():
-			take(event)
+			handle(event)
 		case <-timer.C:
 		}
 		now := time.Now()
@@ -118,7 +122,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 			f.port.Send(codec.AppendKISS(nil, frame))
 		}
 		if err := recorder.Tend(now, restate); err != nil {
-			r.complain("capture", err.Error())
+			r.warn("capture", err.Error())
 		}
 		timer.Reset(time.Until(earliest(deadline, now.Add(folderPoll))))
 	}

@@ -20,7 +20,7 @@ const (
 	maxSkippedNumbers = 1 << 26
 )
 
-// Setup is what either end is made of.
+// Setup holds what either end needs.
 type Setup struct {
 	Key      []byte
 	Radio    link.Radio
@@ -59,7 +59,7 @@ type Forwarder struct {
 	// uncounted says that there may be results after the last in the backlog.
 	uncounted bool
 	retryAt   time.Time
-	told      *fleet.EarthNote
+	lastNote  *fleet.EarthNote
 }
 
 // NewForwarder goes on where the last one on this store left off, with its port down.
@@ -117,11 +117,11 @@ func (f *Forwarder) Poll(now time.Time) (frames [][]byte, note *fleet.EarthNote,
 	}
 	offset := f.setup.offset()
 	frames, deadline, err = f.sender.Poll(now, offset)
-	note = f.news(now, offset)
-	return frames, note, earliest(deadline, f.told.Changes), err
+	note = f.changeNote(now, offset)
+	return frames, note, earliest(deadline, f.lastNote.Changes), err
 }
 
-// count looks only at what is new, so that its cost does not grow with the backlog.
+// count brings the size of the backlog up to date. It reads only what is new, so its cost does not grow with the backlog.
 func (f *Forwarder) count() error {
 	if f.loadErr != nil || !f.uncounted {
 		return f.loadErr
@@ -136,21 +136,22 @@ func (f *Forwarder) count() error {
 	return nil
 }
 
-func (f *Forwarder) news(now time.Time, offset time.Duration) *fleet.EarthNote {
+// changeNote returns a note if the window or the backlog has changed since the last one.
+func (f *Forwarder) changeNote(now time.Time, offset time.Duration) *fleet.EarthNote {
 	open, changes := f.windows.At(now.Add(offset))
 	if !changes.IsZero() {
 		changes = changes.Add(-offset).UTC()
 	}
 	backlog, delivered := f.outbox.backlog, f.outbox.delivered
-	if t := f.told; t != nil && t.Open == open && t.Changes.Equal(changes) && t.Backlog == backlog.Results && len(delivered) == 0 {
+	if t := f.lastNote; t != nil && t.Open == open && t.Changes.Equal(changes) && t.Backlog == backlog.Results && len(delivered) == 0 {
 		return nil
 	}
-	f.told = &fleet.EarthNote{Open: open, Changes: changes, Backlog: backlog.Results, BacklogBytes: backlog.Bytes, Delivered: delivered}
+	f.lastNote = &fleet.EarthNote{Open: open, Changes: changes, Backlog: backlog.Results, BacklogBytes: backlog.Bytes, Delivered: delivered}
 	f.outbox.delivered = nil
-	return f.told
+	return f.lastNote
 }
 
-// earliest ignores a zero time.
+// earliest returns the earlier of two times, ignoring one that is zero.
 func earliest(a, b time.Time) time.Time {
 	if a.IsZero() || (!b.IsZero() && b.Before(a)) {
 		return b

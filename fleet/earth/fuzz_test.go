@@ -26,7 +26,7 @@ func FuzzEitherEnd(f *testing.F) {
 	require.NoError(f, err)
 
 	f.Fuzz(func(t *testing.T, input []byte) {
-		s := newSky(t, 1, time.Second, 0)
+		s := newHarness(t, 1, time.Second, 0)
 		s.junk = true
 		s.take(8, 3000)
 		s.run(1200 * time.Millisecond)

@@ -24,12 +24,12 @@ const (
 // Poll after that and at Poll's deadline. It tells what happens through a fleet.State, so that its events are just
 // like a station's. It is not safe for concurrent use.
 type Receiver struct {
-	setup     Setup
-	catalogue mission.Catalogue
-	link      *earth.Receiver
-	state     *fleet.State
-	now       time.Time
-	quietTill map[string]time.Time // by trouble, so that one does not hide another
+	setup      Setup
+	catalogue  mission.Catalogue
+	link       *earth.Receiver
+	state      *fleet.State
+	now        time.Time
+	quietUntil map[string]time.Time // by trouble, so that one does not hide another
 	// record takes the capture. Like a station's, it has the station's frames as sent and Earth's as received,
 	// so that the two ends' captures read alike.
 	record func(capture.Record)
@@ -42,7 +42,7 @@ func NewReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Ev
 	if err != nil {
 		return nil, err
 	}
-	r := &Receiver{setup: setup, catalogue: catalogue, quietTill: map[string]time.Time{}, record: func(capture.Record) {}}
+	r := &Receiver{setup: setup, catalogue: catalogue, quietUntil: map[string]time.Time{}, record: func(capture.Record) {}}
 	r.state = fleet.NewState(signer, func(e fleet.Event) {
 		// Nobody here could acknowledge an alarm.
 		if e.Kind != fleet.EventAlarm && onEvent != nil {
@@ -98,7 +98,7 @@ func (r *Receiver) Poll(now time.Time) (frames [][]byte, deadline time.Time) {
 		r.record(capture.Record{Time: now, Channel: capture.Earth, Data: frame})
 	}
 	if err != nil {
-		r.complain("database", "what came could not be stored, so the station will send it again: "+err.Error())
+		r.warn("database", "what came could not be stored, so the station will send it again: "+err.Error())
 	}
 	return frames, earliest(deadline, r.state.Deadline())
 }
@@ -118,10 +118,10 @@ func (r inbox) Keep(pieces []earth.Piece) ([]bool, error) {
 		}})
 	}
 	if intake.NoRoom > 0 {
-		r.complain("room", "pieces are turned away, as too many belong to no transfer that ends: check what else has this fleet's key")
+		r.warn("room", "pieces are turned away, as too many belong to no transfer that ends: check what else has this fleet's key")
 	}
 	if intake.WrongDigest > 0 {
-		r.complain("digest", "a transfer does not match its digest, and is not acknowledged: check what else has this fleet's key")
+		r.warn("digest", "a transfer does not match its digest, and is not acknowledged: check what else has this fleet's key")
 	}
 	return intake.Kept, err
 }
@@ -129,9 +129,9 @@ func (r inbox) Keep(pieces []earth.Piece) ([]bool, error) {
 // Held tells the protocol how much of a transfer is stored.
 func (r inbox) Held(size codec.Size) (uint32, error) { return r.setup.Store.HeldAtEarth(size) }
 
-func (r *Receiver) complain(trouble, text string) {
-	if !r.now.Before(r.quietTill[trouble]) {
-		r.quietTill[trouble] = r.now.Add(noticePeriod)
+func (r *Receiver) warn(trouble, text string) {
+	if !r.now.Before(r.quietUntil[trouble]) {
+		r.quietUntil[trouble] = r.now.Add(noticePeriod)
 		r.note(fleet.Note{Notice: &fleet.Notice{Text: text}})
 	}
 }

@@ -44,7 +44,8 @@ func (q *session) raiseSerial(serial uint64) {
 
 // EverFenced notes whether this run hands the rovers a fence, and reports whether any has.
 func (s *Store) EverFenced(now bool) (ever bool, err error) {
-	if err = s.read(func(q *session) { ever = q.counter(everFenced) > 0 }); err != nil || ever || !now {
+	err = s.read(func(q *session) { ever = q.counter(everFenced) > 0 })
+	if err != nil || ever || !now {
 		return ever, err
 	}
 	return true, s.write(func(q *session) { q.raise(everFenced, 1) })

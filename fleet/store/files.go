@@ -47,7 +47,8 @@ func (s *Store) SaveFiles(dir string, missionID uint32, catalogue mission.Catalo
 	for i := 0; i < len(uploads) && err == nil; i++ {
 		u := uploads[i]
 		var content []byte
-		if err = s.read(func(q *session) { q.one([]any{&content}, "SELECT content FROM unparsed WHERE id = ?", u.ID) }); err == nil {
+		err = s.read(func(q *session) { q.one([]any{&content}, "SELECT content FROM unparsed WHERE id = ?", u.ID) })
+		if err == nil {
 			err = save(fmt.Sprintf("unparsed-%d-rover%d-%s", u.ID, u.Carrier, u.Received.Format(fileTime)), ".bin", content)
 		}
 	}
@@ -58,14 +59,14 @@ const fileTime = "20060102T150405.000Z"
 
 var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 
-// fileStem is valid on every system, whatever a rover sent.
+// fileStem returns a result's file name without its extension. It is valid on every system, whatever a rover sent.
 func fileStem(r mission.Result, catalogue mission.Catalogue) string {
 	what := strings.Trim(unsafeInName.ReplaceAllString(catalogue.Name(r.Experiment)+"-"+r.Params, "-"), "-")
 	return fmt.Sprintf("mission%d-rev%d-rover%d-%s-%.48s",
 		r.Mission, r.Revision, r.Rover, time.UnixMilli(int64(r.TimeMS)).UTC().Format(fileTime), what)
 }
 
-// extensions leave out whatever a double click would run, such as HTML.
+// extensions maps content types to file extensions. It leaves out whatever a double click would run, such as HTML.
 var extensions = map[string]string{
 	"image/png": ".png", "image/jpeg": ".jpg", "image/gif": ".gif", "image/webp": ".webp",
 	"audio/wave": ".wav", "video/mp4": ".mp4", "application/pdf": ".pdf",
@@ -82,6 +83,7 @@ func extensionOf(data []byte) string {
 	return ".bin"
 }
 
+// saveBeside writes a file under the first free name, unless one of the names before it holds the same data.
 func saveBeside(stem, extension string, data []byte) error {
 	for n, path := 2, stem+extension; ; n, path = n+1, fmt.Sprintf("%s-%d%s", stem, n, extension) {
 		info, err := os.Lstat(path)

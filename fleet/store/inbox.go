@@ -77,7 +77,7 @@ func (s *Store) HeldAtEarth(size codec.Size) (held uint32, err error) {
 	return held, err
 }
 
-// inbox is one call of AddPieces.
+// inbox is the state of one call of AddPieces.
 type inbox struct {
 	*session
 	Intake
@@ -86,7 +86,8 @@ type inbox struct {
 	catalogue  mission.Catalogue
 }
 
-func (in *inbox) take(cost, room int64, allowed bool) bool {
+// reserve counts a cost against the room, and reports whether the piece may be stored.
+func (in *inbox) reserve(cost, room int64, allowed bool) bool {
 	if !allowed || in.used+cost > room {
 		in.NoRoom++
 		return false
@@ -102,7 +103,7 @@ func (in *inbox) addSize(size codec.Size) bool {
 	if known > 0 {
 		return true
 	}
-	if !in.take(sizeCost, in.room, rivals < sizesPerTag) {
+	if !in.reserve(sizeCost, in.room, rivals < sizesPerTag) {
 		return false
 	}
 	in.exec("INSERT INTO earth_sizes (tag, digest, bytes) VALUES (?, ?, ?)", size.Tag(), int64(size.Digest), size.Bytes)
@@ -124,7 +125,7 @@ func (in *inbox) addSegment(s codec.Segment) bool {
 	} else if id != 0 {
 		return true // a repeat from a finished transfer, which no other needs
 	}
-	if !in.take(segmentCost+int64(len(s.Data)), room, id != 0 || rivals < versionsPerOffset) {
+	if !in.reserve(segmentCost+int64(len(s.Data)), room, id != 0 || rivals < versionsPerOffset) {
 		return false
 	}
 	if id == 0 {
@@ -143,7 +144,7 @@ func (in *inbox) finish(tag uint32) (sound bool) {
 		"SELECT digest, bytes, held FROM earth_sizes WHERE tag = ? AND NOT done", tag)
 	sound = true
 	for _, u := range sizes {
-		held := in.reach(tag, u.held, u.bytes)
+		held := in.contiguous(tag, u.held, u.bytes)
 		if held != u.held {
 			in.exec("UPDATE earth_sizes SET held = ? WHERE tag = ? AND digest = ? AND bytes = ?", held, tag, u.digest, u.bytes)
 		}
@@ -160,8 +161,8 @@ func (in *inbox) finish(tag uint32) (sound bool) {
 	return sound
 }
 
-// reach goes on from held as far as the segments leave no gap, so each is looked at once however long the transfer.
-func (in *inbox) reach(tag uint32, held, bytes int64) int64 {
+// contiguous returns how far the segments reach without a gap. It goes on from held, so that each is looked at once.
+func (in *inbox) contiguous(tag uint32, held, bytes int64) int64 {
 	for held < bytes {
 		var stop int64
 		in.one([]any{&stop}, "SELECT ifnull(max(stop), 0) FROM earth_waiting WHERE tag = ? AND start BETWEEN ? AND ? AND stop <= ?",
@@ -174,7 +175,7 @@ func (in *inbox) reach(tag uint32, held, bytes int64) int64 {
 	return held
 }
 
-// waitingSegment is one without its data.
+// waitingSegment is a segment of an unfinished transfer, without its data.
 type waitingSegment struct{ id, start, stop int64 }
 
 func (in *inbox) waiting(size codec.Size) (segments []waitingSegment) {
@@ -185,7 +186,8 @@ func (in *inbox) waiting(size codec.Size) (segments []waitingSegment) {
 	return segments
 }
 
-// assemble believes the later of segments that contradict each other and, failing that, the earlier.
+// assemble joins a transfer's segments, and reports whether they match its digest. Of segments that contradict
+// each other it tries the later ones first, and then the earlier.
 func (in *inbox) assemble(size codec.Size) ([]byte, bool) {
 	segments, content := in.waiting(size), make([]byte, size.Bytes)
 	for range 2 {
@@ -202,6 +204,7 @@ func (in *inbox) assemble(size codec.Size) ([]byte, bool) {
 	return nil, false
 }
 
+// deliver stores the results of a whole transfer, and frees its segments.
 func (in *inbox) deliver(size codec.Size, content []byte) {
 	results, fault := codec.DecodeResults(content)
 	if fault != nil {

@@ -59,7 +59,7 @@ func (s *Store) Mission(id uint32) (mission.Mission, error) {
 	return found[0], nil
 }
 
-// Missions returns them all, by ID.
+// Missions returns every mission, by ID.
 func (s *Store) Missions() ([]mission.Mission, error) {
 	return readJSON[mission.Mission](s, "SELECT json FROM missions ORDER BY id")
 }
@@ -69,7 +69,7 @@ func (s *Store) OpenMissions() ([]mission.Mission, error) {
 	return readJSON[mission.Mission](s, "SELECT json FROM missions WHERE open ORDER BY id")
 }
 
-// RecentMissions returns the last n, by ID.
+// RecentMissions returns the last n missions, by ID.
 func (s *Store) RecentMissions(n int) ([]mission.Mission, error) {
 	found, err := readJSON[mission.Mission](s, "SELECT json FROM missions ORDER BY id DESC LIMIT ?", n)
 	slices.Reverse(found)

@@ -145,7 +145,7 @@ func connect(name, source string, setUp func(*session)) (*Store, error) {
 	return s, nil
 }
 
-// version fails unless the database is empty, or ours and no newer than this program.
+// version returns the format's version, or 0 for an empty database. It fails on another program's, or a newer one.
 func (q *session) version() (version int) {
 	var application, tables int
 	q.one([]any{&application, &version, &tables}, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)

@@ -90,7 +90,8 @@ func (q *session) fillDigest(r codec.Result) {
 	q.exec("UPDATE OR IGNORE results SET digest = ? WHERE id = ?", digestOf(data), id)
 }
 
-// interpret goes by today's catalogue, so an experiment may be described after its results have come.
+// interpret keeps a result's value only if its experiment is numeric. It goes by the present catalogue,
+// so an experiment may be described after its results have come.
 func interpret(r mission.Result, catalogue mission.Catalogue) mission.Result {
 	if experiment, _ := catalogue.Find(r.Experiment); !experiment.Numeric {
 		r.Value = nil
@@ -116,14 +117,14 @@ func (q *session) data(id int64) (data []byte, found bool) {
 	return data, found
 }
 
-// RecentResults returns the last n, oldest first.
+// RecentResults returns the last n results, oldest first.
 func (s *Store) RecentResults(n int, catalogue mission.Catalogue) (found []mission.Result, err error) {
 	err = s.read(func(q *session) { found = q.results(catalogue, "ORDER BY id DESC LIMIT ?", n) })
 	slices.Reverse(found)
 	return found, err
 }
 
-// Filter picks results. What is zero picks all.
+// Filter selects results. A member that is zero selects them all.
 type Filter struct {
 	Mission uint32
 	Rover   codec.Name

@@ -37,7 +37,7 @@ type Store struct {
 	damage error
 }
 
-// Close waits for the call in progress. Later ones fail.
+// Close closes the database, once any call in progress has ended. Later calls fail.
 func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -52,7 +52,7 @@ func (s *Store) Close() error {
 	return errors.Join(append(errs, s.pool.Close())...)
 }
 
-// Hasten has the store give up soon when another program holds its lock, for a caller that has a radio to serve.
+// Hasten shortens the wait for another program's lock from 5 s to 250 ms, for a caller that has a radio to serve.
 func (s *Store) Hasten() error {
 	return s.read(func(q *session) { q.exec("PRAGMA busy_timeout = 250") })
 }
@@ -97,7 +97,7 @@ func (s *Store) write(work func(*session)) error {
 	})
 }
 
-// explain adds the file's name and the cure.
+// explain adds the file's name to an error, and the cure if it is known. It also remembers damage.
 func (s *Store) explain(err error) error {
 	code := 0
 	if cause, ok := errors.AsType[*sqlite.Error](err); ok {
@@ -133,14 +133,15 @@ func (q *session) ok(err error) bool {
 func (q *session) prepare(query string) *sql.Stmt {
 	statement := q.store.statements[query]
 	if statement == nil && q.err == nil {
-		if statement, q.err = q.store.conn.PrepareContext(context.Background(), query); q.err == nil {
+		statement, q.err = q.store.conn.PrepareContext(context.Background(), query)
+		if q.err == nil {
 			q.store.statements[query] = statement
 		}
 	}
 	return statement
 }
 
-// exec returns how many rows the statement changed, and the ID of the last one inserted.
+// exec runs a statement. It returns how many rows the statement changed, and the ID of the last one inserted.
 func (q *session) exec(query string, args ...any) (changed, id int64) {
 	statement := q.prepare(query)
 	if q.err != nil {
@@ -175,7 +176,7 @@ func (q *session) one(into []any, query string, args ...any) (found bool) {
 	return found
 }
 
-// The counters.
+// The names of the rows in the table counters.
 const (
 	lastSerial  = "serial"
 	lastMission = "mission"
@@ -204,7 +205,7 @@ func (q *session) set(name string, value uint64) {
 	q.exec("INSERT INTO counters VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value", name, sortable(value))
 }
 
-// blob keeps the driver from taking empty data for NULL.
+// blob returns data as a slice that is not nil, since the driver would store nil as NULL.
 func blob(data []byte) []byte {
 	if data == nil {
 		return []byte{}

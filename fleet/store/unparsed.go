@@ -15,7 +15,7 @@ type Unparsed struct {
 	Size     int
 }
 
-// AddUnparsed keeps such an upload, unless it has the same bytes already.
+// AddUnparsed keeps an upload that could not be read, unless one with the same bytes is there.
 func (s *Store) AddUnparsed(content []byte, carrier codec.Name, received time.Time) error {
 	return s.write(func(q *session) { q.addUnparsed(content, carrier, received) })
 }
@@ -26,7 +26,7 @@ func (q *session) addUnparsed(content []byte, carrier codec.Name, received time.
 		sum[:], carrier, received.UnixNano(), blob(content))
 }
 
-// Unparsed lists them, oldest first.
+// Unparsed lists the uploads that are kept raw, oldest first.
 func (s *Store) Unparsed() (uploads []Unparsed, err error) {
 	err = s.read(func(q *session) {
 		var u Unparsed

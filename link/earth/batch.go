@@ -67,8 +67,8 @@ func (b *Batch) pieces() int { return 1 + (int(b.Bytes)+b.Segment-1)/b.Segment }
 
 func (b *Batch) acked(piece int) bool { return b.Acked[piece/8]>>(piece%8)&1 != 0 }
 
-// takeUp starts the batch over if its segments are longer than the radio now carries.
-func takeUp(stored Batch, segment int) *batch {
+// resumeBatch returns a stored batch as one under way. It starts over if its segments are longer than the radio now carries.
+func resumeBatch(stored Batch, segment int) *batch {
 	b := &batch{Batch: stored}
 	if b.Segment < 1 || b.Segment > segment || len(b.Acked) != (b.pieces()+7)/8 {
 		b.Segment, b.Leases = segment, nil
@@ -131,7 +131,7 @@ func (b *batch) addLease(first uint64) (next uint64) {
 	return first + rounds*pieces
 }
 
-// nextNumber is that of the next packet.
+// nextNumber returns the packet number of the next piece to be sent.
 func (b *batch) nextNumber() uint64 {
 	return b.lease().First + b.round*uint64(b.pieces()) + uint64(b.piece)
 }
@@ -142,7 +142,7 @@ func (b *batch) carried(lease Lease, number uint64) (piece int, ok bool) {
 	return int(nth % pieces), nth/pieces < lease.Rounds && (!b.leased || number < b.nextNumber())
 }
 
-// packet is the next piece.
+// packet returns the type and arguments of the next piece.
 func (b *batch) packet() (codec.Type, []byte) {
 	if b.piece == 0 {
 		return codec.TypeSize, appendSizeRequest(nil, b.size())

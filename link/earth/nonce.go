@@ -26,7 +26,7 @@ func (s shuffle) nonce(number uint64) codec.Nonce {
 	return codec.Nonce(left)<<16 | codec.Nonce(right)
 }
 
-// number is the last one before next that has this nonce. If there is none, it is not before next.
+// number returns the last packet number before next that has this nonce. If there is none, it returns next or more.
 func (s shuffle) number(nonce codec.Nonce, next uint64) uint64 {
 	left, right := uint16(nonce>>16), uint16(nonce)
 	for round := shuffleRounds - 1; round >= 0; round-- {

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// gather is how long pieces are collected, to share one commit and one Ack.
-	gather = 500 * time.Millisecond
+	// gatherTime is how long pieces are collected, to share one commit and one Ack.
+	gatherTime = 500 * time.Millisecond
 	// maxGathered makes a commit due at once. Past twice that, pieces are dropped, and the station repeats them.
 	maxGathered = 512
 	// maxUnsent bounds the nonces that wait for the port or a window.
@@ -26,7 +26,7 @@ type Piece struct {
 	Segment codec.Segment
 }
 
-// Tag names its transfer.
+// Tag returns the tag of the transfer that the piece belongs to.
 func (p Piece) Tag() uint32 {
 	if p.IsSize {
 		return p.Size.Tag()
@@ -52,7 +52,7 @@ type ReportingInbox interface {
 
 // Receiver is Earth's end. Call Poll after anything else, and at its deadline.
 type Receiver struct {
-	line
+	endpoint
 	inbox    Inbox
 	reporter ReportingInbox // the same, or nil
 	rand     *rand.Rand
@@ -77,11 +77,11 @@ type arrival struct {
 
 // NewReceiver returns a Receiver whose port is down.
 func NewReceiver(c Config, inbox Inbox, random *rand.Rand) (*Receiver, error) {
-	l, err := newLine(c, codec.Earth, codec.Station)
+	l, err := newEndpoint(c, codec.Earth, codec.Station)
 	if err != nil {
 		return nil, err
 	}
-	r := &Receiver{line: l, inbox: inbox, rand: random, requests: map[uint32]arrival{}}
+	r := &Receiver{endpoint: l, inbox: inbox, rand: random, requests: map[uint32]arrival{}}
 	r.reporter, _ = inbox.(ReportingInbox)
 	r.reports.bySize = map[codec.Size]*queuedReport{}
 	return r, nil
@@ -102,7 +102,7 @@ func (r *Receiver) Receive(now time.Time, raw []byte) codec.Verdict {
 		return verdict
 	}
 	if len(r.gathered) == 0 {
-		r.keepAt = now.Add(gather)
+		r.keepAt = now.Add(gatherTime)
 	}
 	r.gathered = append(r.gathered, arrival{Piece: piece, nonce: f.Nonce, wantsReport: r.reporter != nil && asksForReport(f)})
 	return verdict
@@ -131,7 +131,7 @@ func (r *Receiver) Poll(now time.Time, offset time.Duration) (frames [][]byte, d
 	}
 	for len(r.acks)+len(r.reports.order) > 0 {
 		if ready, next := r.ready(now, offset); !ready {
-			return frames, sooner(r.keepAt, next), err
+			return frames, earliest(r.keepAt, next), err
 		}
 		t, args := r.nextAnswer()
 		frames = append(frames, r.send(now, codec.Nonce(r.rand.Uint32()), t, args))

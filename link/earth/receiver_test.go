@@ -13,8 +13,8 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// home is a Receiver and its inbox, which has no room for tag 13.
-type home struct {
+// receiverHarness is a Receiver and its inbox, which has no room for tag 13.
+type receiverHarness struct {
 	*Receiver
 	t       *testing.T
 	now     time.Time
@@ -22,8 +22,8 @@ type home struct {
 	diskErr error
 }
 
-func newHome(t *testing.T, windows ...Window) *home {
-	h := &home{t: t, now: epoch}
+func newReceiverHarness(t *testing.T, windows ...Window) *receiverHarness {
+	h := &receiverHarness{t: t, now: epoch}
 	var err error
 	h.Receiver, err = NewReceiver(Config{Key: key, Radio: link.DefaultRadio(), Windows: windows}, h, rand.New(rand.NewPCG(1, 2)))
 	require.NoError(t, err)
@@ -31,7 +31,7 @@ func newHome(t *testing.T, windows ...Window) *home {
 	return h
 }
 
-func (h *home) Keep(pieces []Piece) (kept []bool, err error) {
+func (h *receiverHarness) Keep(pieces []Piece) (kept []bool, err error) {
 	h.kept = append(h.kept, pieces...)
 	for _, p := range pieces {
 		kept = append(kept, p.Tag() != 13)
@@ -39,7 +39,7 @@ func (h *home) Keep(pieces []Piece) (kept []bool, err error) {
 	return kept, h.diskErr
 }
 
-func (h *home) segment(nonce codec.Nonce, tag, offset uint32, data string) {
+func (h *receiverHarness) segment(nonce codec.Nonce, tag, offset uint32, data string) {
 	args := codec.Segment{Tag: tag, Offset: offset, Data: []byte(data)}.Append(nil)
 	raw := seal(h.t, key, codec.Station, codec.Earth, nonce, codec.TypeDataSegment, args)
 	h.Receive(h.now, raw)
@@ -47,7 +47,7 @@ func (h *home) segment(nonce codec.Nonce, tag, offset uint32, data string) {
 }
 
 // run returns the nonces of each Ack.
-func (h *home) run(d time.Duration) (acks [][]codec.Nonce) {
+func (h *receiverHarness) run(d time.Duration) (acks [][]codec.Nonce) {
 	for end := h.now.Add(d); h.now.Before(end); {
 		frames, deadline, _ := h.Poll(h.now, 0)
 		for _, raw := range frames {
@@ -57,13 +57,13 @@ func (h *home) run(d time.Duration) (acks [][]codec.Nonce) {
 			require.Equal(h.t, codec.TypeAck, f.Type)
 			acks = append(acks, f.Acked())
 		}
-		h.now = sooner(end, deadline)
+		h.now = earliest(end, deadline)
 	}
 	return acks
 }
 
 func TestOneAckAnswersAllThatWasKept(t *testing.T) {
-	h := newHome(t)
+	h := newReceiverHarness(t)
 	h.segment(1, 7, 100, "late")
 	h.segment(2, 13, 0, "no room")
 	h.Receive(h.now, seal(t, key, codec.Station, codec.Earth, 3, codec.TypeSize, codec.Size{Bytes: 104, Digest: 7 << 32}.Append(nil)))
@@ -76,7 +76,7 @@ func TestOneAckAnswersAllThatWasKept(t *testing.T) {
 }
 
 func TestWhatCannotBePartOfATransferIsIgnored(t *testing.T) {
-	h := newHome(t)
+	h := newReceiverHarness(t)
 	h.segment(1, 7, MaxTransfer, "x")
 	h.segment(2, 7, 1<<32-1, "xx")
 	h.segment(3, 7, 0, "")
@@ -96,7 +96,7 @@ func TestWhatCannotBePartOfATransferIsIgnored(t *testing.T) {
 }
 
 func TestAcksWaitForAWindowWithinABound(t *testing.T) {
-	h := newHome(t, Window{Start: epoch.Add(time.Hour), Length: time.Hour})
+	h := newReceiverHarness(t, Window{Start: epoch.Add(time.Hour), Length: time.Hour})
 	raw := seal(t, key, codec.Station, codec.Earth, 1, codec.TypeSize, codec.Size{}.Append(nil))
 	for range maxUnsent/maxGathered + 2 {
 		for range maxGathered {

@@ -46,20 +46,20 @@ type Ledger struct {
 
 // Sender is the station's end. Call Poll after anything else, and at its deadline.
 type Sender struct {
-	line
+	endpoint
 	outbox  Outbox
 	repeat  time.Duration
 	shuffle shuffle
 	next    uint64
 
-	after   int64 // the last result that is in a batch
-	mayHave bool  // results after it, that can be sent now
+	after   int64 // the ID of the last result that is in a batch
+	mayHave bool  // the outbox may have later results that can be sent now
 
 	fresh       *batch   // in its first round, which goes ahead of every repeat
 	waiting     []*batch // the others, in the order that they fall due; the first may be in mid-round
 	unsaved     []*batch
 	complete    []*batch       // acknowledged, but not yet marked so
-	tags        map[uint32]int // of all those
+	tags        map[uint32]int // how many batches under way have each tag
 	batches     int
 	outstanding int64
 	leases      []leaseOf // by number
@@ -74,12 +74,12 @@ type leaseOf struct {
 
 // NewSender goes on from a ledger, with its port down. A batch rests for repeat before its next round.
 func NewSender(c Config, repeat time.Duration, outbox Outbox, ledger Ledger) (*Sender, error) {
-	l, err := newLine(c, codec.Station, codec.Earth)
+	l, err := newEndpoint(c, codec.Station, codec.Earth)
 	if err != nil {
 		return nil, err
 	}
 	s := &Sender{
-		line: l, outbox: outbox, repeat: cmp.Or(max(repeat, 0), defaultRepeat),
+		endpoint: l, outbox: outbox, repeat: cmp.Or(max(repeat, 0), defaultRepeat),
 		shuffle: shuffle(ledger.Shuffle), next: ledger.Next, mayHave: true, tags: map[uint32]int{},
 	}
 	if resendOutbox, ok := outbox.(ResendOutbox); ok {
@@ -109,7 +109,7 @@ func (s *Sender) admit(stored Batch) *batch {
 	} else {
 		s.after = max(s.after, stored.Last)
 	}
-	return takeUp(stored, s.maxArgs-segmentHead)
+	return resumeBatch(stored, s.maxArgs-segmentHeaderLen)
 }
 
 // SetPortUp says whether frames can go out.
@@ -212,7 +212,8 @@ func (s *Sender) Poll(now time.Time, offset time.Duration) (frames [][]byte, dea
 	if now.Before(s.retryAt) {
 		return nil, s.retryAt, nil
 	}
-	if err = s.save(deliveriesPerPoll); err == nil {
+	err = s.save(deliveriesPerPoll)
+	if err == nil {
 		frames, deadline, err = s.transmit(now, offset)
 	}
 	if err == nil {
@@ -258,7 +259,8 @@ func (s *Sender) forget(done []*batch) {
 	}
 	for _, b := range done {
 		tag := b.size().Tag()
-		if s.tags[tag]--; s.tags[tag] == 0 {
+		s.tags[tag]--
+		if s.tags[tag] == 0 {
 			delete(s.tags, tag)
 		}
 		s.batches--
@@ -314,7 +316,8 @@ func (s *Sender) transmit(now time.Time, offset time.Duration) (frames [][]byte,
 	return frames, now, nil
 }
 
-// startBatch waits until the line has room for it, so that results which come meanwhile share one.
+// startBatch makes the next results the fresh batch. It is called only when a frame may go, so that results which
+// come meanwhile share a batch.
 func (s *Sender) startBatch() error {
 	if s.fresh != nil || !s.mayHave {
 		return nil
@@ -335,7 +338,7 @@ func (s *Sender) startBatch() error {
 }
 
 // batchLimit is the most content in a batch of more than one result.
-func (s *Sender) batchLimit() int { return batchSegments * (s.maxArgs - segmentHead) }
+func (s *Sender) batchLimit() int { return batchSegments * (s.maxArgs - segmentHeaderLen) }
 
 // makeFresh starts a batch, unless one with the same tag is under way: Earth could not tell their segments apart.
 func (s *Sender) makeFresh(b Batch, content []byte) {
@@ -348,7 +351,7 @@ func (s *Sender) makeFresh(b Batch, content []byte) {
 	s.fresh.content = content
 }
 
-// prepare gives a batch what its next packet needs.
+// prepare loads the content of a batch and leases packet numbers, as far as its next packet needs them.
 func (s *Sender) prepare(b *batch) error {
 	if b.piece > 0 && b.content == nil {
 		content, err := s.outbox.Content(b.First, b.Last)
@@ -378,7 +381,7 @@ func (s *Sender) endRound(b *batch, now time.Time) {
 	} else {
 		s.waiting = s.waiting[1:]
 	}
-	b.content, b.piece, b.dueAt = nil, 0, later(now, s.freeAt).Add(s.repeat)
+	b.content, b.piece, b.dueAt = nil, 0, latest(now, s.freeAt).Add(s.repeat)
 	b.round++
 	if !b.finished {
 		s.waiting = append(s.waiting, b)

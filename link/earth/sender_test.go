@@ -31,8 +31,8 @@ func seal(tb testing.TB, key []byte, from, to codec.Name, nonce codec.Nonce, t c
 	return raw
 }
 
-// base is a Sender and its outbox, in which each result is a batch of its own and its ID is its index plus 1.
-type base struct {
+// senderHarness is a Sender and its outbox, in which each result is a batch of its own and its ID is its index plus 1.
+type senderHarness struct {
 	*Sender
 	tb     testing.TB
 	config Config
@@ -53,16 +53,16 @@ type sent struct {
 	raw []byte
 }
 
-func newBase(tb testing.TB, c Config, results ...[]byte) *base {
+func newSenderHarness(tb testing.TB, c Config, results ...[]byte) *senderHarness {
 	if c.Key = key; c.Radio.ByteRate == 0 {
 		c.Radio = link.DefaultRadio()
 	}
-	b := &base{tb: tb, config: c, now: epoch, results: results, stored: map[int64][]byte{}}
+	b := &senderHarness{tb: tb, config: c, now: epoch, results: results, stored: map[int64][]byte{}}
 	b.restart()
 	return b
 }
 
-func (b *base) restart() {
+func (b *senderHarness) restart() {
 	ledger := Ledger{Shuffle: 42, Next: b.counter}
 	for _, id := range slices.Sorted(maps.Keys(b.stored)) {
 		var batch Batch
@@ -75,7 +75,7 @@ func (b *base) restart() {
 	b.SetPortUp(true)
 }
 
-func (b *base) Next(after int64, _ int) (first, last int64, content []byte, err error) {
+func (b *senderHarness) Next(after int64, _ int) (first, last int64, content []byte, err error) {
 	for id := after + 1; id <= int64(len(b.results)); id++ {
 		if !slices.Contains(b.delivered, id) {
 			return id, id, b.results[id-1], nil
@@ -84,9 +84,9 @@ func (b *base) Next(after int64, _ int) (first, last int64, content []byte, err 
 	return 0, 0, nil, nil
 }
 
-func (b *base) Content(first, _ int64) ([]byte, error) { return b.results[first-1], nil }
+func (b *senderHarness) Content(first, _ int64) ([]byte, error) { return b.results[first-1], nil }
 
-func (b *base) Save(changed Ledger, delivered []Batch) error {
+func (b *senderHarness) Save(changed Ledger, delivered []Batch) error {
 	if b.diskErr != nil {
 		return b.diskErr
 	}
@@ -101,7 +101,7 @@ func (b *base) Save(changed Ledger, delivered []Batch) error {
 	return nil
 }
 
-func (b *base) run(d time.Duration) (out []sent) {
+func (b *senderHarness) run(d time.Duration) (out []sent) {
 	for end := b.now.Add(d); b.now.Before(end); {
 		frames, deadline, err := b.Poll(b.now, 0)
 		if !errors.Is(err, b.diskErr) && err != nil {
@@ -111,7 +111,7 @@ func (b *base) run(d time.Duration) (out []sent) {
 			f, _ := b.signer.Decode(raw)
 			out = append(out, sent{f, b.now, raw})
 		}
-		b.now = sooner(end, deadline)
+		b.now = earliest(end, deadline)
 	}
 	return out
 }
@@ -123,14 +123,14 @@ func nonces(frames ...sent) (args []byte) {
 	return args
 }
 
-func (b *base) ack(frames ...sent) {
+func (b *senderHarness) ack(frames ...sent) {
 	b.Receive(seal(b.tb, key, codec.Earth, codec.Station, 1, codec.TypeAck, nonces(frames...)))
 	b.run(time.Nanosecond)
 }
 
 func TestSizeThenEverySegmentWithNoWaiting(t *testing.T) {
 	content := bytes.Repeat([]byte("rock"), 1000)
-	out := newBase(t, Config{}, content).run(time.Second)
+	out := newSenderHarness(t, Config{}, content).run(time.Second)
 	require.Len(t, out, 4)
 	size := codec.SizeOf(codec.KindResults, content)
 	assert.Equal(t, codec.Header{NextHop: codec.Earth, Destination: codec.Earth, Path: codec.NewPath(codec.Station)}, out[0].Header)
@@ -145,7 +145,7 @@ func TestSizeThenEverySegmentWithNoWaiting(t *testing.T) {
 
 func TestDeliveryNeedsEveryPiece(t *testing.T) {
 	for withheld := range 4 {
-		b := newBase(t, Config{}, make([]byte, 4000))
+		b := newSenderHarness(t, Config{}, make([]byte, 4000))
 		first := b.run(time.Second)
 		b.ack(slices.Delete(slices.Clone(first), withheld, withheld+1)...)
 		repeats := b.run(9 * time.Second)
@@ -163,7 +163,7 @@ func TestDeliveryNeedsEveryPiece(t *testing.T) {
 }
 
 func TestOnlyEarthsAckCounts(t *testing.T) {
-	b := newBase(t, Config{}, []byte("reading"))
+	b := newSenderHarness(t, Config{}, []byte("reading"))
 	all := nonces(b.run(time.Second)...)
 	damaged := seal(t, key, codec.Earth, codec.Station, 1, codec.TypeAck, all)
 	damaged[len(damaged)-1]++
@@ -182,7 +182,7 @@ func TestOnlyEarthsAckCounts(t *testing.T) {
 }
 
 func TestALongSilenceCostsLittleAndForgetsNothing(t *testing.T) {
-	b := newBase(t, Config{}, []byte("one"), []byte("two"))
+	b := newSenderHarness(t, Config{}, []byte("one"), []byte("two"))
 	var out []sent
 	for range 4 {
 		out = append(out, b.run(3*time.Hour)...)
@@ -208,7 +208,7 @@ func TestALongSilenceCostsLittleAndForgetsNothing(t *testing.T) {
 }
 
 func TestWhatIsNewGoesAheadOfRepeats(t *testing.T) {
-	b := newBase(t, Config{}, make([]byte, 100_000))
+	b := newSenderHarness(t, Config{}, make([]byte, 100_000))
 	b.run(30 * time.Second)
 	b.results = append(b.results, []byte("news"))
 	b.Kick()
@@ -226,17 +226,17 @@ func TestFramesKeepToTheRadio(t *testing.T) {
 		{ByteRate: 400_000, MaxFrame: 94},
 	} {
 		const span = 20 * time.Second
-		out := newBase(t, Config{Radio: radio}, bytes.Repeat([]byte{0xC0}, 1<<20)).run(span)
+		out := newSenderHarness(t, Config{Radio: radio}, bytes.Repeat([]byte{0xC0}, 1<<20)).run(span)
 		var freeAt time.Time
 		for _, f := range out {
 			length := len(f.raw)
 			if radio.Escaped {
 				length = codec.KISSLen(f.raw) - 3
 			}
-			if length > radio.MaxFrame || freeAt.Sub(f.at) > lead {
+			if length > radio.MaxFrame || freeAt.Sub(f.at) > sendAhead {
 				t.Fatalf("%+v: a frame of %d bytes waits %v for the air", radio, length, freeAt.Sub(f.at))
 			}
-			freeAt = later(freeAt, f.at).Add(max(leastAirtime, time.Duration(codec.KISSLen(f.raw))*time.Second/time.Duration(radio.ByteRate)))
+			freeAt = latest(freeAt, f.at).Add(max(minAirtime, time.Duration(codec.KISSLen(f.raw))*time.Second/time.Duration(radio.ByteRate)))
 		}
 		assert.Greater(t, freeAt.Sub(epoch), span*95/100, radio)
 	}
@@ -245,7 +245,7 @@ func TestFramesKeepToTheRadio(t *testing.T) {
 }
 
 func TestNothingGoesOutsideAWindowOrToAPortThatIsDown(t *testing.T) {
-	b := newBase(t, Config{Windows: Windows{{Start: epoch.Add(time.Minute), Length: 10 * time.Second, Every: time.Hour}}}, make([]byte, 1<<20))
+	b := newSenderHarness(t, Config{Windows: Windows{{Start: epoch.Add(time.Minute), Length: 10 * time.Second, Every: time.Hour}}}, make([]byte, 1<<20))
 	hours := map[time.Duration]bool{}
 	for _, f := range b.run(3 * time.Hour) {
 		into := f.at.Sub(epoch) % time.Hour
@@ -258,7 +258,7 @@ func TestNothingGoesOutsideAWindowOrToAPortThatIsDown(t *testing.T) {
 }
 
 func TestNothingGoesOrIsFreedWhileTheDiskFails(t *testing.T) {
-	b := newBase(t, Config{}, []byte("reading"))
+	b := newSenderHarness(t, Config{}, []byte("reading"))
 	b.diskErr = errors.New("full")
 	assert.Empty(t, b.run(time.Minute))
 	b.diskErr = nil
@@ -278,7 +278,7 @@ func TestWhatIsOutstandingIsBounded(t *testing.T) {
 	for i := range results {
 		results[i] = codec.Nonce(i).Append(nil)
 	}
-	b := newBase(t, Config{}, results...)
+	b := newSenderHarness(t, Config{}, results...)
 	out := b.run(2 * time.Minute)
 	assert.Len(t, b.stored, maxBatches)
 	b.ack(out[:2]...)
@@ -287,7 +287,7 @@ func TestWhatIsOutstandingIsBounded(t *testing.T) {
 }
 
 func TestTwoBatchesWithOneTagTakeTurns(t *testing.T) {
-	b := newBase(t, Config{}, []byte("twin"), []byte("twin"))
+	b := newSenderHarness(t, Config{}, []byte("twin"), []byte("twin"))
 	out := b.run(time.Second)
 	require.Len(t, out, 2)
 	b.ack(out...)
@@ -297,7 +297,7 @@ func TestTwoBatchesWithOneTagTakeTurns(t *testing.T) {
 }
 
 func TestChangedContentIsNotSent(t *testing.T) {
-	b := newBase(t, Config{}, []byte("reading"))
+	b := newSenderHarness(t, Config{}, []byte("reading"))
 	b.run(time.Second)
 	b.results[0] = []byte("rotting")
 	frames, _, err := b.Poll(b.now.Add(time.Minute), 0)

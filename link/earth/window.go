@@ -26,11 +26,11 @@ func (ws Windows) At(t time.Time) (open bool, changes time.Time) {
 			switch start, ok := w.next(t); {
 			case !ok:
 			case start.After(t):
-				opens = sooner(opens, start)
+				opens = earliest(opens, start)
 			case w.Every > 0 && w.Length >= w.Every:
 				return true, time.Time{}
 			default:
-				closes = later(closes, start.Add(w.Length))
+				closes = latest(closes, start.Add(w.Length))
 			}
 		}
 		if closes.IsZero() && joined == 0 {

@@ -29,7 +29,7 @@ func TestWindowsAgreeWithLookingAtEveryMinute(t *testing.T) {
 		now := epoch.Add(minutes(120))
 		open, changes := windows.At(now)
 		require.True(t, changes.IsZero() || changes.After(now))
-		end := sooner(now.Add(5*time.Hour), changes)
+		end := earliest(now.Add(5*time.Hour), changes)
 		for at := now; at.Before(end); at = at.Add(time.Minute) {
 			if isOpen(at) != open {
 				t.Fatalf("%v from %v: wrong at %v", windows, now, at)

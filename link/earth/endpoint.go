@@ -15,20 +15,20 @@ const (
 	// MaxTransfer is the most content in one transfer: no less than a rover may upload at once.
 	MaxTransfer = 64 << 20
 
-	// lead is how long before the line is free the next frame may follow, so that the radio never idles.
-	lead = 50 * time.Millisecond
-	// leastAirtime, with lead, bounds a burst of frames on the fastest line.
-	leastAirtime = time.Millisecond
+	// sendAhead is how long before the line is free the next frame may follow, so that the radio never idles.
+	sendAhead = 50 * time.Millisecond
+	// minAirtime, with sendAhead, bounds a burst of frames on the fastest line.
+	minAirtime = time.Millisecond
 	// retryAfter is the rest after the disk has failed.
 	retryAfter = 5 * time.Second
 
-	directHeader = 7
-	segmentHead  = 8
-	// leastArgs holds the longest arguments that cannot be split.
-	leastArgs = reportLen
+	directHeaderLen  = 7
+	segmentHeaderLen = 8
+	// minArgs holds the longest arguments that cannot be split.
+	minArgs = reportLen
 )
 
-// Config is what both ends are made of.
+// Config holds the settings of either end.
 type Config struct {
 	Key   []byte
 	Radio link.Radio
@@ -36,8 +36,8 @@ type Config struct {
 	Windows Windows
 }
 
-// line is one end's frames, and when they may go.
-type line struct {
+// endpoint signs and checks the frames of one end of the link, and knows when the next may go.
+type endpoint struct {
 	signer     *codec.Signer
 	self, peer codec.Name
 	rate       int
@@ -47,25 +47,25 @@ type line struct {
 	freeAt     time.Time
 }
 
-func newLine(c Config, self, peer codec.Name) (line, error) {
+func newEndpoint(c Config, self, peer codec.Name) (endpoint, error) {
 	signer, err := codec.NewSigner(c.Key)
 	if err != nil {
-		return line{}, err
+		return endpoint{}, err
 	}
 	frame := c.Radio.MaxFrame
 	if c.Radio.Escaped {
 		frame /= 2 // so that it fits whatever its bytes
 	}
-	maxArgs := min(frame-directHeader, codec.MaxPacket) - codec.MinPacket
-	if maxArgs < leastArgs || c.Radio.ByteRate <= 0 {
-		return line{}, fmt.Errorf("a radio with frames of %d bytes, at %d bytes a second, cannot carry the Earth link",
+	maxArgs := min(frame-directHeaderLen, codec.MaxPacket) - codec.MinPacket
+	if maxArgs < minArgs || c.Radio.ByteRate <= 0 {
+		return endpoint{}, fmt.Errorf("a radio with frames of %d bytes, at %d bytes a second, cannot carry the Earth link",
 			c.Radio.MaxFrame, c.Radio.ByteRate)
 	}
-	return line{signer: signer, self: self, peer: peer, rate: c.Radio.ByteRate, maxArgs: maxArgs, windows: c.Windows}, nil
+	return endpoint{signer: signer, self: self, peer: peer, rate: c.Radio.ByteRate, maxArgs: maxArgs, windows: c.Windows}, nil
 }
 
 // accept returns a frame if it is intact, and direct from the other end.
-func (l *line) accept(raw []byte) (f codec.Frame, verdict codec.Verdict, ours bool) {
+func (l *endpoint) accept(raw []byte) (f codec.Frame, verdict codec.Verdict, ours bool) {
 	f, verdict = l.signer.Decode(raw)
 	return f, verdict, verdict == codec.Intact &&
 		f.Destination == l.self && f.NextHop == l.self && f.Path == codec.NewPath(l.peer)
@@ -73,14 +73,14 @@ func (l *line) accept(raw []byte) (f codec.Frame, verdict codec.Verdict, ours bo
 
 // ready reports whether a frame may go now. If not, next is when to ask again, or zero if only the port can change that.
 // The offset takes now to the time of day, which windows keep to.
-func (l *line) ready(now time.Time, offset time.Duration) (ready bool, next time.Time) {
+func (l *endpoint) ready(now time.Time, offset time.Duration) (ready bool, next time.Time) {
 	if !l.up {
 		return false, time.Time{}
 	}
-	if at := l.freeAt.Add(-lead); now.Before(at) {
+	if at := l.freeAt.Add(-sendAhead); now.Before(at) {
 		return false, at
 	}
-	open, changes := l.windows.At(later(now, l.freeAt).Add(offset))
+	open, changes := l.windows.At(latest(now, l.freeAt).Add(offset))
 	if open || changes.IsZero() {
 		return open, time.Time{}
 	}
@@ -88,27 +88,27 @@ func (l *line) ready(now time.Time, offset time.Duration) (ready bool, next time
 }
 
 // send seals a frame, and takes the line for as long as it lasts.
-func (l *line) send(now time.Time, nonce codec.Nonce, t codec.Type, args []byte) []byte {
+func (l *endpoint) send(now time.Time, nonce codec.Nonce, t codec.Type, args []byte) []byte {
 	// It fails only on an empty path, or on more arguments than maxArgs.
-	raw, _ := l.signer.Append(make([]byte, 0, directHeader+codec.MinPacket+len(args)), codec.Frame{
+	raw, _ := l.signer.Append(make([]byte, 0, directHeaderLen+codec.MinPacket+len(args)), codec.Frame{
 		Header: codec.Header{NextHop: l.peer, Destination: l.peer, Path: codec.NewPath(l.self)},
 		Nonce:  nonce, Type: t, Args: args,
 	})
 	airtime := time.Duration(codec.KISSLen(raw)) * time.Second / time.Duration(l.rate)
 	// A line may run a little under its rate, and over hours even that would fill the port's queue.
-	l.freeAt = later(now, l.freeAt).Add(max(airtime+airtime/32, leastAirtime))
+	l.freeAt = latest(now, l.freeAt).Add(max(airtime+airtime/32, minAirtime))
 	return raw
 }
 
-func later(a, b time.Time) time.Time {
+func latest(a, b time.Time) time.Time {
 	if a.Before(b) {
 		return b
 	}
 	return a
 }
 
-// sooner ignores a zero time.
-func sooner(a, b time.Time) time.Time {
+// earliest returns the earlier of two times, ignoring one that is zero.
+func earliest(a, b time.Time) time.Time {
 	if a.IsZero() || (!b.IsZero() && b.Before(a)) {
 		return b
 	}

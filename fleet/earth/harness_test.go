@@ -67,9 +67,9 @@ func (p *path) land(now time.Time, receive func(time.Time, []byte)) {
 	}
 }
 
-// sky is both ends, their stores and the link between them, in virtual time.
+// harness is both ends, their stores and the link between them, in virtual time.
 // At every step it checks that the station frees nothing that Earth lacks, and that Earth stores nothing twice.
-type sky struct {
+type harness struct {
 	tb       testing.TB
 	rand     *rand.Rand
 	now      time.Time
@@ -79,9 +79,9 @@ type sky struct {
 	// junk says that Earth also hears what the station did not send.
 	junk bool
 
-	base, home *store.Store
-	forwarder  *Forwarder // nil while the station is off
-	receiver   *Receiver  // nil while Earth is off
+	stationStore, earthStore *store.Store
+	forwarder                *Forwarder // nil while the station is off
+	receiver                 *Receiver  // nil while Earth is off
 
 	taken     map[codec.Identity][]byte
 	byID      map[int64]codec.Identity
@@ -90,12 +90,12 @@ type sky struct {
 	note      fleet.EarthNote
 }
 
-func newSky(tb testing.TB, seed uint64, delay time.Duration, loss float64, windows ...config.Window) *sky {
+func newHarness(tb testing.TB, seed uint64, delay time.Duration, loss float64, windows ...config.Window) *harness {
 	random := rand.New(rand.NewPCG(seed, 254))
-	s := &sky{
+	s := &harness{
 		tb: tb, rand: random, now: epoch, settings: config.Default().Earth, radio: link.DefaultRadio(),
 		up: path{delay: delay, loss: loss, rand: random}, down: path{delay: delay, loss: loss, rand: random},
-		base: memoryStore(tb), home: memoryStore(tb),
+		stationStore: memoryStore(tb), earthStore: memoryStore(tb),
 		taken: map[codec.Identity][]byte{}, byID: map[int64]codec.Identity{}, arrived: map[codec.Identity]bool{},
 	}
 	s.settings.Windows = windows
@@ -104,16 +104,16 @@ func newSky(tb testing.TB, seed uint64, delay time.Duration, loss float64, windo
 	return s
 }
 
-func (s *sky) startStation() {
+func (s *harness) startStation() {
 	var err error
-	s.forwarder, err = NewForwarder(Setup{Key: key, Radio: s.radio, Settings: s.settings, Store: s.base, Rand: s.rand})
+	s.forwarder, err = NewForwarder(Setup{Key: key, Radio: s.radio, Settings: s.settings, Store: s.stationStore, Rand: s.rand})
 	require.NoError(s.tb, err)
 	s.forwarder.SetPortUp(true)
 }
 
-func (s *sky) startEarth() {
+func (s *harness) startEarth() {
 	var err error
-	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.home, Rand: s.rand}, nil, func(e fleet.Event) {
+	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.earthStore, Rand: s.rand}, nil, func(e fleet.Event) {
 		require.True(s.tb, s.junk || e.Kind != fleet.EventNotice, e)
 		if e.Kind == fleet.EventResult {
 			require.False(s.tb, s.arrived[e.Result.Identity], "stored twice")
@@ -125,7 +125,7 @@ func (s *sky) startEarth() {
 }
 
 // take gives the station a result with random data of each size.
-func (s *sky) take(sizes ...int) {
+func (s *harness) take(sizes ...int) {
 	var results []codec.Result
 	for _, size := range sizes {
 		r := codec.Result{Data: make([]byte, size), Identity: codec.Identity{
@@ -136,7 +136,7 @@ func (s *sky) take(sizes ...int) {
 		}
 		results, s.taken[r.Identity] = append(results, r), r.Data
 	}
-	fresh, err := s.base.AddResults(results, 7, s.now, nil, nil)
+	fresh, err := s.stationStore.AddResults(results, 7, s.now, nil, nil)
 	require.NoError(s.tb, err)
 	for _, r := range fresh {
 		s.byID[r.ID] = r.Identity
@@ -147,7 +147,7 @@ func (s *sky) take(sizes ...int) {
 }
 
 // step does what is due now, and says when more is.
-func (s *sky) step() (next time.Time) {
+func (s *harness) step() (next time.Time) {
 	if s.forwarder == nil {
 		s.down.land(s.now, func(time.Time, []byte) {})
 	} else {
@@ -175,14 +175,14 @@ func (s *sky) step() (next time.Time) {
 	return earliest(next, earliest(s.up.next(), s.down.next()))
 }
 
-func (s *sky) run(d time.Duration) {
+func (s *harness) run(d time.Duration) {
 	for end := s.now.Add(d); s.now.Before(end); {
 		s.now = earliest(end, s.step())
 	}
 }
 
 // finish runs until the backlog is gone, and checks that Earth then has just what was taken.
-func (s *sky) finish(limit time.Duration) {
+func (s *harness) finish(limit time.Duration) {
 	end := s.now.Add(limit)
 	for next := s.step(); s.note.Backlog > 0; next = s.step() {
 		if s.now = earliest(end, next); s.now.Equal(end) {
@@ -191,7 +191,7 @@ func (s *sky) finish(limit time.Duration) {
 	}
 	require.Zero(s.tb, s.note.BacklogBytes)
 	stored := 0
-	require.NoError(s.tb, s.home.EachResult(store.Filter{WithData: true}, nil, func(r mission.Result, data []byte) error {
+	require.NoError(s.tb, s.earthStore.EachResult(store.Filter{WithData: true}, nil, func(r mission.Result, data []byte) error {
 		if want, taken := s.taken[r.Identity]; taken || !s.junk {
 			require.Equal(s.tb, string(want), string(data))
 			stored++
@@ -199,7 +199,7 @@ func (s *sky) finish(limit time.Duration) {
 		return nil
 	}))
 	require.Equal(s.tb, len(s.taken), stored)
-	ledger, err := s.base.EarthLedger()
+	ledger, err := s.stationStore.EarthLedger()
 	require.NoError(s.tb, err)
 	require.Empty(s.tb, ledger.Batches)
 }
