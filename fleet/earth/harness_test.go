@@ -78,6 +78,8 @@ type harness struct {
 	up, down path
 	// junk says that Earth also hears what the station did not send.
 	junk bool
+	// storedAgain says that Earth may store an identity twice: it has lost its folder, or the data differs.
+	storedAgain bool
 
 	stationStore, earthStore *store.Store
 	forwarder                *Forwarder // nil while the station is off
@@ -116,7 +118,7 @@ func (s *harness) startEarth() {
 	s.receiver, err = NewReceiver(Setup{Key: key, Radio: s.radio, Store: s.earthStore, Rand: s.rand}, nil, func(e fleet.Event) {
 		require.True(s.tb, s.junk || e.Kind != fleet.EventNotice, e)
 		if e.Kind == fleet.EventResult {
-			require.False(s.tb, s.arrived[e.Result.Identity], "stored twice")
+			require.False(s.tb, s.arrived[e.Result.Identity] && !s.storedAgain, "stored twice")
 			s.arrived[e.Result.Identity], s.arrivedAt = true, s.now
 		}
 	})
