@@ -76,6 +76,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 	}
 	recorder := rotate.Start(f.folder, f.key, f.settings.CaptureSize)
 	defer func() { err = errors.Join(err, recorder.Close()) }()
+	recorder.Configure(f.settings)
 	r.record, r.now = recorder.Record, time.Now()
 	run := &fleet.Run{
 		Started: r.now.UTC(), Version: version, Link: f.Link(), Baud: f.profile.Baud, Radio: f.profile.Radio,
@@ -123,6 +124,9 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 		}
 		if err := recorder.Tend(now, restate); err != nil {
 			r.warn("capture", err.Error())
+		}
+		for _, note := range recorder.News() {
+			r.note(note)
 		}
 		timer.Reset(time.Until(earliest(deadline, now.Add(folderPoll))))
 	}

@@ -38,6 +38,9 @@ func (c earthCmd) Run(e *env) error {
 	if settings.Earth.Link.Address == "" {
 		return badInput(errors.New("the far end needs a link: give --link DEVICE, or tcp://HOST:PORT to listen on"))
 	}
+	if port.Settings(settings.Earth.Link).IsUDP() {
+		return badInput(errors.New("the Earth link cannot use udp://: give --link DEVICE, or tcp://HOST:PORT to listen on"))
+	}
 	if _, err := port.Settings(settings.Earth.Link).Profile(); err != nil {
 		return badInput(err)
 	}
