@@ -17,6 +17,8 @@ type Hold struct {
 	Held     []int `json:"held"`
 	Waiting  []int `json:"waiting"`
 	Released []int `json:"released"`
+	// Serials are those of the order's commands: one for each rover that it covers.
+	Serials []uint64 `json:"serials"`
 }
 
 // Covers reports whether the order stands and the rover has not been released from it.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 )
 
 // The two modes that an order may have beside those of codec.Mode.
@@ -33,9 +34,21 @@ type Order struct {
 	ForMS  *int64    `json:"for_ms,omitempty"`
 	Until  time.Time `json:"until,omitzero"`
 
+	// Set has the values of an action's fields. Mode is then the action's name.
+	Set *channel.Values `json:"set,omitempty"`
+
 	ExpireMS int64 `json:"expire_ms,omitempty"`
 	// OutsideFence allows a target outside the fence.
 	OutsideFence bool `json:"outside_fence,omitempty"`
+}
+
+// IsAction reports whether the order names one of the owner's actions, and so none of the built-in modes.
+func (o Order) IsAction() bool {
+	if o.Mode == ModeHold || o.Mode == ModeResume {
+		return false
+	}
+	_, err := codec.ParseMode(o.Mode)
+	return err != nil
 }
 
 // Wire checks the order and gives what would be sent if it were issued now, but for the serial.

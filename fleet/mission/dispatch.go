@@ -30,10 +30,11 @@ func (m *Mission) Vacancies() int {
 	}
 	vacancies := m.Plan.Team - m.Lost
 	for _, h := range m.Holders {
-		if h.Back && !h.Recalled {
+		switch h.Phase() {
+		case PhaseBack:
 			return 0
-		}
-		if !h.Recalled {
+		case PhaseRecalling, PhaseReturning:
+		default:
 			vacancies--
 		}
 	}
@@ -126,7 +127,7 @@ func (d *dispatch) nearest(m *Mission) (t team) {
 func (m *Mission) waitsFor() string {
 	switch {
 	case m.Unfit != 0:
-		return "waits for a rover that can take it: others have no memory for it"
+		return "waits for a rover that can take it: others have no memory for it, or refuse it"
 	case len(m.Plan.Rovers) > 0:
 		return "waits for its named rovers to be idle"
 	case m.Vacancies() > 1:

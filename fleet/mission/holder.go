@@ -8,15 +8,16 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-func (h Holder) mayHold() bool { return h.Confirmed || h.InDoubt || h.Replaces }
-
 // Away reports whether the rover may be out of reach on this mission, and is not yet overdue.
-func (h Holder) Away(now time.Time) bool { return h.mayHold() && !h.Back && !now.After(h.Due) }
+func (h Holder) Away(now time.Time) bool {
+	phase := h.Phase()
+	return phase != PhaseChosen && phase != PhaseOffering && phase != PhaseBack && !now.After(h.Due)
+}
 
 // Holder finds the rover's part in the mission, unless it is back from it. Refresh must follow a change to it.
 func (m *Mission) Holder(rover codec.Name) *Holder {
 	for i := range m.Holders {
-		if h := &m.Holders[i]; h.Rover == rover && !h.Back {
+		if h := &m.Holders[i]; h.Rover == rover && h.Phase() != PhaseBack {
 			return h
 		}
 	}
@@ -30,8 +31,9 @@ func (m *Mission) Release(rover codec.Name) {
 
 // Assignment is what a holder is sent. It asks for the same each time, so a hand-over that is in doubt can be repeated.
 func (m *Mission) Assignment(h Holder) codec.Assignment {
+	recalled := h.Phase() == PhaseRecalling || h.Phase() == PhaseReturning
 	return codec.Assignment{Serial: h.Serial, Instructions: m.Plan.Instructions(m.ID, m.Revision, func(task int) bool {
-		return h.Recalled || m.Progress[task].Revision != m.Revision
+		return recalled || m.Progress[task].Revision != m.Revision
 	})}
 }
 
@@ -40,28 +42,22 @@ func (m *Mission) Assignment(h Holder) codec.Assignment {
 func (m Mission) Interrupted(now time.Time) Mission {
 	m = m.Clone()
 	for i := range m.Holders {
-		h := &m.Holders[i]
-		h.InDoubt = h.Serial != 0 && !h.Confirmed
+		if h := &m.Holders[i]; h.Phase() == PhaseOffering {
+			h.enter(PhaseInDoubt)
+		}
 	}
 	m.Refresh(now)
 	return m
 }
 
-// Bury takes a rover that was declared dead off the mission. The rest of its team carries on.
-func (m *Mission) Bury(rover codec.Name) {
-	for _, h := range m.Holders {
-		if h.Rover == rover && h.mayHold() && !h.Recalled {
-			m.Lost++
-		}
-	}
-	m.Release(rover)
-}
+// Bury takes a rover that was declared dead off the mission, as the change Lose does. The rest of its team carries on.
+func (m *Mission) Bury(rover codec.Name) { m.Apply(rover, Lose) }
 
 // RequeueIfOrphaned queues the unfinished tasks of a mission that has lost a rover, once no other is at work on it
 // and none has results still to deliver.
 func (m *Mission) RequeueIfOrphaned(hasResults func(codec.Name) bool, now time.Time) bool {
 	if m.Lost == 0 || m.cancelled() || m.unfinished() == 0 || slices.ContainsFunc(m.Holders, func(h Holder) bool {
-		return !h.Recalled && h.mayHold() && (!h.Back || hasResults(h.Rover))
+		return h.Phase().mayHoldWork() && (h.Phase() != PhaseBack || hasResults(h.Rover))
 	}) {
 		return false
 	}
@@ -69,7 +65,7 @@ func (m *Mission) RequeueIfOrphaned(hasResults func(codec.Name) bool, now time.T
 		return false
 	}
 	m.Plan.Rovers = nil // or it would wait for the dead one
-	m.Remark = fmt.Sprintf("%d of %d tasks requeued: its rover is dead", m.unfinished(), len(m.Plan.Tasks))
+	m.Remark = fmt.Sprintf("%d of %d tasks requeued: it has lost its rover", m.unfinished(), len(m.Plan.Tasks))
 	return true
 }
 

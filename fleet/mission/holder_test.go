@@ -46,7 +46,7 @@ func TestADeadRoversUnfinishedTasksGoToAnyOther(t *testing.T) {
 	m.Bury(1)
 	require.True(t, m.RequeueIfOrphaned(noResults, start))
 	assert.Equal(t, uint16(2), m.Revision)
-	assert.Equal(t, "1 of 2 tasks requeued: its rover is dead", m.Remark)
+	assert.Equal(t, "1 of 2 tasks requeued: it has lost its rover", m.Remark)
 	assert.Equal(t, []codec.Location{m.Plan.Tasks[1].Site}, sentTo(m, Holder{Rover: 2}))
 	assert.Equal(t, [][]codec.Name{{2}}, teams(0, []Candidate{idleAt(2, 18.38)}, m))
 	assert.False(t, m.RequeueIfOrphaned(noResults, start))

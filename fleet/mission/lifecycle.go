@@ -131,17 +131,13 @@ func (m *Mission) recallAll() { m.reissue(func(Holder) bool { return false }) }
 
 // reissue has a new assignment sent to each rover that may be at work: the current one if it stays, or else a recall.
 func (m *Mission) reissue(stays func(Holder) bool) {
-	var holders []Holder
-	for _, h := range m.Holders {
-		switch {
-		case h.Back || (h.Serial == 0 && !h.Replaces):
-		case h.Recalled:
-			holders = append(holders, h)
-		default:
-			holders = append(holders, Holder{Rover: h.Rover, Replaces: true, Recalled: !stays(h), Due: h.Due})
+	for _, h := range slices.Clone(m.Holders) {
+		change := Recall
+		if transitions[h.Phase()][Amend] == PhaseAmending && stays(h) {
+			change = Amend
 		}
+		m.Apply(h.Rover, change)
 	}
-	m.Holders = holders
 }
 
 // Credit counts a new result towards the task that it answers, if any.
@@ -151,6 +147,9 @@ func (m *Mission) Credit(result Result, body geo.Body) bool {
 		if result.Mission == m.ID && result.Revision == progress.Revision && result.Experiment == task.Experiment &&
 			len(progress.Readings) < task.Repetitions+spareReadings && body.Distance(task.Site, result.Location) <= ArrivalRadius {
 			progress.Readings = append(progress.Readings, Reading{Result: result.ID, Rover: result.Rover, Value: result.Value})
+			if result.Rover.IsRover() {
+				m.addToCrew(result.Rover)
+			}
 			return true
 		}
 	}
@@ -161,16 +160,17 @@ func (m *Mission) Credit(result Result, body geo.Body) bool {
 func (m *Mission) Refresh(now time.Time) {
 	finished := m.unfinished() == 0
 	if finished || m.cancelled() {
-		m.Holders = slices.DeleteFunc(m.Holders, func(h Holder) bool { return h.Back || (h.Serial == 0 && !h.Replaces) })
+		m.Holders = slices.DeleteFunc(m.Holders, func(h Holder) bool { return h.Phase() == PhaseBack || h.Phase() == PhaseChosen })
 	}
 	held, doubt := false, false
 	m.Pending, m.Due = false, time.Time{}
 	for _, h := range m.Holders {
-		m.Pending = m.Pending || (h.Replaces && !h.Confirmed)
-		if h.Recalled || !h.mayHold() {
+		phase := h.Phase()
+		m.Pending = m.Pending || phase == PhaseAmending || phase == PhaseRecalling
+		if !phase.mayHoldWork() {
 			continue
 		}
-		held, doubt = true, doubt || (h.InDoubt && !h.Replaces)
+		held, doubt = true, doubt || phase == PhaseInDoubt
 		if h.Due.After(m.Due) {
 			m.Due = h.Due
 		}

@@ -32,14 +32,20 @@ type Mission struct {
 	Progress []Progress `json:"progress"`
 	// Holders are the rovers that hold the work, or may.
 	Holders []Holder `json:"holders,omitempty"`
+	// Crew are the rovers that have taken it, in any revision, in ascending order.
+	Crew []int `json:"crew,omitempty"`
+	// Issued are the latest assignments that were offered for it, oldest first.
+	Issued []Issued `json:"issued,omitempty"`
 	// Pending says that an amendment, cancellation or requeueing has yet to reach a holder.
 	Pending bool `json:"pending,omitempty"`
 	// Due is when the holders should be back. It is zero in the queue.
 	Due time.Time `json:"due,omitzero"`
-	// Lost counts the rovers of this revision that were declared dead.
+	// Lost counts the rovers of this revision that were declared dead, wiped or retired.
 	Lost int `json:"lost,omitempty"`
 	// Unfit has a bit for each rover that turned this revision down for good.
 	Unfit uint64 `json:"unfit,omitempty"`
+	// EarthOrder is the number of the last order from Earth that made or changed it, or zero.
+	EarthOrder int `json:"earth_order,omitempty"`
 	// Remark tells the operator why the mission waits, or was requeued.
 	Remark string `json:"remark,omitempty"`
 }
@@ -58,7 +64,7 @@ type Reading struct {
 	Value  *float64   `json:"value,omitempty"` // nil unless it is a number
 }
 
-// Holder is a rover that was chosen for a mission.
+// Holder is a rover that was chosen for a mission. Its booleans store its [Phase]: read that, and change it with Mission.Apply.
 type Holder struct {
 	Rover codec.Name `json:"rover"`
 	// Serial is that of the assignment that the rover is to hold. It is zero until one is offered.

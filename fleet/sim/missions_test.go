@@ -114,7 +114,7 @@ func TestOverdueMissionStaysUntilItsRoverIsDead(t *testing.T) {
 	m := r.mission(id)
 	assert.Equal(t, []uint16{2, 1, 2}, []uint16{m.Revision, m.Progress[0].Revision, m.Progress[1].Revision})
 	assert.Len(t, r.ledger.taken, 6, "the finished task is not done again")
-	assert.True(t, r.hasAlarm(1, "requeued"))
+	assert.True(t, r.hasAlarm(1, fleet.AlarmDead), "the one alarm names the cause")
 }
 
 func TestChangesArePendingUntilTheyReachTheRover(t *testing.T) {

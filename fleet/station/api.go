@@ -14,10 +14,14 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/internal/connlimit"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
-const maxRequestBody = 32 << 20
+const (
+	maxRequestBody = 32 << 20
+	maxClients     = 128
+)
 
 type commandRequest struct {
 	Rovers []int `json:"rovers"`
@@ -47,7 +51,7 @@ func ServeAPI(e *Engine, folder config.Folder) (stop func() error, err error) {
 	if err != nil {
 		return nil, err
 	}
-	server := &http.Server{Handler: routes(e), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
+	server := &http.Server{Handler: routes(e), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, ConnState: connlimit.Hook(maxClients)}
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -76,6 +80,20 @@ func routes(e *Engine) *http.ServeMux {
 		err := e.ActOnAlarm(fleet.AlarmAction{Rover: a.Rover, Name: a.Name, ShelveFor: time.Duration(a.ShelveMS) * time.Millisecond})
 		return alarms(), err
 	}))
+	route(mux, "POST /v1/fleet/{id}/retire", withID(func(_ *http.Request, rover uint32) ([]RoverInfo, error) {
+		if rover > uint32(codec.MaxRover) {
+			return nil, notARover(int(rover))
+		}
+		err := e.Retire(codec.Name(rover))
+		return roverInfos(e.Snapshot()), err
+	}))
+	route(mux, "GET /v1/config", func(*http.Request) (config.Config, error) { return e.Config(), nil })
+	route(mux, "GET /v1/hold", func(r *http.Request) (fleet.Hold, error) { return e.AwaitHold(waitContext(r)) })
+	route(mux, "POST /v1/hold", func(*http.Request) (fleet.Hold, error) { return e.HoldAll() })
+	route(mux, "DELETE /v1/hold", func(*http.Request) ([]fleet.Command, error) {
+		commands, err := e.ResumeAll()
+		return append([]fleet.Command{}, commands...), err
+	})
 	commandRoutes(mux, e)
 	missionRoutes(mux, e)
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -104,7 +122,7 @@ func commandRoutes(mux *http.ServeMux, e *Engine) {
 		return e.Send(rovers, c.Order)
 	}))
 	route(mux, "GET /v1/commands/{id}", withID(func(r *http.Request, serial uint64) (fleet.Command, error) {
-		return e.AwaitCommand(patience(r), serial)
+		return e.AwaitCommand(waitContext(r), serial)
 	}))
 	route(mux, "POST /v1/commands/{id}/cancel", withID(func(r *http.Request, serial uint64) (fleet.Command, error) {
 		if err := e.CancelCommand(serial); err != nil {
@@ -116,7 +134,7 @@ func commandRoutes(mux *http.ServeMux, e *Engine) {
 		return e.SendMessage(m.Rover, append(m.Data, m.Text...))
 	}))
 	route(mux, "GET /v1/messages/{id}", withID(func(r *http.Request, id uint64) (fleet.Message, error) {
-		return e.AwaitMessage(patience(r), id)
+		return e.AwaitMessage(waitContext(r), id)
 	}))
 }
 
@@ -139,8 +157,8 @@ func missionRoutes(mux *http.ServeMux, e *Engine) {
 	}))
 }
 
-// patience has already run out unless the request says ?wait.
-func patience(r *http.Request) context.Context {
+// waitContext is the request's context if it says ?wait, and otherwise one that has already ended.
+func waitContext(r *http.Request) context.Context {
 	if r.URL.Query().Has("wait") {
 		return r.Context()
 	}

@@ -24,6 +24,9 @@ const answerTime = 30 * time.Second
 // ErrNotRunning is in the chain of the error for a folder in which no station runs.
 var ErrNotRunning = errors.New("no station is running")
 
+// ErrNoRoute is in the chain of the error for a request that the running station is too old to know.
+var ErrNoRoute = errors.New("the running station is of an older release")
+
 // A Client works a running station through its control socket. Its methods do what the Engine's do.
 type Client struct{ http http.Client }
 
@@ -71,6 +74,31 @@ func (c *Client) CancelCommand(serial uint64) error {
 // AwaitCommand returns a command once it is no longer in flight.
 func (c *Client) AwaitCommand(ctx context.Context, serial uint64) (fleet.Command, error) {
 	return exchange[fleet.Command](ctx, c, http.MethodGet, fmt.Sprintf("/commands/%d?wait", serial), nil)
+}
+
+// Commands lists the outbox.
+func (c *Client) Commands() ([]fleet.Command, error) { return get[[]fleet.Command](c, "/commands") }
+
+// HoldAll gives the standing order that stops the fleet.
+func (c *Client) HoldAll() (fleet.Hold, error) { return post[fleet.Hold](c, "/hold") }
+
+// Hold returns the fleet hold as it stands.
+func (c *Client) Hold() (fleet.Hold, error) { return get[fleet.Hold](c, "/hold") }
+
+// AwaitHold returns the fleet hold once every known rover has taken it or refused it for good. It fails if ctx ends first.
+func (c *Client) AwaitHold(ctx context.Context) (fleet.Hold, error) {
+	return exchange[fleet.Hold](ctx, c, http.MethodGet, "/hold?wait", nil)
+}
+
+// ResumeAll ends the fleet hold, and queues a resume command for each known rover.
+func (c *Client) ResumeAll() ([]fleet.Command, error) {
+	return call[[]fleet.Command, struct{}](c, http.MethodDelete, "/hold", nil)
+}
+
+// Retire makes the station forget a rover that is gone for good.
+func (c *Client) Retire(rover codec.Name) error {
+	_, err := post[[]RoverInfo](c, fmt.Sprintf("/fleet/%d/retire", rover))
+	return err
 }
 
 // SendMessage queues a Message to a rover.
@@ -144,8 +172,11 @@ func exchange[Reply any](ctx context.Context, c *Client, method, path string, bo
 	}
 	refusal := errorReply{Error: response.Status}
 	_ = json.NewDecoder(response.Body).Decode(&refusal) // the status says enough without it
-	if response.StatusCode == http.StatusBadRequest {
+	switch response.StatusCode {
+	case http.StatusBadRequest:
 		return result, invalid(errors.New(refusal.Error))
+	case http.StatusNotFound:
+		return result, fmt.Errorf("%w: %s", ErrNoRoute, refusal.Error)
 	}
 	return result, errors.New(refusal.Error)
 }

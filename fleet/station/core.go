@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/mission"
@@ -31,23 +32,38 @@ type core struct {
 }
 
 // hurry has the chores done at the next Poll, and that soon.
-func (e *core) hurry() {
-	e.tickAt = e.now
-	if e.setup.Wake != nil {
-		e.setup.Wake()
+func (c *core) hurry() {
+	c.tickAt = c.now
+	if c.setup.Wake != nil {
+		c.setup.Wake()
 	}
+}
+
+// tell records something about a rover that the operator should know, and that needs no alarm.
+func (c *core) tell(rover codec.Name, text string) {
+	c.note(fleet.Note{Notice: &fleet.Notice{Rover: rover, Text: text}})
+}
+
+// locate is where a rover is or, if that is not known, where the station is.
+func (c *core) locate(name codec.Name) codec.Location {
+	if rover := c.state.Rover(name); rover != nil {
+		if position, known := rover.Position(); known {
+			return position
+		}
+	}
+	return c.config.Site
 }
 
 // record is the one way that anything reaches the fleet's state, so a replay shows what the live run did.
-func (e *core) record(channel capture.Channel, sent bool, data []byte) {
-	record := capture.Record{Time: e.now, Channel: channel, Sent: sent, Data: data}
-	if e.setup.Record != nil {
-		e.setup.Record(record)
+func (c *core) record(channel capture.Channel, sent bool, data []byte) {
+	record := capture.Record{Time: c.now, Channel: channel, Sent: sent, Data: data}
+	if c.setup.Record != nil {
+		c.setup.Record(record)
 	}
-	e.state.Apply(record)
+	c.state.Apply(record)
 }
 
-func (e *core) note(note fleet.Note) {
+func (c *core) note(note fleet.Note) {
 	data, err := json.Marshal(note)
 	if len(data) > capture.MaxData && note.Mission != nil {
 		note.Mission = abridged(note.Mission)
@@ -56,13 +72,13 @@ func (e *core) note(note fleet.Note) {
 	if err != nil {
 		data, _ = json.Marshal(fleet.Note{Notice: &fleet.Notice{Text: "a record could not be written: " + err.Error()}})
 	}
-	e.record(capture.Note, false, data)
+	c.record(capture.Note, false, data)
 }
 
 // abridged fits a capture's record: it lacks the tasks' params, and readings past those asked for.
 func abridged(whole *mission.Mission) *mission.Mission {
 	m := whole.Clone()
-	m.Plan.Tasks = slices.Clone(m.Plan.Tasks)
+	m.Plan.Tasks, m.Issued = slices.Clone(m.Plan.Tasks), nil
 	for i := range m.Plan.Tasks {
 		task, readings := &m.Plan.Tasks[i], m.Progress[i].Readings
 		task.Params, m.Progress[i].Readings = "", readings[:min(len(readings), task.Repetitions)]
@@ -70,4 +86,4 @@ func abridged(whole *mission.Mission) *mission.Mission {
 	return &m
 }
 
-func (e *core) timeOfDay() time.Time { return e.now.Add(e.offset) }
+func (c *core) timeOfDay() time.Time { return c.now.Add(c.offset) }

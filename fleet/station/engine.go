@@ -12,7 +12,6 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/earth"
-	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
 	"github.com/roverdeck/roverdeck/link/capture"
@@ -59,15 +58,18 @@ type Engine struct {
 	core
 	earth *earth.Forwarder // nil without that link
 
-	serial   uint64 // the last one issued
-	outbox   outbox
-	missions []*mission.Mission // the open ones, by ID
-	// barred are those with a task outside a fence that has changed since they were queued.
-	unsaved  map[uint32]*mission.Mission
-	barred   map[uint32]bool
-	rovers   [codec.MaxRover + 1]roverWatch
+	serials    serials
+	outbox     outbox
+	hold       fleetHold
+	queue      missionQueue
+	fences     fences
+	handOvers  handOvers
+	dispatcher dispatcher
+	reconciler reconciler
+	uploads    uploads
+
+	rovers   [codec.MaxRover + 1]struct{ silence silence }
 	surveyed codec.Round
-	fence    []byte // what the rovers are handed; nil if they need nothing
 
 	proofs     proofs
 	remembered remembered
@@ -78,7 +80,7 @@ type Engine struct {
 
 // NewEngine starts a run. Its ports are down until PortChanged says otherwise.
 func NewEngine(setup Setup) (*Engine, error) {
-	e := &Engine{core: core{setup: setup, now: setup.Now()}, barred: map[uint32]bool{}}
+	e := &Engine{core: core{setup: setup, now: setup.Now()}}
 	e.setup.Run.Started, e.config, e.tickAt = e.now, &e.setup.Run.Config, e.now
 	if run, _ := json.Marshal(setup.Run); len(run) > capture.MaxData-1024 {
 		return nil, fmt.Errorf("the settings come to %d kB, and a capture holds %d: shorten the config", len(run)>>10, capture.MaxData>>10-1)
@@ -93,10 +95,8 @@ func NewEngine(setup Setup) (*Engine, error) {
 		return nil, err
 	}
 	e.node.SetPortUp(e.now, false)
-	e.outbox.changed = make(chan struct{})
 	e.note(fleet.Note{Run: &e.setup.Run})
-	e.unsaved = map[uint32]*mission.Mission{}
-	e.parts = []part{e.air.part(e), e.proofs.part(e), e.remembered.part(e)}
+	e.assemble()
 	e.load()
 	if err := e.startForwarder(); err != nil {
 		return nil, err
@@ -118,6 +118,13 @@ func (e *Engine) startForwarder() (err error) {
 	return err
 }
 
+// kickEarth tells the Earth link, if there is one, that the store has something new for it.
+func (e *Engine) kickEarth() {
+	if e.earth != nil {
+		e.earth.Kick()
+	}
+}
+
 // Poll does what is due. It returns what to transmit, and when it is next due.
 func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 	e.lock()
@@ -128,7 +135,7 @@ func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 	e.pollNode()
 	if !e.now.Before(e.tickAt) {
 		e.tickAt = e.now.Add(chorePeriod)
-		e.doChores()
+		e.runParts(func(p part) func() { return p.tick })
 		e.pollNode()
 	}
 	deadline = earliest(e.tickAt, e.pollEarth(), e.node.Deadline(), e.state.Deadline(), e.outbox.expiry)
@@ -137,7 +144,7 @@ func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 }
 
 func (e *Engine) pollNode() {
-	e.expire()
+	e.outbox.expire()
 	for again := true; again; {
 		frames, events := e.node.Poll(e.now)
 		for _, event := range events {
@@ -167,11 +174,12 @@ func (e *Engine) Stop() {
 	e.lock()
 	defer e.mu.Unlock()
 	if !e.stopped {
-		e.abandonOutbox()
+		e.outbox.abandon()
 		e.saveUnsaved()
 		e.runParts(func(p part) func() { return p.stop })
 		e.note(fleet.Note{Stop: true})
 		e.stopped = true
+		e.outbox.announce()
 	}
 }
 
@@ -179,60 +187,6 @@ func (e *Engine) Stop() {
 func (e *Engine) lock() {
 	e.mu.Lock()
 	e.advance()
-}
-
-func (e *Engine) nextSerial() uint64 {
-	e.serial = link.NextSerial(e.serial, e.timeOfDay())
-	return e.serial
-}
-
-func (e *Engine) doChores() {
-	e.reportNoise()
-	e.retryDisk()
-	e.watchRovers()
-	e.reviewMissions()
-	e.dispatch()
-	e.callForHandOvers()
-	e.runParts(func(p part) func() { return p.tick })
-}
-
-func (e *Engine) handle(event link.Event) {
-	for _, p := range e.parts {
-		if p.handle != nil {
-			p.handle(event)
-		}
-	}
-	switch event := event.(type) {
-	case link.Transmitted:
-		e.transmitted(event)
-	case link.Settled:
-		e.settled(event)
-		e.callSettled(event)
-	case link.Sent:
-		e.handedOver(event)
-	case link.Parted:
-		e.parted(event)
-	case link.MessageReceived:
-		e.note(fleet.Note{Message: &fleet.Message{Rover: event.Peer, State: fleet.Received, Data: event.Data}})
-	case link.Surveyed:
-		e.surveyed = event.Round
-		e.note(fleet.Note{Routes: routesNote(event)})
-	}
-}
-
-func routesNote(s link.Surveyed) *fleet.Routes {
-	routes := &fleet.Routes{Round: s.Round}
-	for _, path := range s.Paths {
-		names := make([]int, len(path))
-		for i, name := range path {
-			names[i] = int(name)
-		}
-		routes.Paths = append(routes.Paths, names)
-	}
-	for _, pair := range s.Links {
-		routes.Links = append(routes.Links, [2]int{int(pair[0]), int(pair[1])})
-	}
-	return routes
 }
 
 // earliest ignores zero times.

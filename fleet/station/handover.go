@@ -7,80 +7,100 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
-	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
 )
 
 const (
-	// After fenceTries, a rover that does not take the fence gets its mission all the same.
-	fenceTries = 2
+	longestHandOverRest = 2 * time.Minute
+	// After maxDeclines in a row, a rover is not offered that revision of a mission again.
+	maxDeclines = 6
+	// After maxHandOverTries in a row, the station stops calling a rover until there is a sign that it would help.
+	maxHandOverTries = 10
 )
 
-// handOver is the state of what the station has to give a rover.
+// handOvers gives each rover what it is owed: an assignment, or the fence. holders.go follows what the rovers then hold.
+//
+// Invariants:
+//   - A rover is in a phase other than back for at most one mission.
+//   - An assignment's serial is stored before a byte of it is sent.
+//   - A rover that the fleet hold covers is handed nothing but a recall or the fence.
+//   - Every failed try is followed by a rest, and the tries end.
+type handOvers struct {
+	*core
+	serials *serials
+	hold    *fleetHold
+	queue   *missionQueue
+	fences  *fences
+	// assign brings the choice of rovers up to date. A rover that calls the station may be given work at once.
+	assign func()
+
+	rovers [codec.MaxRover + 1]handOver
+}
+
+// handOver is the state of what the station has to give one rover.
 type handOver struct {
-	mission     uint32 // the one that it was last chosen for
-	offered     uint64 // the serial of the assignment in this conversation
-	confirmedAt time.Time
+	mission  uint32 // the one that it was last chosen for
+	offered  uint64 // the serial of the assignment in this conversation, or zero
+	evidence evidence
 	// dueInherited says that an earlier run set the time at which it is due back.
-	dueInherited  bool
-	hasFence      bool
-	fenceFailures int  // in a row
-	opened        bool // by us
-	rest          backoff
+	dueInherited bool
+	// lookedUp is the last serial of a Status that was looked for among the missions.
+	lookedUp uint32
+
+	opened   bool // the station has opened a conversation with it
+	rest     backoff
+	declines int // in a row
+	wasLive  bool
+	boots    uint8
 }
 
-// backoff spaces out the tries at a rover that did not take what it was offered.
-type backoff struct {
-	until time.Time
-	wait  time.Duration
-}
+func (o *handOver) isExhausted() bool { return o.rest.tries >= maxHandOverTries }
 
-func (b *backoff) lasts(now time.Time) bool { return now.Before(b.until) }
+func (h *handOvers) part() part { return part{tick: h.call, handle: h.handle} }
 
-func (b *backoff) extend(now time.Time) {
-	if !b.lasts(now) {
-		b.wait = min(max(2*b.wait, 3*time.Second), 2*time.Minute)
-		b.until = now.Add(b.wait)
-	}
-}
-
-// planFence hands the rovers an empty fence only if they may hold an earlier one.
-func (e *Engine) planFence() {
-	fenced := len(e.config.Fence) > 0
-	wanted := fenced
-	if e.setup.Store != nil {
-		if err := e.withStore(func(s *store.Store) (err error) {
-			wanted, err = s.EverFenced(fenced)
-			return err
-		}); err != nil {
-			wanted = fenced
+// holding finds the mission that a rover was chosen for and is not back from.
+func (h *handOvers) holding(rover codec.Name) (*mission.Mission, *mission.Holder) {
+	if m := h.queue.find(h.rovers[rover].mission); m != nil {
+		if holder := m.Holder(rover); holder != nil {
+			return m, holder
 		}
 	}
-	if wanted {
-		e.fence = codec.AppendFence([]byte{}, e.config.Fence)
-	}
+	return nil, nil
 }
 
-func (e *Engine) needsFence(name codec.Name) bool {
-	return e.fence != nil && !e.rovers[name].handOver.hasFence
+// isOwed reports whether the station has an assignment that it may hand to the rover now.
+func (h *handOvers) isOwed(rover codec.Name) bool {
+	_, holder := h.holding(rover)
+	return holder.Phase() == mission.PhaseRecalling || (holder.Phase().IsOwed() && !h.hold.covers(rover))
 }
 
-func (e *Engine) callForHandOvers() {
+// isResting reports whether the station is to leave the rover alone for now.
+func (h *handOvers) isResting(rover codec.Name) bool {
+	return h.rovers[rover].rest.lasts(h.now) || h.rovers[rover].isExhausted()
+}
+
+// tryAfresh ends a rover's rest, because something has changed.
+func (h *handOvers) tryAfresh(rover codec.Name) { h.rovers[rover].rest = backoff{} }
+
+// call opens conversations with the rovers that are owed something.
+func (h *handOvers) call() {
 	opened := 0
-	for i := range e.rovers {
-		if e.rovers[i].handOver.opened {
+	for name := codec.Name(1); name <= codec.MaxRover; name++ {
+		over, rover := &h.rovers[name], h.state.Rover(name)
+		live := rover != nil && rover.State == fleet.Live
+		if live && !over.wasLive && over.isExhausted() {
+			h.tryAfresh(name)
+		}
+		over.wasLive = live
+		if over.opened {
 			opened++
 		}
 	}
 	// Rovers that wait for an assignment go before those that only lack the fence.
-	for _, forFence := range []bool{false, true} {
-		for name := codec.Name(1); name <= codec.MaxRover && opened < e.maxOpened() && e.lines.radioUp(); name++ {
-			rover, over := e.state.Rover(name), &e.rovers[name].handOver
-			if rover == nil || rover.State != fleet.Live || over.rest.lasts(e.now) {
-				continue
-			}
-			_, h := e.holding(name)
-			if ((h != nil && !h.Confirmed) || (forFence && e.needsFence(name))) && e.node.Converse(name) == nil {
+	for _, isOwed := range []func(codec.Name) bool{h.isOwed, h.fences.isOwed} {
+		for name := codec.Name(1); name <= codec.MaxRover && opened < h.maxOpened() && h.lines.radioUp(); name++ {
+			over := &h.rovers[name]
+			if over.wasLive && !h.isResting(name) && isOwed(name) && h.node.Converse(name) == nil {
 				over.opened = true
 				opened++
 			}
@@ -88,127 +108,171 @@ func (e *Engine) callForHandOvers() {
 	}
 }
 
-// Offer is asked in a conversation that the station opened, and in the turn-round of a rover's own.
+// offer is asked in a conversation that the station opened, and in the turn-round of a rover's own.
 // A rover gets the fence before it sets off, but nothing goes before a change to work that it holds.
-func (e host) Offer(name codec.Name, tooLarge int) (codec.Kind, []byte, bool) {
-	if tooLarge > 0 {
-		return 0, nil, false
+func (h *handOvers) offer(rover codec.Name) (codec.Kind, []byte, bool) {
+	if !h.isOwed(rover) {
+		h.assign()
 	}
-	if _, h := e.holding(name); h == nil || h.Confirmed {
-		e.reviewMissions()
-		e.dispatch()
-	}
-	m, h := e.holding(name)
+	m, holder := h.holding(rover)
+	owed := h.isOwed(rover)
 	switch {
-	case e.needsFence(name) && (h == nil || h.Confirmed || !h.Replaces && e.rovers[name].handOver.fenceFailures < fenceTries):
-		return codec.KindFence, e.fence, true
-	case h == nil || h.Confirmed:
+	case h.fences.isOwed(rover) && (!owed || (!holder.Replaces && h.fences.goesFirst(rover))):
+		return codec.KindFence, h.fences.content, true
+	case !owed:
 		return 0, nil, false
 	}
-	content, err := e.issue(m, h)
+	content, err := h.issue(m, rover)
 	if err != nil {
-		e.rovers[name].handOver.rest.extend(e.now)
+		h.rovers[rover].rest = backoff{until: h.now.Add(diskRetry)} // the fault is the station's, so it is no try
 		return 0, nil, false
 	}
-	e.rovers[name].handOver.offered = h.Serial
-	if h.Replaces {
+	holder = m.Holder(rover)
+	h.rovers[rover].offered = holder.Serial
+	if holder.Replaces {
 		return codec.KindReplacement, content, true
 	}
 	return codec.KindAssignment, content, true
 }
 
-// issue gives the holder's assignment its serial, and stores that before a byte of it is sent.
-func (e *Engine) issue(m *mission.Mission, h *mission.Holder) ([]byte, error) {
-	if h.Serial != 0 {
-		return m.Assignment(*h).Append(nil)
+// issue gives the rover's assignment its serial, if it has none, and stores that before a byte of it is sent.
+func (h *handOvers) issue(m *mission.Mission, name codec.Name) ([]byte, error) {
+	if holder := m.Holder(name); holder.Serial != 0 {
+		return m.Assignment(*holder).Append(nil)
 	}
-	before := *h
-	h.Serial = e.nextSerial()
-	assignment := m.Assignment(*h)
-	h.Due = e.now.Add(e.config.Dispatch.Allowance(assignment, e.config.Rules(), e.locate(h.Rover)))
-	content, err := assignment.Append(nil)
+	var notBeforeMS uint64
+	if rover := h.state.Rover(name); rover != nil && rover.Report.Progress.ResultsWaiting > 0 {
+		notBeforeMS = rover.Report.Status.Raw(codec.FieldTime)
+	}
+	issued := m.Clone()
+	issued.Issue(name, h.serials.next(name), h.dueBack(m, name), notBeforeMS)
+	content, err := issued.Assignment(*issued.Holder(name)).Append(nil)
 	if err == nil {
-		err = e.saveMission(m)
+		err = h.queue.save(&issued)
 	}
 	if err != nil {
-		*h = before
 		return nil, err
 	}
-	e.rovers[h.Rover].handOver.dueInherited = false
+	*m, h.rovers[name].dueInherited = issued, false
 	return content, nil
 }
 
-func (e *Engine) handedOver(sent link.Sent) {
-	over := &e.rovers[sent.Peer].handOver
-	if sent.Size.Kind == codec.KindFence {
-		e.fenceHandedOver(sent)
-		return
+// dueBack is when the rover would be overdue if it set off now on its assignment.
+func (h *handOvers) dueBack(m *mission.Mission, rover codec.Name) time.Time {
+	return h.now.Add(h.config.Dispatch.Allowance(m.Assignment(*m.Holder(rover)), h.config.Rules(), h.locate(rover)))
+}
+
+// withdraw stops handing an assignment to the rovers that match. The link's next Poll says whether it may have arrived.
+func (h *handOvers) withdraw(matches func(*mission.Mission, *mission.Holder) bool) (withdrawn []codec.Name) {
+	for name := codec.Name(1); name <= codec.MaxRover; name++ {
+		if m, holder := h.holding(name); holder != nil && h.rovers[name].offered != 0 && matches(m, holder) {
+			h.node.WithdrawOffer(name)
+			withdrawn = append(withdrawn, name)
+		}
 	}
-	m, h := e.holding(sent.Peer)
-	if h == nil || h.Serial != over.offered || h.Confirmed {
-		return // the operator has changed the mission since, or progress has settled it
+	return withdrawn
+}
+
+func (h *handOvers) handle(event link.Event) {
+	switch event := event.(type) {
+	case link.Sent:
+		if event.Size.Kind != codec.KindFence {
+			h.assignmentSent(event)
+		} else if h.fences.sent(event) {
+			h.failed(event.Peer)
+		} else {
+			h.tryAfresh(event.Peer)
+		}
+	case link.Parted:
+		h.conversationEnded(event)
+	case link.Settled:
+		// A rover that answers can be reached again. That is no help if it was declining.
+		if over := &h.rovers[event.Peer]; event.Answered && over.isExhausted() && over.declines == 0 {
+			h.tryAfresh(event.Peer)
+		}
 	}
-	answer := sent.Answer
-	forGood := answer.Declined == codec.TypeNoMemory || answer.Reason == codec.ReasonUnsupported || answer.Serial >= absurdSerial
+}
+
+// assignmentSent takes the outcome of an assignment's hand-over.
+func (h *handOvers) assignmentSent(sent link.Sent) {
+	over, answer := &h.rovers[sent.Peer], sent.Answer
+	m, holder := h.holding(sent.Peer)
+	offered := over.offered
+	over.offered = 0
+	if !holder.Phase().IsOwed() || holder.Serial != offered {
+		return // the operator has changed the mission since, or a Status has settled it
+	}
+	change := mission.NotTake
 	switch {
 	case sent.Answered && answer.Accepted():
-		e.confirm(h)
-		over.rest = backoff{}
-	case answer.Reason == codec.ReasonStaleSerial && !forGood:
-		h.Serial, h.InDoubt = 0, false
-		e.passSerial(sent.Peer, answer.Serial)
-	case forGood && !h.InDoubt && !h.Recalled:
-		m.Unfit |= 1 << sent.Peer
-		e.note(fleet.Note{Notice: &fleet.Notice{Rover: sent.Peer, Text: fmt.Sprintf("cannot take mission %d: %s", m.ID, answer)}})
-		if *h = (mission.Holder{Rover: h.Rover, Replaces: h.Replaces, Recalled: h.Replaces, Due: h.Due}); !h.Recalled {
-			m.Release(sent.Peer)
-		}
-	default:
-		// It stays with a rover that may hold it, and is offered again under the same serial.
-		if h.InDoubt = h.InDoubt || sent.MayHaveArrived; !h.InDoubt && !h.Replaces {
-			m.Release(sent.Peer)
-		}
-		over.rest.extend(e.now)
+		change = mission.Take
+	case !sent.Answered && sent.MayHaveArrived:
+		change = mission.LoseAnswer
+	case sent.Answered:
+		change = h.declined(sent, holder)
 	}
-	e.changed(m)
+	if change == mission.GiveUp {
+		h.tell(sent.Peer, fmt.Sprintf("cannot take mission %d: %s", m.ID, answer))
+	}
+	// A first stale refusal needs no rest: the next serial is past the rover's.
+	if change != mission.Take && (change != mission.RefuseStale || over.declines > 1 || answer.Serial <= offered) {
+		h.failed(sent.Peer)
+	}
+	h.apply(m, sent.Peer, change)
 }
 
-func (e *Engine) fenceHandedOver(sent link.Sent) {
-	over := &e.rovers[sent.Peer].handOver
+// declined says what follows from a rover's turning an assignment down.
+func (h *handOvers) declined(sent link.Sent, holder *mission.Holder) mission.Change {
+	over, answer, phase := &h.rovers[sent.Peer], sent.Answer, holder.Phase()
+	over.declines++
+	if answer.Reason == codec.ReasonStaleSerial {
+		// Such a rover does not hold this assignment, whatever went before.
+		h.serials.pass(sent.Peer, holder.Serial, answer.Serial)
+		if phase != mission.PhaseRecalling && (over.declines > maxStaleRefusals || answer.Serial > lastPassableSerial) {
+			return mission.GiveUp
+		}
+		return mission.RefuseStale
+	}
+	forGood := answer.Declined == codec.TypeNoMemory || answer.Reason == codec.ReasonUnsupported
 	switch {
-	case !sent.Answered || sent.Answer == link.Busy():
-		over.rest.extend(e.now)
-		if over.fenceFailures++; over.fenceFailures == fenceTries {
-			e.note(fleet.Note{Notice: &fleet.Notice{Rover: sent.Peer, Text: "has not taken the fence, so for now only the station checks it"}})
-		}
-	case sent.Answer.Accepted():
-		over.hasFence, over.fenceFailures, over.rest = true, 0, backoff{}
-	default:
-		over.hasFence = true // there is no use in asking again
-		e.note(fleet.Note{Notice: &fleet.Notice{Rover: sent.Peer, Text: fmt.Sprintf(
-			"did not take the fence (%s), so only the station checks it", sent.Answer)}})
+	case phase == mission.PhaseInDoubt || phase == mission.PhaseRecalling:
+		return mission.NotTake // it may be at work, so only its Status or its death can take it off the mission
+	case forGood:
+		return mission.GiveUp
+	case sent.MayHaveArrived && answer != link.Busy():
+		return mission.LoseAnswer
+	case over.declines >= maxDeclines:
+		return mission.GiveUp
+	case sent.MayHaveArrived:
+		return mission.LoseAnswer
 	}
+	return mission.NotTake
 }
 
-func (e *Engine) parted(parted link.Parted) {
-	over := &e.rovers[parted.Peer].handOver
-	if over.opened && !parted.Completed {
-		over.rest.extend(e.now)
-		if m, h := e.holding(parted.Peer); h != nil && h.Serial == 0 && !h.Replaces {
-			m.Release(parted.Peer) // let another rover have it
-		}
+// failed starts a rest, and tells the operator when the tries are used up.
+func (h *handOvers) failed(rover codec.Name) {
+	over := &h.rovers[rover]
+	was := over.isExhausted()
+	over.rest.extend(h.core, longestHandOverRest)
+	if was || !over.isExhausted() {
+		return
 	}
-	over.opened, e.tickAt = false, e.now
+	what := "work"
+	if m, holder := h.holding(rover); holder.Phase() == mission.PhaseRecalling {
+		what = fmt.Sprintf("its recall from mission %d", m.ID)
+	} else if h.fences.isOwed(rover) {
+		what = "the fence"
+	}
+	h.warn(rover, fleet.AlarmMission, fmt.Sprintf("has not taken %s in %d tries. The station tries again once it has rebooted or answered a command", what, maxHandOverTries))
 }
 
-// fenceChanged hands the config's fence to every rover again, and checks the open missions against it.
-func (e *Engine) fenceChanged() {
-	e.planFence()
-	for i := range e.rovers {
-		e.rovers[i].handOver.hasFence = false
+func (h *handOvers) conversationEnded(ended link.Parted) {
+	over := &h.rovers[ended.Peer]
+	if over.opened && !ended.Completed {
+		h.failed(ended.Peer)
+		if m, holder := h.holding(ended.Peer); holder.Phase() == mission.PhaseChosen {
+			m.Apply(ended.Peer, mission.NotTake) // let another rover have it
+		}
 	}
-	for _, m := range e.missions {
-		e.checkFence(m)
-		e.note(fleet.Note{Mission: m})
-	}
+	over.opened, over.offered, h.tickAt = false, 0, h.now
 }

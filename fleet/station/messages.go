@@ -1,7 +1,6 @@
 package station
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
+// message is a Message for a rover, in the outbox.
 type message struct {
 	fleet.Message
 	request link.RequestID
@@ -18,68 +18,59 @@ type message struct {
 	sent    bool
 }
 
-// SendMessage queues a Message to a rover.
-func (e *Engine) SendMessage(rover codec.Name, data []byte) (fleet.Message, error) {
-	e.lock()
-	defer e.mu.Unlock()
-	if err := e.checkRoom(rover); err != nil {
+// sendMessage queues a Message to a rover.
+func (o *outbox) sendMessage(rover codec.Name, data []byte) (fleet.Message, error) {
+	if err := o.checkRoom(rover); err != nil {
 		return fleet.Message{}, err
 	}
-	request, err := e.node.Message(rover, data)
+	request, err := o.node.Message(rover, data)
 	if err != nil {
 		return fleet.Message{}, invalid(err)
 	}
 	m := &message{
 		Message: fleet.Message{ID: uint64(request), Rover: rover, Data: slices.Clone(data)},
-		request: request, expires: e.now.Add(e.defaultExpiry()),
+		request: request, expires: o.now.Add(o.defaultExpiry()),
 	}
-	o := &e.outbox
 	if len(o.messages) >= maxInFlight {
 		oldest := slices.IndexFunc(o.messages, func(m *message) bool { return !m.State.InFlight() })
 		o.messages = slices.Delete(o.messages, oldest, oldest+1)
 	}
 	o.messages, o.expiry = append(o.messages, m), earliest(o.expiry, m.expires)
-	e.setMessageState(m, fleet.Sending)
-	e.hurry()
+	o.setMessageState(m, fleet.Sending)
+	o.hurry()
 	return m.Message, nil
 }
 
-// AwaitMessage returns a Message once it is no longer in flight, or as it stands when ctx ends.
-func (e *Engine) AwaitMessage(ctx context.Context, id uint64) (outcome fleet.Message, err error) {
-	e.await(ctx, func() bool {
-		i := slices.IndexFunc(e.outbox.messages, func(m *message) bool { return m.ID == id })
-		if i < 0 {
-			err = invalid(fmt.Errorf("message %d is not in the outbox", id))
-			return true
-		}
-		outcome = e.outbox.messages[i].Message
-		return !outcome.State.InFlight()
-	})
-	return outcome, err
+// message finds a Message by the ID that sendMessage gave it.
+func (o *outbox) message(id uint64) (fleet.Message, error) {
+	if i := slices.IndexFunc(o.messages, func(m *message) bool { return m.ID == id }); i >= 0 {
+		return o.messages[i].Message, nil
+	}
+	return fleet.Message{}, invalid(fmt.Errorf("message %d is not in the outbox", id))
 }
 
-func (e *Engine) setMessageState(m *message, state fleet.CommandState) {
+func (o *outbox) setMessageState(m *message, state fleet.CommandState) {
 	m.State = state
-	e.note(fleet.Note{Message: &m.Message})
-	e.outbox.announce()
+	o.note(fleet.Note{Message: &m.Message})
+	o.announce()
 }
 
-func (e *Engine) messageSettled(m *message, event link.Settled) {
+func (o *outbox) messageSettled(m *message, event link.Settled) {
 	switch {
 	case !event.Answered:
-		e.giveUpMessage(m)
+		o.giveUpMessage(m)
 	case event.Answer.Accepted():
-		e.setMessageState(m, fleet.Acknowledged)
+		o.setMessageState(m, fleet.Acknowledged)
 	default:
-		e.setMessageState(m, fleet.Refused)
+		o.setMessageState(m, fleet.Refused)
 	}
 }
 
-func (e *Engine) giveUpMessage(m *message) {
-	e.node.Withdraw(m.request)
+func (o *outbox) giveUpMessage(m *message) {
+	o.node.Withdraw(m.request)
 	if m.sent {
-		e.setMessageState(m, fleet.Unconfirmed)
+		o.setMessageState(m, fleet.Unconfirmed)
 	} else {
-		e.setMessageState(m, fleet.Expired)
+		o.setMessageState(m, fleet.Expired)
 	}
 }

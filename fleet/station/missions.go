@@ -7,168 +7,218 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
-// maxOpenMissions bounds the queue, well above real use.
-const maxOpenMissions = 10_000
+const (
+	// maxOpenMissions bounds the queue, well above real use.
+	maxOpenMissions = 10_000
+	// searchedMissions is how many of the latest missions are searched for the work that a rover turns out to hold.
+	searchedMissions = 500
+	// restatedMissions is how many missions a capture file starts with, beside the open ones, and so the console shows.
+	restatedMissions = 100
 
-// Submit checks plans and queues them: all, or none.
-func (e *Engine) Submit(plans []mission.Plan) ([]mission.Mission, error) {
-	e.lock()
-	defer e.mu.Unlock()
+	remarkFenceBlocked = "waits to be amended: a task is outside the fence as it now is"
+)
+
+// missionQueue holds the open missions, and keeps the store and the fleet's state up to date with them.
+//
+// Invariants:
+//   - A change by the operator counts only once it is stored.
+//   - A change that the rovers would tell us again counts at once, and is stored as soon as the store works.
+//   - What is stored is how the mission would have to be taken after a crash.
+type missionQueue struct {
+	*core
+	open    []*mission.Mission // by ID
+	unsaved map[uint32]*mission.Mission
+	// fenceBlocked has the missions with a task outside a fence that has changed since they were queued.
+	fenceBlocked map[uint32]bool
+}
+
+// load replaces the queue with the missions that the store has open.
+func (q *missionQueue) load(stored []mission.Mission) {
+	q.open, q.unsaved, q.fenceBlocked = nil, map[uint32]*mission.Mission{}, map[uint32]bool{}
+	for i := range stored {
+		m := new(missionShifted(stored[i], -q.offset))
+		m.RecordHolders()
+		q.open = append(q.open, m)
+		q.checkFence(m)
+	}
+}
+
+// submit checks plans and queues them: all, or none.
+func (q *missionQueue) submit(plans []mission.Plan) ([]mission.Mission, error) {
 	if len(plans) == 0 {
 		return nil, invalid(errors.New("there is no mission to submit"))
 	}
-	if len(e.missions)+len(plans) > maxOpenMissions {
-		return nil, fmt.Errorf("%d missions are open, and the limit is %d: cancel some, or wait", len(e.missions), maxOpenMissions)
+	if len(q.open)+len(plans) > maxOpenMissions {
+		return nil, fmt.Errorf("%d missions are open, and the limit is %d: cancel some, or wait", len(q.open), maxOpenMissions)
 	}
 	var missions []mission.Mission
 	for _, plan := range plans {
-		checked, err := e.config.Rules().Check(plan)
+		checked, err := q.config.Rules().Check(plan)
 		if err != nil {
 			return nil, invalid(err)
 		}
-		missions = append(missions, mission.New(checked, e.timeOfDay()))
+		missions = append(missions, mission.New(checked, q.timeOfDay()))
 	}
-	if err := e.withStore(func(s *store.Store) (err error) {
+	if err := q.withStore(func(s *store.Store) (err error) {
 		missions, err = s.AddMissions(missions)
 		return err
 	}); err != nil {
 		return nil, err
 	}
 	for _, m := range missions {
-		e.adopt(new(m.Clone()))
+		q.stored(new(m.Clone()))
 	}
-	e.hurry()
+	q.hurry()
 	return missions, nil
 }
 
-// Amend gives a mission a new plan, under a new revision.
-func (e *Engine) Amend(id uint32, plan mission.Plan) (mission.Mission, error) {
-	return e.operate(id, func(m *mission.Mission) error {
-		checked, err := e.config.Rules().Check(plan)
-		if err != nil {
-			return err
-		}
-		return m.Amend(checked, e.now)
-	})
-}
-
-// Cancel takes a mission out of the queue, and recalls its rovers.
-func (e *Engine) Cancel(id uint32) (mission.Mission, error) {
-	return e.operate(id, func(m *mission.Mission) error { return m.Cancel(e.now) })
-}
-
-// Requeue queues a mission again under a new revision, as mission.Mission.Requeue says.
-func (e *Engine) Requeue(id uint32) (mission.Mission, error) {
-	return e.operate(id, func(m *mission.Mission) error { return m.Requeue(e.config.Experiments, e.now) })
-}
-
-// Missions lists every mission, by ID.
-func (e *Engine) Missions() (missions []mission.Mission, err error) {
-	db, err := e.store()
-	if db == nil {
-		return nil, err
-	}
-	if missions, err = db.Missions(); err != nil {
-		return nil, err
-	}
-	e.lock()
-	defer e.mu.Unlock()
-	for i := range missions {
-		if m := e.mission(missions[i].ID); m != nil {
-			missions[i] = e.missionByDay(*m)
-		}
-	}
-	return missions, nil
-}
-
-// operate makes the operator's change, which counts only if it is stored.
-func (e *Engine) operate(id uint32, change func(*mission.Mission) error) (mission.Mission, error) {
-	e.lock()
-	defer e.mu.Unlock()
-	m, err := e.copyOfMission(id)
+// tryChange makes a change of the operator's to a copy of a mission, and returns the copy.
+func (q *missionQueue) tryChange(id uint32, change func(*mission.Mission) error) (mission.Mission, error) {
+	m, err := q.copyOf(id)
 	if errors.Is(err, store.ErrNotFound) {
 		return m, invalid(fmt.Errorf("there is no mission %d: `roverdeck mission list` shows them", id))
 	} else if err != nil {
 		return m, err
 	}
-	if err := change(&m); err != nil {
-		return m, invalid(err)
-	}
-	if err := e.saveMission(&m); err != nil {
-		return m, err
-	}
-	e.adopt(new(m.Clone()))
-	for _, h := range m.Holders {
-		e.rovers[h.Rover].handOver.rest = backoff{}
-	}
-	e.hurry()
-	return e.missionByDay(m), nil
+	err = change(&m)
+	return m, invalid(err)
 }
 
-func (e *Engine) copyOfMission(id uint32) (m mission.Mission, err error) {
-	if known := cmp.Or(e.mission(id), e.unsaved[id]); known != nil {
+// copyOf returns a mission, open or closed, or store.ErrNotFound.
+func (q *missionQueue) copyOf(id uint32) (m mission.Mission, err error) {
+	if known := cmp.Or(q.find(id), q.unsaved[id]); known != nil {
 		return known.Clone(), nil
 	}
-	err = e.readStore(func(s *store.Store) (err error) {
+	err = q.readStore(func(s *store.Store) (err error) {
 		m, err = s.Mission(id)
 		return err
 	})
 	return m, err
 }
 
-func (e *Engine) findMission(id uint32) (int, bool) {
-	return slices.BinarySearchFunc(e.missions, id, func(m *mission.Mission, id uint32) int { return cmp.Compare(m.ID, id) })
+func (q *missionQueue) index(id uint32) (int, bool) {
+	return slices.BinarySearchFunc(q.open, id, func(m *mission.Mission, id uint32) int { return cmp.Compare(m.ID, id) })
 }
 
-func (e *Engine) mission(id uint32) *mission.Mission {
-	if i, open := e.findMission(id); open {
-		return e.missions[i]
+// find returns an open mission, or nil.
+func (q *missionQueue) find(id uint32) *mission.Mission {
+	if i, open := q.index(id); open {
+		return q.open[i]
 	}
 	return nil
 }
 
-// adopt makes m the mission's present state. One that is closed leaves at the next review.
-func (e *Engine) adopt(m *mission.Mission) {
-	if i, open := e.findMission(m.ID); open {
-		e.missions[i] = m
-	} else {
-		e.missions = slices.Insert(e.missions, i, m)
+// findIssued finds the mission for which a rover was offered the assignment that its Status names. It may find none.
+func (q *missionQueue) findIssued(rover codec.Name, serial uint32) (*mission.Mission, mission.Issued, error) {
+	candidates := slices.AppendSeq(slices.Clone(q.open), maps.Values(q.unsaved))
+	if err := q.readStore(func(s *store.Store) error {
+		recent, err := s.RecentMissions(searchedMissions)
+		for i := range recent {
+			candidates = append(candidates, &recent[i])
+		}
+		return err
+	}); err != nil {
+		return nil, mission.Issued{}, err
 	}
-	e.checkFence(m)
-	e.note(fleet.Note{Mission: m})
+	for _, m := range candidates {
+		if issued, found := m.FindIssued(rover, serial); found {
+			return m, issued, nil
+		}
+	}
+	return nil, mission.Issued{}, nil
+}
+
+// adopt makes m the mission's present state, and returns it. One that is closed leaves at the next review.
+func (q *missionQueue) adopt(m *mission.Mission) *mission.Mission {
+	if i, open := q.index(m.ID); open {
+		q.open[i] = m
+	} else {
+		q.open = slices.Insert(q.open, i, m)
+	}
+	q.checkFence(m)
+	return m
+}
+
+// stored adopts and notes a mission that has just been stored.
+func (q *missionQueue) stored(m *mission.Mission) {
+	delete(q.unsaved, m.ID)
+	q.note(fleet.Note{Mission: q.adopt(m)})
 }
 
 // changed follows a change that the station has made to an open mission by itself.
-func (e *Engine) changed(m *mission.Mission) {
-	m.Refresh(e.now)
-	if e.disk.databaseTrouble != "" || e.saveMission(m) != nil {
-		e.unsaved[m.ID] = m
+func (q *missionQueue) changed(m *mission.Mission) {
+	m.Refresh(q.now)
+	if q.disk.databaseTrouble != "" || q.save(m) != nil {
+		q.unsaved[m.ID] = m
 	}
-	e.note(fleet.Note{Mission: m})
+	q.note(fleet.Note{Mission: m})
 }
 
-// saveMission stores the mission as it would have to be taken after a crash.
-func (e *Engine) saveMission(m *mission.Mission) error {
-	err := e.withStore(func(s *store.Store) error { return s.SaveMission(e.missionByDay(m.Interrupted(e.now))) })
+// forStore is the mission as it would have to be taken after a crash, with its times as times of day.
+func (q *missionQueue) forStore(m *mission.Mission) mission.Mission {
+	return missionShifted(m.Interrupted(q.now), q.offset)
+}
+
+func (q *missionQueue) save(m *mission.Mission) error {
+	err := q.withStore(func(s *store.Store) error { return s.SaveMission(q.forStore(m)) })
 	if err == nil {
-		delete(e.unsaved, m.ID)
+		delete(q.unsaved, m.ID)
 	}
 	return err
 }
 
-func (e *Engine) saveUnsaved() {
-	if e.setup.Store == nil {
-		return
+// saveUnsaved stores the missions that changed while the store was failing. It stops at the first failure.
+func (q *missionQueue) saveUnsaved() bool {
+	return !slices.ContainsFunc(slices.Sorted(maps.Keys(q.unsaved)), func(id uint32) bool { return q.save(q.unsaved[id]) != nil })
+}
+
+func (q *missionQueue) dropClosed() { q.open = slices.DeleteFunc(q.open, (*mission.Mission).Closed) }
+
+func (q *missionQueue) isFenceBlocked(m *mission.Mission) bool { return q.fenceBlocked[m.ID] }
+
+// checkFence keeps a mission from being handed out while one of its tasks is outside the fence.
+func (q *missionQueue) checkFence(m *mission.Mission) {
+	delete(q.fenceBlocked, m.ID)
+	outside := func(task mission.Task) bool { return !q.config.Fence.Contains(task.Site) }
+	if !m.State.Over() && !m.Plan.OutsideFence && slices.ContainsFunc(m.Plan.Tasks, outside) {
+		q.fenceBlocked[m.ID] = true
+		if m.Vacancies() > 0 {
+			m.Remark = remarkFenceBlocked
+		}
+	} else if m.Remark == remarkFenceBlocked {
+		m.Remark = ""
 	}
-	for _, id := range slices.Sorted(maps.Keys(e.unsaved)) {
-		if e.saveMission(e.unsaved[id]) != nil {
-			return
+}
+
+// fenceChanged checks the open missions against the fence as it now is.
+func (q *missionQueue) fenceChanged() {
+	for _, m := range q.open {
+		q.checkFence(m)
+		q.note(fleet.Note{Mission: m})
+	}
+}
+
+// restate repeats the open missions and the latest of the rest, for a run or a capture file that is starting.
+func (q *missionQueue) restate() {
+	var recent []mission.Mission
+	if err := q.readStore(func(s *store.Store) (err error) {
+		recent, err = s.RecentMissions(restatedMissions)
+		return err
+	}); err != nil {
+		q.noteDatabase(err)
+	}
+	for i := range recent {
+		if q.find(recent[i].ID) == nil {
+			q.note(fleet.Note{Restated: true, Mission: &recent[i]})
 		}
 	}
-	e.saveUnsavedCommands()
+	for _, m := range q.open {
+		q.note(fleet.Note{Restated: true, Mission: m})
+	}
 }

@@ -1,7 +1,6 @@
 package station
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,77 +19,154 @@ const (
 	maxInFlightEach = 32
 )
 
-// outbox holds the commands and messages in flight, and the latest that are not.
+// outbox delivers commands and Messages, and keeps the latest that are no longer in flight.
+//
+// Invariants:
+//   - A command changes state only through setState, which notes it and stores it.
+//   - A command is stored from its first transmission, and no later run sends it. Only the fleet hold outlives a run.
+//   - Nothing is transmitted after it has expired.
+//   - A rover has at most one current command that is Acknowledged: the one that it is known to be carrying out.
 type outbox struct {
-	commands []*command
+	*core
+	serials *serials
+	// onChange is told of each new state of a command.
+	onChange func(*command)
+
+	commands []*command // oldest first
 	messages []*message
 	// expiry is no later than the first that anything in flight expires.
 	expiry time.Time
-	// changed is closed and replaced whenever something stops being in flight.
+	// changed is closed and replaced whenever something that a caller may wait for has happened.
 	changed chan struct{}
+	// storeLater leaves the commands that change to saveUnsaved, so that the disk does not delay a fleet hold.
+	storeLater bool
 }
 
 type command struct {
 	fleet.Command
-	request link.RequestID
-	unsaved bool
+	request  link.RequestID // zero for one of the fleet hold, which makes its own requests
+	unsaved  bool
+	evidence evidence
 }
 
-// Send queues one command for each rover, or for none.
-func (e *Engine) Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error) {
-	e.lock()
-	defer e.mu.Unlock()
-	wire, err := order.Wire(e.timeOfDay())
+// isStanding reports whether the command belongs to a fleet hold. Only those do not expire.
+func (c *command) isStanding() bool { return c.Expires.IsZero() }
+
+// isCurrent reports whether the rover is known to have taken the command, and not yet to have finished it.
+func (c *command) isCurrent() bool { return c.State == fleet.Acknowledged && !c.Order.IsAction() }
+
+func (o *outbox) part() part {
+	return part{handle: o.handle}
+}
+
+// load puts the commands of earlier runs before this run's. One that was in flight is unconfirmed.
+func (o *outbox) load(stored []fleet.Command) {
+	var earlier []*command
+	for i := range stored {
+		c := &command{Command: commandByDay(stored[i], -o.offset)}
+		if c.State.InFlight() {
+			c.State, c.Reason, c.unsaved = fleet.Unconfirmed, "the station stopped before an answer came", true
+		}
+		if o.find(c.Serial) == nil && c.Rover.IsRover() {
+			earlier = append(earlier, c)
+		}
+	}
+	o.commands = append(earlier, o.commands...)
+	// A crash, or a restored backup, can leave a command stored as current that a later one has replaced.
+	var replaced [codec.MaxRover + 1]bool
+	for _, c := range slices.Backward(o.commands) {
+		if c.isCurrent() && replaced[c.Rover] {
+			c.State, c.unsaved = fleet.Superseded, true
+		}
+		replaced[c.Rover] = replaced[c.Rover] || (c.State.Taken() && !c.Order.IsAction())
+	}
+}
+
+// send checks an order, and queues a command for each rover or for none.
+func (o *outbox) send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error) {
+	wire, err := order.Wire(o.timeOfDay())
 	if err != nil {
 		return nil, invalid(err)
 	}
-	if wire.HasLocation && !order.OutsideFence && !e.config.Fence.Contains(wire.Location) {
+	if wire.HasLocation && !order.OutsideFence && !o.config.Fence.Contains(wire.Location) {
 		return nil, invalid(fmt.Errorf("%s is outside the fence: allow that explicitly (--outside-fence) to send it", wire.Location))
 	}
 	rovers = slices.Compact(slices.Sorted(slices.Values(rovers)))
-	if err := e.checkRoom(rovers...); err != nil {
+	if err := o.checkRoom(rovers...); err != nil {
 		return nil, err
 	}
-	expires := e.now.Add(e.defaultExpiry())
+	return o.queue(rovers, order)
+}
+
+// queue hands the link a command for each rover. The order must have been checked.
+func (o *outbox) queue(rovers []codec.Name, order fleet.Order) (queued []fleet.Command, _ error) {
+	expires := o.now.Add(o.defaultExpiry())
 	if order.ExpireMS > 0 {
-		expires = e.now.Add(time.Duration(order.ExpireMS) * time.Millisecond)
+		expires = o.now.Add(time.Duration(order.ExpireMS) * time.Millisecond)
 	}
-	defer e.hurry()
-	var queued []fleet.Command
+	defer o.hurry()
 	for _, rover := range rovers {
-		wire.Serial = e.nextSerial()
+		wire, err := o.forRoverClock(rover, order).Wire(o.timeOfDay())
+		if err != nil {
+			return queued, invalid(err)
+		}
+		wire.Serial = o.serials.next(rover)
 		c := &command{Command: fleet.Command{
-			Serial: wire.Serial, Rover: rover, Summary: fleet.Describe(wire), Order: order, Issued: e.now, Expires: expires,
+			Serial: wire.Serial, Rover: rover, Summary: fleet.Describe(wire), Order: order, Issued: o.now, Expires: expires,
 		}}
-		if c.request, err = e.node.Command(rover, wire); err != nil {
+		if c.request, err = o.node.Command(rover, wire); err != nil {
 			return queued, fmt.Errorf("rover %d: %w", rover, err)
 		}
-		e.outbox.commands = append(e.outbox.commands, c)
-		e.outbox.expiry = earliest(e.outbox.expiry, expires)
-		e.setState(c, fleet.Queued, "")
-		queued = append(queued, commandByDay(c.Command, e.offset))
+		o.add(c)
+		queued = append(queued, commandByDay(c.Command, o.offset))
 	}
-	e.outbox.forgetOld()
 	return queued, nil
 }
 
-func (e *Engine) checkRoom(rovers ...codec.Name) error {
+// forRoverClock turns a wait until a time into a wait for a duration, unless the rover's clock is known to be right.
+func (o *outbox) forRoverClock(name codec.Name, order fleet.Order) fleet.Order {
+	const tolerance, longestWaitMS = 2 * time.Second, 1<<32 - 1
+	if order.Until.IsZero() {
+		return order
+	}
+	if rover := o.state.Rover(name); rover != nil && rover.State == fleet.Live && rover.HasClockError && rover.ClockError.Abs() <= tolerance {
+		return order
+	}
+	waitMS := max(order.Until.Sub(o.timeOfDay()).Milliseconds(), 1)
+	if waitMS > longestWaitMS {
+		o.tell(name, "goes by its own clock for a wait of over 49 days, and that clock is not known to be right")
+		return order
+	}
+	order.Until, order.ForMS = time.Time{}, &waitMS
+	return order
+}
+
+// add puts a new command in the outbox, as queued.
+func (o *outbox) add(c *command) {
+	o.commands = append(o.commands, c)
+	o.expiry = earliest(o.expiry, c.Expires)
+	o.setState(c, fleet.Queued, "")
+	o.forgetOld()
+}
+
+// checkRoom says why one more command or Message for each of these rovers cannot be taken, if it cannot.
+func (o *outbox) checkRoom(rovers ...codec.Name) error {
 	var inFlight [codec.Everyone]int
 	total := 0
-	for _, c := range e.outbox.commands {
+	for _, c := range o.commands {
 		if c.State.InFlight() {
 			inFlight[c.Rover]++
 			total++
 		}
 	}
-	for _, m := range e.outbox.messages {
+	for _, m := range o.messages {
 		if m.State.InFlight() {
 			inFlight[m.Rover]++
 			total++
 		}
 	}
 	switch {
-	case e.stopped:
+	case o.stopped:
 		return errStopped
 	case len(rovers) == 0:
 		return invalid(errors.New("no rover is named"))
@@ -108,75 +184,76 @@ func (e *Engine) checkRoom(rovers ...codec.Name) error {
 	return nil
 }
 
-// forgetOld keeps an acknowledged command longest, since it may yet be done.
+// forgetOld drops the oldest finished commands past maxFinished. It keeps each rover's current one.
 func (o *outbox) forgetOld() {
-	for _, keep := range []fleet.CommandState{fleet.Acknowledged, ""} {
-		excess := len(o.commands) - maxFinished
-		for _, c := range o.commands {
-			if c.State.InFlight() {
-				excess--
-			}
+	excess := len(o.commands) - maxFinished
+	for _, c := range o.commands {
+		if c.State.InFlight() {
+			excess--
 		}
-		o.commands = slices.DeleteFunc(o.commands, func(c *command) bool {
-			forget := excess > 0 && !c.State.InFlight() && c.State != keep
-			if forget {
-				excess--
-			}
-			return forget
-		})
 	}
+	o.commands = slices.DeleteFunc(o.commands, func(c *command) bool {
+		forget := excess > 0 && !c.State.InFlight() && !c.isCurrent()
+		if forget {
+			excess--
+		}
+		return forget
+	})
 }
 
-// CancelCommand stops a command that is in flight. One that was already sent is then unconfirmed, not cancelled.
-func (e *Engine) CancelCommand(serial uint64) error {
-	e.lock()
-	defer e.mu.Unlock()
-	c, err := e.outbox.command(serial)
-	if err != nil {
-		return err
+// find returns the command with this serial, or nil.
+func (o *outbox) find(serial uint64) *command {
+	if i := slices.IndexFunc(o.commands, func(c *command) bool { return c.Serial == serial }); i >= 0 {
+		return o.commands[i]
 	}
-	if !c.State.InFlight() {
-		return invalid(fmt.Errorf("the command is already %s", c.State))
-	}
-	e.giveUp(c, fleet.Cancelled, "cancelled by the operator")
-	e.hurry()
 	return nil
 }
 
-// AwaitCommand returns a command once it is no longer in flight, or as it stands when ctx ends.
-func (e *Engine) AwaitCommand(ctx context.Context, serial uint64) (outcome fleet.Command, err error) {
-	e.await(ctx, func() bool {
-		var c *command
-		if c, err = e.outbox.command(serial); err == nil {
-			outcome = commandByDay(c.Command, e.offset)
-		}
-		return err != nil || !outcome.State.InFlight()
-	})
-	return outcome, err
-}
-
-func (e *Engine) await(ctx context.Context, over func() bool) {
-	for {
-		e.lock()
-		done, changed := over(), e.outbox.changed
-		e.mu.Unlock()
-		if done || ctx.Err() != nil {
-			return
-		}
-		select {
-		case <-changed:
-		case <-ctx.Done():
-		}
-	}
-}
-
+// command is find for a serial that the operator has given.
 func (o *outbox) command(serial uint64) (*command, error) {
-	if i := slices.IndexFunc(o.commands, func(c *command) bool { return c.Serial == serial }); i >= 0 {
-		return o.commands[i], nil
+	if c := o.find(serial); c != nil {
+		return c, nil
 	}
 	return nil, invalid(fmt.Errorf("command %d is not in the outbox", serial))
 }
 
+// hasInFlight reports whether the station is trying to deliver any command to the rover, apart from the fleet hold.
+func (o *outbox) hasInFlight(rover codec.Name) bool {
+	return slices.ContainsFunc(o.commands, func(c *command) bool { return c.Rover == rover && c.State.InFlight() && !c.isStanding() })
+}
+
+// hasTakenLater reports whether the rover is known to have taken a command with a later serial.
+func (o *outbox) hasTakenLater(rover codec.Name, serial uint64) bool {
+	return slices.ContainsFunc(o.commands, func(c *command) bool {
+		return c.Rover == rover && c.Serial > serial && c.State.Taken() && !c.Order.IsAction()
+	})
+}
+
+// current returns the command that the rover is known to be carrying out, or nil.
+func (o *outbox) current(rover codec.Name) *command {
+	if i := slices.IndexFunc(o.commands, func(c *command) bool { return c.Rover == rover && c.isCurrent() }); i >= 0 {
+		return o.commands[i]
+	}
+	return nil
+}
+
+// cancel is the operator's stopping a command that is in flight.
+func (o *outbox) cancel(serial uint64) error {
+	c, err := o.command(serial)
+	switch {
+	case err != nil:
+		return err
+	case !c.State.InFlight():
+		return invalid(fmt.Errorf("the command is already %s", c.State))
+	case c.isStanding():
+		return invalid(errors.New("the command is part of the fleet hold: end that with `send all resume`, or retire the rover"))
+	}
+	o.giveUp(c, fleet.Cancelled, "cancelled by the operator")
+	o.hurry()
+	return nil
+}
+
+// announce wakes the callers that wait for an outcome.
 func (o *outbox) announce() {
 	close(o.changed)
 	o.changed = make(chan struct{})
@@ -184,84 +261,95 @@ func (o *outbox) announce() {
 
 // setState stores a command from the moment that it is sent, and not before. So no crash and no full disk
 // can leave one stored as never sent that was. If storing fails it still goes: holding a rover must work.
-func (e *Engine) setState(c *command, state fleet.CommandState, reason string) {
+func (o *outbox) setState(c *command, state fleet.CommandState, reason string) {
 	changed := c.State != state
 	c.State, c.Reason = state, reason
 	if changed && state != fleet.Queued {
-		// While the store fails, each try could cost the radio time. They are left to retryDisk.
-		c.unsaved = e.disk.databaseTrouble != "" || !e.saveCommand(c)
+		// While the store fails, each try could cost the radio time. They are left to saveUnsaved.
+		c.unsaved = o.storeLater || o.disk.databaseTrouble != "" || !o.save(c)
 	}
-	e.note(fleet.Note{Command: &c.Command})
+	o.note(fleet.Note{Command: &c.Command})
 	if !state.InFlight() {
-		e.outbox.announce()
+		o.announce()
+	}
+	if changed {
+		o.onChange(c)
 	}
 }
 
-func (e *Engine) saveCommand(c *command) bool {
-	c.unsaved = e.withStore(func(s *store.Store) error { return s.SaveCommand(commandByDay(c.Command, e.offset)) }) != nil
+// withoutStoring calls change, and leaves the commands that it changes to be stored a few seconds later.
+func (o *outbox) withoutStoring(change func()) {
+	o.storeLater = true
+	change()
+	o.storeLater = false
+}
+
+func (o *outbox) save(c *command) bool {
+	c.unsaved = o.withStore(func(s *store.Store) error { return s.SaveCommand(commandByDay(c.Command, o.offset)) }) != nil
 	return !c.unsaved
 }
 
+// saveUnsaved stores the commands whose changes are not stored yet. It stops at the first failure.
+func (o *outbox) saveUnsaved() bool {
+	return !slices.ContainsFunc(o.commands, func(c *command) bool { return c.unsaved && !o.save(c) })
+}
+
 // giveUp ends a command in flight: as neverSent if that is so, or else as unconfirmed.
-func (e *Engine) giveUp(c *command, neverSent fleet.CommandState, why string) {
-	e.node.Withdraw(c.request)
+func (o *outbox) giveUp(c *command, neverSent fleet.CommandState, why string) {
+	o.node.Withdraw(c.request)
 	if c.State == fleet.Queued {
-		e.setState(c, neverSent, why+" before it was sent")
+		o.setState(c, neverSent, why+" before it was sent")
 	} else {
-		e.setState(c, fleet.Unconfirmed, why+" after it was sent, so it may have run")
+		o.setState(c, fleet.Unconfirmed, why+" after it was sent, so it may have run")
 	}
 }
 
-// expire must run before the link may transmit, so that nothing goes out late.
-func (e *Engine) expire() {
-	o := &e.outbox
-	if o.expiry.IsZero() || e.now.Before(o.expiry) {
+// cancelAll ends every command in flight that matches.
+func (o *outbox) cancelAll(why string, matches func(*command) bool) {
+	for _, c := range slices.Clone(o.commands) {
+		if c.State.InFlight() && matches(c) {
+			o.giveUp(c, fleet.Cancelled, why)
+		}
+	}
+}
+
+// expire ends what has run out of time. It must run before the link may transmit, so that nothing goes out late.
+func (o *outbox) expire() {
+	if o.expiry.IsZero() || o.now.Before(o.expiry) {
 		return
 	}
 	o.expiry = time.Time{}
 	isDue := func(expires time.Time) bool {
-		if e.now.Before(expires) {
+		if o.now.Before(expires) {
 			o.expiry = earliest(o.expiry, expires)
 		}
-		return !e.now.Before(expires)
+		return !o.now.Before(expires)
 	}
-	for _, c := range o.commands {
-		if c.State.InFlight() && isDue(c.Expires) {
-			e.giveUp(c, fleet.Expired, "time ran out")
+	for _, c := range slices.Clone(o.commands) {
+		if c.State.InFlight() && !c.isStanding() && isDue(c.Expires) {
+			o.giveUp(c, fleet.Expired, "time ran out")
 		}
 	}
 	for _, m := range o.messages {
 		if m.State.InFlight() && isDue(m.expires) {
-			e.giveUpMessage(m)
+			o.giveUpMessage(m)
 		}
 	}
 }
 
-func (e *Engine) abandonOutbox() {
-	for _, c := range e.outbox.commands {
-		if c.State.InFlight() {
-			e.giveUp(c, fleet.Cancelled, "the station stopped")
-		}
-	}
-	for _, m := range e.outbox.messages {
+// abandon gives all that is in flight its honest outcome, at the end of the run.
+func (o *outbox) abandon() {
+	o.cancelAll("the station stopped", func(*command) bool { return true })
+	for _, m := range o.messages {
 		if m.State.InFlight() {
-			e.giveUpMessage(m)
+			o.giveUpMessage(m)
 		}
 	}
 }
 
-// restateCommands repeats the outbox, for a run or a capture file that is starting.
-func (e *Engine) restateCommands() {
-	for _, c := range e.outbox.commands {
-		e.note(fleet.Note{Restated: true, Command: &c.Command})
-	}
-}
-
-// saveUnsavedCommands stores the commands that changed while the database was failing.
-func (e *Engine) saveUnsavedCommands() {
-	for _, c := range e.outbox.commands {
-		if c.unsaved && !e.saveCommand(c) {
-			return
-		}
+// restate repeats the commands, for a run or a capture file that is starting.
+func (o *outbox) restate() {
+	for _, c := range o.commands {
+		o.note(fleet.Note{Restated: true, Command: &c.Command})
 	}
 }

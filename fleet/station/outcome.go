@@ -1,17 +1,39 @@
 package station
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// absurdSerial and those above it come from a fault, such as erased flash. Passing one could use the serials up.
-const absurdSerial = 1 << 63
+// Why a command is superseded, when it is not by one of this station's.
+const (
+	replacedByOther = "the rover has taken a command that this station did not send"
+	lostWithMemory  = "the rover has lost its memory"
+)
+
+// handle follows the link's events about the requests that the outbox has made.
+func (o *outbox) handle(event link.Event) {
+	switch event := event.(type) {
+	case link.Transmitted:
+		switch c, m := o.inFlight(event.Request); {
+		case c != nil:
+			c.Tries = event.Try
+			o.setState(c, fleet.Sending, "")
+		case m != nil:
+			m.sent = true
+		}
+	case link.Settled:
+		switch c, m := o.inFlight(event.Request); {
+		case c != nil:
+			o.settled(c, event)
+		case m != nil:
+			o.messageSettled(m, event)
+		}
+	}
+}
 
 func (o *outbox) inFlight(request link.RequestID) (c *command, m *message) {
 	if i := slices.IndexFunc(o.commands, func(c *command) bool { return c.request == request && c.State.InFlight() }); i >= 0 {
@@ -23,69 +45,92 @@ func (o *outbox) inFlight(request link.RequestID) (c *command, m *message) {
 	return c, m
 }
 
-func (e *Engine) transmitted(event link.Transmitted) {
-	switch c, m := e.outbox.inFlight(event.Request); {
-	case c != nil:
-		c.Tries = event.Try
-		e.setState(c, fleet.Sending, "")
-	case m != nil:
-		m.sent = true
-	}
-}
-
-func (e *Engine) settled(event link.Settled) {
-	c, m := e.outbox.inFlight(event.Request)
+func (o *outbox) settled(c *command, event link.Settled) {
 	switch {
-	case m != nil:
-		e.messageSettled(m, event)
-	case c == nil:
 	case !event.Answered:
-		e.giveUp(c, fleet.Expired, "no answer came")
+		o.giveUp(c, fleet.Expired, "no answer came")
 	case event.Answer.Accepted():
-		e.acknowledge(c)
-	case event.Answer.Reason == codec.ReasonStaleSerial && event.Answer.Serial >= absurdSerial:
-		why := fmt.Sprintf("holds the serial %#x, which nothing can follow: its storage must be reset", event.Answer.Serial)
-		e.setState(c, fleet.Refused, "it "+why)
-		e.note(fleet.Note{Notice: &fleet.Notice{Rover: c.Rover, Alarm: "serial", Text: why}})
+		o.acknowledge(c)
 	case event.Answer.Reason == codec.ReasonStaleSerial:
-		e.setState(c, fleet.Refused, "stale serial: the station's serials are now past the rover's, so send it again")
-		e.passSerial(c.Rover, event.Answer.Serial)
+		o.refusedAsStale(c, event.Answer.Serial)
 	default:
-		e.setState(c, fleet.Refused, event.Answer.String())
+		o.setState(c, fleet.Refused, event.Answer.String())
 	}
 }
 
-func (e *Engine) acknowledge(taken *command) {
-	e.node.Withdraw(taken.request)
-	for _, c := range e.outbox.commands {
-		if c.Rover == taken.Rover && c.State == fleet.Acknowledged && c.Serial < taken.Serial {
-			e.setState(c, fleet.Superseded, "")
-		}
-	}
-	taken.Took = e.now.Sub(taken.Issued)
-	e.setState(taken, fleet.Acknowledged, "")
-}
-
-// followCommands settles from a rover's progress what a lost Ack left in doubt, and sees commands done.
-func (e *Engine) followCommands(rover codec.Name, progress codec.Progress) {
-	for _, c := range e.outbox.commands {
-		if c.Rover != rover || uint32(c.Serial) != progress.CommandSerial {
-			continue
-		}
-		if c.State == fleet.Sending || c.State == fleet.Unconfirmed {
-			e.acknowledge(c)
-		}
-		if c.State == fleet.Acknowledged && progress.Activity != codec.ActivityCommand {
-			e.setState(c, fleet.Done, "")
-		}
+// refusedAsStale settles a command whose rover holds a later serial.
+func (o *outbox) refusedAsStale(c *command, held uint64) {
+	switch {
+	case !o.serials.pass(c.Rover, c.Serial, held):
+		o.setState(c, fleet.Refused, "stale serial, and nothing can follow the one that the rover gives: its storage must be reset")
+	case c.Tries > 1 && held < corruptSerial:
+		// An earlier try may have arrived before the later serial did.
+		o.setState(c, fleet.Unconfirmed, "the rover now holds a later serial, and an earlier try may have run")
+	default:
+		o.setState(c, fleet.Refused, "stale serial: the station's serials are now past the rover's, so send it again")
 	}
 }
 
-// passSerial moves the station's serials past one that a rover holds.
-func (e *Engine) passSerial(rover codec.Name, held uint64) {
-	e.serial = max(e.serial, held)
-	// If this fails, the rover refuses again after a restart, and no harm is done.
-	_ = e.withStore(func(s *store.Store) error { return s.RaiseSerial(held) })
-	e.note(fleet.Note{Notice: &fleet.Notice{Rover: rover, Alarm: "serial", Text: fmt.Sprintf(
-		"holds serial %d, ahead of this station's: a clock was wrong, or another station commands it", held)}})
+// acknowledge records that the rover has taken a command, in place of its current one.
+func (o *outbox) acknowledge(taken *command) {
+	o.node.Withdraw(taken.request)
+	if replaced := o.current(taken.Rover); replaced != nil && !taken.Order.IsAction() {
+		o.setState(replaced, fleet.Superseded, "")
+	}
+	taken.Took, taken.evidence = o.now.Sub(taken.Issued), evidence{since: o.now}
+	o.setState(taken, fleet.Acknowledged, "")
+}
+
+// reconcile compares the command that a Status shows with the one that the rover should be carrying out.
+// It settles what a lost Ack left in doubt, and sees commands done. It returns the current command if the rover has lost it.
+func (o *outbox) reconcile(rover codec.Name, progress codec.Progress) (lost *command) {
+	var shown *command
+	for _, c := range o.commands {
+		if c.Rover == rover && uint32(c.Serial) == progress.CommandSerial && !c.Order.IsAction() {
+			shown = c
+		}
+	}
+	current := o.current(rover)
+	if shown != nil && shown != current && (current == nil || shown.Serial > current.Serial) && mayStillBeHeld(shown) {
+		o.acknowledge(shown)
+		current = shown
+	}
+	switch {
+	case current == nil:
+	case current == shown:
+		current.evidence.seen = true
+		if progress.Activity != codec.ActivityCommand {
+			o.setState(current, fleet.Done, "")
+		}
+	case !current.evidence.contradict(o.core):
+	case progress.CommandSerial == 0 || shown != nil:
+		o.setState(current, fleet.Superseded, lostWithMemory)
+		return current
+	default:
+		o.supersedeByOther(current)
+	}
+	return nil
+}
+
+// mayStillBeHeld reports whether a Status that shows the command is news: it was in doubt, or was thought lost or replaced.
+func mayStillBeHeld(c *command) bool {
+	return c.State == fleet.Sending || c.State == fleet.Unconfirmed || (c.State == fleet.Superseded && c.Reason != "")
+}
+
+func (o *outbox) supersedeByOther(c *command) {
+	o.warn(c.Rover, fleet.AlarmOtherStation, "has taken a command that this station did not send, in place of "+c.Summary)
+	o.setState(c, fleet.Superseded, replacedByOther)
+}
+
+// overhear takes note of a command that another station has sent to a rover.
+func (o *outbox) overhear(name codec.Name, serial uint64) {
+	o.serials.adopt(serial)
+	current, rover := o.current(name), o.state.Rover(name)
+	switch {
+	case current == nil || serial <= current.Serial:
+	case rover != nil && rover.Report.HasProgress:
+		current.evidence.seen = true // its next Status says whether that command arrived
+	default:
+		o.supersedeByOther(current)
+	}
 }

@@ -1,6 +1,11 @@
 package station
 
-import "github.com/roverdeck/roverdeck/link"
+import (
+	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link"
+)
 
 // A part is a piece of the engine with a job and state of its own. Each of its hooks may be nil.
 // The engine calls them under its lock.
@@ -17,6 +22,42 @@ type part struct {
 	stop func()
 }
 
+// assemble gives each part the others that it needs. Their hooks run in the order of the list at the end.
+func (e *Engine) assemble() {
+	c := &e.core
+	e.serials = serials{core: c}
+	e.outbox = outbox{core: c, serials: &e.serials, onChange: e.hold.commandChanged, changed: make(chan struct{})}
+	e.hold = fleetHold{core: c, serials: &e.serials, outbox: &e.outbox}
+	e.queue = missionQueue{core: c}
+	e.fences = fences{core: c}
+	e.handOvers = handOvers{core: c, serials: &e.serials, hold: &e.hold, queue: &e.queue, fences: &e.fences, assign: e.dispatcher.assign}
+	e.dispatcher = dispatcher{core: c, outbox: &e.outbox, hold: &e.hold, queue: &e.queue, handOvers: &e.handOvers}
+	e.reconciler = reconciler{core: c, serials: &e.serials, outbox: &e.outbox, hold: &e.hold, fences: &e.fences, handOvers: &e.handOvers}
+	e.uploads = uploads{core: c, queue: &e.queue, onStored: e.kickEarth}
+	e.parts = []part{
+		{tick: e.reportNoise},
+		{tick: e.retryDisk},
+		e.outbox.part(),
+		e.hold.part(),
+		{tick: e.watchRovers, handle: e.handleForLiveness},
+		e.reconciler.part(),
+		e.dispatcher.part(),
+		e.handOvers.part(),
+		e.air.part(e),
+		e.proofs.part(e),
+		e.remembered.part(e),
+	}
+}
+
+// handle passes an event of the radio link to every part that takes them.
+func (e *Engine) handle(event link.Event) {
+	for _, p := range e.parts {
+		if p.handle != nil {
+			p.handle(event)
+		}
+	}
+}
+
 // runParts calls one hook of each part that has it.
 func (e *Engine) runParts(hook func(part) func()) {
 	for _, p := range e.parts {
@@ -24,4 +65,45 @@ func (e *Engine) runParts(hook func(part) func()) {
 			run()
 		}
 	}
+}
+
+func (e *Engine) handleForLiveness(event link.Event) {
+	switch event := event.(type) {
+	case link.Settled:
+		e.callSettled(event)
+	case link.MessageReceived:
+		e.note(fleet.Note{Message: &fleet.Message{Rover: event.Peer, State: fleet.Received, Data: event.Data}})
+	case link.Surveyed:
+		e.surveyed = event.Round
+		e.note(fleet.Note{Routes: routesNote(event)})
+	}
+}
+
+func routesNote(s link.Surveyed) *fleet.Routes {
+	routes := &fleet.Routes{Round: s.Round}
+	for _, path := range s.Paths {
+		names := make([]int, len(path))
+		for i, name := range path {
+			names[i] = int(name)
+		}
+		routes.Paths = append(routes.Paths, names)
+	}
+	for _, pair := range s.Links {
+		routes.Links = append(routes.Links, [2]int{int(pair[0]), int(pair[1])})
+	}
+	return routes
+}
+
+func (e *Engine) holding(name codec.Name) (*mission.Mission, *mission.Holder) {
+	return e.handOvers.holding(name)
+}
+
+func (e *Engine) bury(name codec.Name) { e.handOvers.release(name) }
+
+func (e *Engine) checkForNewStatus(name codec.Name) { e.reconciler.check(name) }
+
+// fenceChanged hands the config's fence to every rover again, and checks the open missions against it.
+func (e *Engine) fenceChanged() {
+	e.fences.plan()
+	e.queue.fenceChanged()
 }

@@ -12,81 +12,105 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// host answers the link's questions, under the engine's lock. It keeps those methods out of the Engine's own.
-type host struct{ *Engine }
+// restatedResults is how many results a capture file starts with, and so the console shows.
+const restatedResults = 500
 
-func (host) Obey(codec.Order) link.Answer { return link.Refuse(codec.ReasonUnsupported) }
+// uploads stores the results that rovers deliver.
+//
+// Invariants:
+//   - An upload is committed, with the missions that it advances, before its last segment is acknowledged.
+//   - Every result is kept, but it counts for a mission only if this station asked its rover for it.
+type uploads struct {
+	*core
+	queue *missionQueue
+	// onStored is called when there are new results in the store.
+	onStored func()
+}
 
-func (e host) Admit(_ codec.Name, size codec.Size) link.Answer {
+func (u *uploads) admit(size codec.Size) link.Answer {
 	switch {
 	case size.Kind != codec.KindResults:
 		return link.Refuse(codec.ReasonUnsupported)
-	case e.setup.Store == nil:
+	case u.setup.Store == nil:
 		return link.NoMemory()
 	}
 	return link.Accept()
 }
 
-// Store commits an upload, with the missions that it advances, before the link acknowledges its last segment.
-func (e host) Store(carrier codec.Name, _ codec.Kind, content []byte) link.Answer {
+// store commits an upload that has arrived whole.
+func (u *uploads) store(carrier codec.Name, content []byte) link.Answer {
 	results, fault := codec.DecodeResults(content)
-	if fault != nil && e.withStore(func(s *store.Store) error { return s.AddUnparsed(content, carrier, e.timeOfDay()) }) != nil {
+	if fault != nil && u.withStore(func(s *store.Store) error { return s.AddUnparsed(content, carrier, u.timeOfDay()) }) != nil {
 		return link.Busy()
 	}
-	missions, err := e.missionsOf(results)
+	missions, err := u.missionsOf(results)
 	if err != nil {
 		// Stored now, the results would be duplicates later, and never count for their mission.
-		e.noteDatabase(err)
+		u.noteDatabase(err)
 		return link.Busy()
 	}
 	var credited []*mission.Mission
 	credit := func(fresh []mission.Result) (toSave []mission.Mission) {
 		for _, m := range missions {
-			counted := false
-			for _, result := range fresh {
-				counted = (result.Mission == m.ID && m.Credit(result, e.config.Body)) || counted
-			}
-			if counted {
-				m.Refresh(e.now)
-				credited, toSave = append(credited, m), append(toSave, e.missionByDay(m.Interrupted(e.now)))
+			if u.credit(m, fresh) {
+				credited, toSave = append(credited, m), append(toSave, u.queue.forStore(m))
 			}
 		}
 		return toSave
 	}
 	var fresh []mission.Result
-	if e.withStore(func(s *store.Store) (err error) {
-		fresh, err = s.AddResults(results, carrier, e.timeOfDay(), e.config.Experiments, credit)
+	if u.withStore(func(s *store.Store) (err error) {
+		fresh, err = s.AddResults(results, carrier, u.timeOfDay(), u.config.Experiments, credit)
 		return err
 	}) != nil {
 		return link.Busy()
 	}
 
 	for i := range fresh {
-		e.note(fleet.Note{Result: &fresh[i]})
+		u.note(fleet.Note{Result: &fresh[i]})
 	}
 	for _, m := range credited {
-		delete(e.unsaved, m.ID)
-		e.adopt(m)
+		u.queue.stored(m)
 	}
 	if fault != nil {
-		e.note(fleet.Note{Notice: &fleet.Notice{Rover: carrier, Alarm: "upload", Text: fmt.Sprintf(
-			"sent an upload that could not be read (%v): it is kept raw, and `roverdeck results save` writes it", fault)}})
+		u.warn(carrier, fleet.AlarmUpload, fmt.Sprintf("sent an upload that could not be read (%v): it is kept raw, and `roverdeck results save` writes it", fault))
 	}
-	if e.earth != nil && len(fresh) > 0 {
-		e.earth.Kick()
+	if len(fresh) > 0 {
+		u.onStored()
 	}
 	return link.Accept()
 }
 
+// credit counts towards a mission the results that it asked for, and reports whether there were any.
+func (u *uploads) credit(m *mission.Mission, fresh []mission.Result) (counted bool) {
+	for _, result := range fresh {
+		if result.Mission == m.ID && m.Asked(result.Identity, u.roverTimeMS(result.Rover)) {
+			counted = m.Credit(result, u.config.Body) || counted
+		}
+	}
+	if counted {
+		m.Refresh(u.now)
+	}
+	return counted
+}
+
+// roverTimeMS is the time in a rover's newest Status, or zero.
+func (u *uploads) roverTimeMS(name codec.Name) uint64 {
+	if rover := u.state.Rover(name); rover != nil {
+		return rover.Report.Status.Raw(codec.FieldTime)
+	}
+	return 0
+}
+
 // missionsOf returns copies of the missions that the results name, as far as the station knows them.
-func (e *Engine) missionsOf(results []codec.Result) (missions []*mission.Mission, _ error) {
+func (u *uploads) missionsOf(results []codec.Result) (missions []*mission.Mission, _ error) {
 	ids := make([]uint32, len(results))
 	for i := range results {
 		ids[i] = results[i].Mission
 	}
 	slices.Sort(ids)
 	for _, id := range slices.Compact(ids) {
-		if m, err := e.copyOfMission(id); err == nil {
+		if m, err := u.queue.copyOf(id); err == nil {
 			missions = append(missions, &m)
 		} else if !errors.Is(err, store.ErrNotFound) {
 			return nil, err
@@ -95,12 +119,16 @@ func (e *Engine) missionsOf(results []codec.Result) (missions []*mission.Mission
 	return missions, nil
 }
 
-// SaveResults writes the files of one mission's results, or with 0 of all, and says how many there were.
-// It does not hold up the radio.
-func (e *Engine) SaveResults(dir string, missionID uint32) (int, error) {
-	db, err := e.store()
-	if db == nil {
-		return 0, err
+// restate repeats the latest results, for a run or a capture file that is starting.
+func (u *uploads) restate() {
+	var recent []mission.Result
+	if err := u.readStore(func(s *store.Store) (err error) {
+		recent, err = s.RecentResults(restatedResults, u.config.Experiments)
+		return err
+	}); err != nil {
+		u.noteDatabase(err)
 	}
-	return db.SaveFiles(dir, missionID, e.config.Experiments)
+	for i := range recent {
+		u.note(fleet.Note{Restated: true, Result: &recent[i]})
+	}
 }

@@ -45,36 +45,29 @@ func (e *Engine) setClockOffset(offset time.Duration) {
 	step := offset - e.offset
 	e.offset = offset
 	e.note(fleet.Note{Clock: &fleet.ClockNote{Offset: offset}})
-	for _, m := range e.missions {
-		for i := range m.Holders {
-			// All that is known of an earlier run's deadline is its time of day.
-			if h := &m.Holders[i]; e.rovers[h.Rover].handOver.dueInherited {
-				h.Due = shifted(h.Due, -step)
-			}
-		}
-		if len(m.Holders) > 0 {
-			e.changed(m)
-		}
-	}
+	e.handOvers.clockMoved(step)
+	e.hold.clockMoved(step)
 }
 
 // The steady clock means nothing outside its run, so what is stored or handed to a caller goes by the time of day.
 
-func (e *Engine) missionByDay(m mission.Mission) mission.Mission {
+// missionShifted returns a copy of a mission with its deadlines moved between the steady clock and the time of day.
+func missionShifted(m mission.Mission, by time.Duration) mission.Mission {
 	m = m.Clone()
-	m.Due = shifted(m.Due, e.offset)
+	m.Due = shifted(m.Due, by)
 	for i := range m.Holders {
-		m.Holders[i].Due = shifted(m.Holders[i].Due, e.offset)
+		m.Holders[i].Due = shifted(m.Holders[i].Due, by)
 	}
 	return m
 }
 
+// commandByDay returns a copy of a command with its times moved in the same way.
 func commandByDay(c fleet.Command, offset time.Duration) fleet.Command {
 	c.Issued, c.Expires = shifted(c.Issued, offset), shifted(c.Expires, offset)
 	return c
 }
 
-// shifted leaves a zero time so.
+// shifted moves t by the clock's offset. A zero time stays zero.
 func shifted(t time.Time, by time.Duration) time.Time {
 	if t.IsZero() {
 		return t

@@ -1,0 +1,88 @@
+package mission
+
+import (
+	"slices"
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+// maxIssued bounds a mission's record of its assignments. It holds a full team's, twice over.
+const maxIssued = 2 * int(codec.MaxRover)
+
+// Issued records that this station offered a rover work on a mission. A mission's ID and revision are only this data
+// folder's: another laptop, or this one before a backup was restored, may have used the same for other work.
+type Issued struct {
+	Rover    codec.Name `json:"rover"`
+	Revision uint16     `json:"revision"`
+	Serial   uint64     `json:"serial"`
+	// NotBeforeMS is the rover's own time when it was first offered this revision, if it then held undelivered results.
+	// Results from before it were taken for other work.
+	NotBeforeMS uint64 `json:"not_before_ms,omitempty"`
+}
+
+// Issue gives the assignment that a rover is owed its serial, and the time at which the rover is due back.
+// The mission must be stored before a byte of the assignment is sent.
+func (m *Mission) Issue(rover codec.Name, serial uint64, due time.Time, notBeforeMS uint64) {
+	h := m.Holder(rover)
+	h.Serial, h.Due = serial, due
+	if h.Phase() == PhaseRecalling {
+		return
+	}
+	if i := slices.IndexFunc(m.Issued, func(is Issued) bool { return is.Rover == rover && is.Revision == m.Revision }); i >= 0 {
+		notBeforeMS = m.Issued[i].NotBeforeMS
+	}
+	m.record(Issued{Rover: rover, Revision: m.Revision, Serial: serial, NotBeforeMS: notBeforeMS})
+}
+
+// record adds to Issued. When that is full, the oldest entry that is not a present holder's gives way.
+func (m *Mission) record(issued Issued) {
+	m.Issued = append(slices.Clone(m.Issued), issued)
+	if len(m.Issued) > maxIssued {
+		oldest := max(0, slices.IndexFunc(m.Issued, func(is Issued) bool {
+			return !slices.ContainsFunc(m.Holders, func(h Holder) bool { return h.Serial == is.Serial })
+		}))
+		m.Issued = slices.Delete(m.Issued, oldest, oldest+1)
+	}
+}
+
+// RecordHolders adds the present holders to Issued, for a mission that was stored by a release which kept no such record.
+func (m *Mission) RecordHolders() {
+	if len(m.Issued) > 0 {
+		return
+	}
+	for _, h := range m.Holders {
+		if phase := h.Phase(); h.Serial != 0 && phase != PhaseRecalling && phase != PhaseReturning {
+			m.record(Issued{Rover: h.Rover, Revision: m.Revision, Serial: h.Serial})
+		}
+	}
+}
+
+// FindIssued finds the assignment that a rover's progress names by the low bits of its serial.
+func (m *Mission) FindIssued(rover codec.Name, serial uint32) (Issued, bool) {
+	i := slices.IndexFunc(m.Issued, func(is Issued) bool { return is.Rover == rover && uint32(is.Serial) == serial })
+	if i < 0 {
+		return Issued{}, false
+	}
+	return m.Issued[i], true
+}
+
+// WantsBack reports whether a rover that turns out to hold an assignment may carry on with it:
+// it is of the present revision, which is unfinished, and no other rover has taken the rover's place.
+func (m *Mission) WantsBack(issued Issued) bool {
+	team := 0
+	for _, h := range m.Holders {
+		if phase := h.Phase(); phase != PhaseRecalling && phase != PhaseReturning {
+			team++
+		}
+	}
+	return issued.Revision == m.Revision && !m.State.Over() && !m.cancelled() && team < m.Plan.Team
+}
+
+// Asked reports whether this station asked for a result: its rover was offered that revision, before it took it.
+// roverNowMS is the time in the rover's latest Status. If its clock has gone back since the offer, its times prove nothing.
+func (m *Mission) Asked(id codec.Identity, roverNowMS uint64) bool {
+	return slices.ContainsFunc(m.Issued, func(is Issued) bool {
+		return is.Rover == id.Rover && is.Revision == id.Revision && (id.TimeMS >= is.NotBeforeMS || roverNowMS < is.NotBeforeMS)
+	})
+}
