@@ -21,14 +21,33 @@ const (
 	listening              // the peer, whose turn it is
 )
 
+// conversations opens, turns round and closes the exchanges in which transfers are sent.
+//
+// Invariants: there is at most one with each peer, and a rover has at most one in all. Each has either a request
+// outstanding or its quietAt set, so each ends, with one Parted. Each offer of the host's ends with one Sent.
+type conversations struct {
+	*core
+	relay    *relay
+	requests *requests
+
+	with      [devices]*conversation
+	open      nameSet // the peers in with
+	lastBegin [devices]codec.Nonce
+	quality   [devices]lineQuality
+	// haltedUntil is how long a rover that was called by name waits for a Begin.
+	haltedUntil instant
+}
+
 type conversation struct {
+	*conversations
+	peer  codec.Name
 	phase phase
 	// mayTurn is true for the side that did not open it, until that has turned it round.
-	mayTurn bool
-	turned  bool
-	spoke   bool // what the host offered has been dealt with
-	out     *outgoing
-	step    *request
+	mayTurn   bool
+	turned    bool
+	offerDone bool // what the host offered has been dealt with
+	out       *outgoing
+	request   *request
 	// restarts counts the fresh starts since a transfer last moved on.
 	restarts int
 
@@ -39,149 +58,171 @@ type conversation struct {
 // Converse opens a conversation, in which each side sends what its Host offers. It ends with Parted.
 // A rover holds one at a time, and the station one with each rover.
 func (n *Node) Converse(name codec.Name) error {
-	p, err := n.peer(name)
-	if err != nil {
+	if err := n.checkPeer(name); err != nil {
 		return err
 	}
-	if p.talk != nil || (n.name != codec.Station && n.currentTalk() != nil) {
-		return ErrConversing
-	}
-	p.talk = &conversation{}
-	n.step(p, calling, codec.TypeWhosHere, nil)
-	return nil
+	return n.conversations.start(name)
 }
 
 // Conversing reports whether a conversation with this device is under way.
-func (n *Node) Conversing(name codec.Name) bool {
-	return name <= codec.MaxRover && n.peers[name].talk != nil
+func (n *Node) Conversing(name codec.Name) bool { return n.conversations.open.has(name) }
+
+// Engaged reports whether a rover must stand still: it has been called by name, or is in a conversation.
+func (n *Node) Engaged() bool {
+	return n.now < n.conversations.haltedUntil || n.conversations.open != 0
 }
 
-func (n *Node) currentTalk() *peer {
-	for i := range n.peers {
-		if n.peers[i].talk != nil {
-			return &n.peers[i]
-		}
+func (cs *conversations) start(peer codec.Name) error {
+	if cs.open.has(peer) || (!cs.isStation() && cs.open != 0) {
+		return ErrConversing
 	}
+	cs.add(peer).step(calling, codec.TypeWhosHere, nil)
 	return nil
 }
 
-// step moves the conversation to a phase in which it is our turn, and sends that phase's request.
-func (n *Node) step(p *peer, next phase, t codec.Type, args []byte) {
-	talk := p.talk
-	n.drop(talk.step)
-	talk.phase, talk.quietAt = next, never
-	talk.step = &request{peer: p, typ: t, args: args, step: true, restarts: talk.restarts}
-	talk.step.settled = func(reply *codec.Frame) { n.stepSettled(p, reply) }
-	n.submit(talk.step)
+func (cs *conversations) add(peer codec.Name) *conversation {
+	cs.with[peer] = &conversation{conversations: cs, peer: peer}
+	cs.open.add(peer)
+	return cs.with[peer]
 }
 
-func (n *Node) stepSettled(p *peer, reply *codec.Frame) {
-	talk := p.talk
-	switch {
-	case reply == nil:
-		n.part(p, false)
-	case talk.phase == offering || talk.phase == sending:
-		n.transferAnswered(p, *reply)
-	case reply.Type != codec.TypeAck:
-		n.part(p, false)
-	case talk.phase == calling:
-		n.step(p, opening, codec.TypeBegin, nil)
-	case talk.phase == opening:
-		if !n.offer(p, 0) {
-			n.step(p, closing, codec.TypeEnd, nil)
+// join returns the conversation with a peer, which it starts if need be. It returns nil if this is a rover in another one.
+func (cs *conversations) join(peer codec.Name) *conversation {
+	if c := cs.with[peer]; c != nil {
+		return c
+	}
+	if !cs.isStation() {
+		for other := range cs.open.all() {
+			if cs.with[other].phase != calling {
+				return nil
+			}
+			cs.with[other].close(false) // nobody has answered that call yet
 		}
-	case talk.phase == closing:
-		n.part(p, true)
-	default: // the quiet peer is still there
-		talk.quietAt = n.at(n.now + n.quietTime())
+	}
+	c := cs.add(peer)
+	c.mayTurn = true
+	c.listen()
+	return c
+}
+
+func (cs *conversations) runTimers() {
+	cs.due(cs.haltedUntil)
+	for peer := range cs.open.all() {
+		if c := cs.with[peer]; cs.due(c.quietAt) {
+			c.askQuietPeer()
+		}
 	}
 }
 
-// restartConversation goes back to Begin, after a peer that had stopped answering was found again.
-func (n *Node) restartConversation(p *peer, restarts int) {
-	p.talk.restarts, p.talk.mayTurn, p.talk.turned = restarts, false, false
-	n.step(p, opening, codec.TypeBegin, nil)
+// handleCall answers a Who's here that names us.
+func (cs *conversations) handleCall(f codec.Frame) {
+	cs.haltedUntil = cs.at(cs.now + 2*cs.radio.FirstTimeout)
+	cs.relay.answer(f, Accept())
+}
+
+func (cs *conversations) handleBegin(f codec.Frame) {
+	peer := f.Path.Author()
+	c := cs.with[peer]
+	if c != nil && c.phase == opening && cs.name < peer {
+		return // both began at once, and ours goes first
+	}
+	if duplicate := c != nil && f.Nonce == cs.lastBegin[peer]; !duplicate {
+		c = cs.join(peer)
+		if c == nil {
+			cs.relay.answer(f, Busy())
+			return
+		}
+		c.endTransfer(false, Answer{})
+		*c = conversation{conversations: cs, peer: peer, mayTurn: true, request: c.request}
+		c.listen()
+	}
+	cs.lastBegin[peer] = f.Nonce
+	cs.relay.answer(f, Accept())
+}
+
+func (cs *conversations) handleEnd(f codec.Frame) {
+	switch c := cs.with[f.Path.Author()]; {
+	case c != nil && c.phase == listening:
+		if c.mayTurn && c.offer(0) {
+			c.mayTurn, c.turned = false, true
+			return
+		}
+		cs.relay.answer(f, Accept())
+		c.close(true)
+	case c == nil || !c.turned:
+		cs.relay.answer(f, Accept())
+	case c.phase == offering:
+		cs.requests.repeatIfSent(c.request) // the peer has missed the Size that answered its End
+	}
+}
+
+// step moves to a phase in which we wait for an answer, and sends that phase's request.
+func (c *conversation) step(next phase, t codec.Type, args []byte) {
+	c.requests.drop(c.request)
+	c.phase, c.quietAt = next, never
+	c.request = &request{
+		peer: c.peer, typ: t, args: args, restarts: c.restarts, settled: c.handleAnswer, found: c.restart,
+		direct: !c.isStation() && c.peer != codec.Station, // two rovers talk only when they are within range
+	}
+	if next == sending {
+		c.request.nextArgs = c.nextSegment
+		c.request.damaged = func(args int) { c.quality[c.peer].observe(args, true) }
+	}
+	c.requests.submit(c.request)
+}
+
+func (c *conversation) handleAnswer(reply *codec.Frame) {
+	switch {
+	case reply == nil:
+		c.close(false)
+	case c.phase == offering || c.phase == sending:
+		c.handleTransferAnswer(*reply)
+	case reply.Type != codec.TypeAck:
+		c.close(false)
+	case c.phase == calling:
+		c.step(opening, codec.TypeBegin, nil)
+	case c.phase == opening:
+		if !c.offer(0) {
+			c.step(closing, codec.TypeEnd, nil)
+		}
+	case c.phase == closing:
+		c.close(true)
+	default: // the quiet peer is still there
+		c.quietAt = c.at(c.now + c.quietTime())
+	}
+}
+
+// restart goes back to Begin, after a peer that had stopped answering was found again.
+func (c *conversation) restart(restarts int) {
+	c.restarts, c.mayTurn, c.turned = restarts, false, false
+	c.step(opening, codec.TypeBegin, nil)
 }
 
 // listen gives the turn to the peer, or notes that it is still using it.
-func (n *Node) listen(p *peer) {
-	talk := p.talk
-	n.drop(talk.step)
-	talk.phase, talk.step, talk.asked = listening, nil, 0
-	talk.quietAt = n.at(n.now + n.quietTime())
-	n.serve(p)
+func (c *conversation) listen() {
+	c.requests.withdraw(c.request)
+	c.phase, c.request, c.asked = listening, nil, 0
+	c.quietAt = c.at(c.now + c.quietTime())
 }
 
 // quietTime is longer than a peer that is still trying would stay silent.
-func (n *Node) quietTime() instant {
-	return n.maxTimeout()*5/4 + 2*n.airtime(min(n.radio.MaxFrame, codec.MaxPacket))
+func (cs *conversations) quietTime() instant {
+	return cs.maxTimeout()*5/4 + 2*cs.airtime(min(cs.radio.MaxFrame, codec.MaxPacket))
 }
 
-func (n *Node) askQuietPeer(p *peer) {
-	if p.talk.asked++; p.talk.asked > maxRestarts {
-		n.part(p, false)
+func (c *conversation) askQuietPeer() {
+	c.asked++
+	if c.asked > maxRestarts {
+		c.close(false)
 		return
 	}
-	n.step(p, listening, codec.TypeWhosHere, nil)
+	c.step(listening, codec.TypeWhosHere, nil)
 }
 
-func (n *Node) part(p *peer, completed bool) {
-	n.endTransfer(p, false, Answer{})
-	n.drop(p.talk.step)
-	p.talk, n.haltedUntil = nil, longAgo
-	n.emit(Parted{Peer: p.name, Completed: completed})
-	n.serve(p)
-}
-
-// join makes sure that there is a conversation with p, and fails if this is a rover in another one.
-func (n *Node) join(p *peer) bool {
-	if p.talk != nil {
-		return true
-	}
-	if other := n.currentTalk(); other != nil && n.name != codec.Station {
-		if other.talk.phase != calling {
-			return false
-		}
-		n.part(other, false) // nobody has answered that call yet
-	}
-	p.talk = &conversation{mayTurn: true}
-	n.listen(p)
-	return true
-}
-
-func (n *Node) takeBegin(p *peer, f codec.Frame) {
-	switch {
-	case p.talk != nil && p.talk.phase == opening && n.name < p.name:
-		return // both began at once, and ours goes first
-	case f.Nonce == p.lastBegin && p.talk != nil:
-		// The air doubled it.
-	case !n.join(p):
-		n.answer(f, Busy())
-		return
-	default:
-		n.endTransfer(p, false, Answer{})
-		*p.talk = conversation{mayTurn: true, step: p.talk.step}
-		n.listen(p)
-	}
-	p.lastBegin = f.Nonce
-	n.answer(f, Accept())
-}
-
-func (n *Node) takeEnd(p *peer, f codec.Frame) {
-	talk := p.talk
-	switch {
-	case talk != nil && talk.phase == listening:
-		if talk.mayTurn && n.offer(p, 0) {
-			talk.mayTurn, talk.turned = false, true
-			return
-		}
-		n.answer(f, Accept())
-		n.part(p, true)
-	case talk == nil || !talk.turned:
-		n.answer(f, Accept())
-	case talk.phase == offering && p.active == talk.step && p.active.current.leftAt != longAgo:
-		// The peer has missed the Size that answered its End.
-		p.active.querying = false
-		n.sendAgain(p.active)
-	}
+func (c *conversation) close(completed bool) {
+	c.endTransfer(false, Answer{})
+	c.with[c.peer], c.haltedUntil = nil, longAgo
+	c.open.remove(c.peer)
+	c.emit(Parted{Peer: c.peer, Completed: completed})
+	c.requests.withdraw(c.request)
 }

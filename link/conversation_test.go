@@ -93,7 +93,7 @@ func TestStationLimitsLongTransfers(t *testing.T) {
 	assert.Equal(t, codec.TypeAck, offer(2, 64<<20).Type)
 	assert.Equal(t, codec.ReasonBusy, offer(3, 10_000).Refusal().Reason)
 	assert.Equal(t, codec.TypeAck, offer(4, 100).Type)
-	assert.Zero(t, cap(w.device(0).peers[1].incoming.content), "an offer takes no memory")
+	assert.Zero(t, cap(w.device(0).receiver.incoming[1].content), "an offer takes no memory")
 	w.run(2 * time.Minute)
 	assert.Equal(t, codec.TypeAck, offer(3, 10_000).Type, "callers that went quiet have given up their places")
 }

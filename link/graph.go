@@ -14,6 +14,8 @@ func (s nameSet) has(name codec.Name) bool { return s>>name&1 == 1 }
 
 func (s *nameSet) add(name codec.Name) { *s |= 1 << name }
 
+func (s *nameSet) remove(name codec.Name) { *s &^= 1 << name }
+
 // all yields the names, lowest first.
 func (s nameSet) all() iter.Seq[codec.Name] {
 	return func(yield func(codec.Name) bool) {
@@ -72,4 +74,14 @@ func (t *tables) path(from, to codec.Name) (hops []codec.Name) {
 		hops = append(hops, from)
 	}
 	return hops
+}
+
+// routes lists one device's table.
+func (t *tables) routes(from codec.Name) (routes []codec.Route) {
+	for to, next := range t[from] {
+		if next != nobody {
+			routes = append(routes, codec.Route{Destination: codec.Name(to), NextHop: next})
+		}
+	}
+	return routes
 }

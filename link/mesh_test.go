@@ -78,7 +78,7 @@ func TestRoutesAreShortestOnRandomLayouts(t *testing.T) {
 			for _, to := range w.devices {
 				hops, at, way := 0, from, codec.NewPath(from.name)
 				for ; at != to; hops++ {
-					next, ok := at.nextHop(to.name, way)
+					next, ok := at.router.nextHop(to.name, way)
 					require.True(t, ok && w.linked(at.name, next) && !way.Has(next), "seed %d: %d to %d", seed, from.name, to.name)
 					at = w.device(next)
 					way, _ = way.With(next)
@@ -115,7 +115,7 @@ func TestEverythingCrossesEightHops(t *testing.T) {
 	assert.Equal(t, content, w.device(0).host.stored[0].content)
 	assert.Equal(t, []uint64{5}, far.host.obeyed)
 	assert.Len(t, eventsOf[StatusReceived](w.device(0)), 1)
-	assert.Equal(t, []MessageReceived{{Peer: 2, ID: w.device(2).lastMessage, Data: []byte("hello")}}, eventsOf[MessageReceived](w.device(7)))
+	assert.Equal(t, []MessageReceived{{Peer: 2, ID: w.device(2).messages.lastID, Data: []byte("hello")}}, eventsOf[MessageReceived](w.device(7)))
 	assert.Len(t, eventsOf[Surveyed](w.device(0))[0].Paths, 8, "rover 9 is past the path limit")
 }
 
@@ -218,7 +218,7 @@ func TestSupersededRoutesAreAckedAndIgnored(t *testing.T) {
 	} {
 		assert.Equal(t, codec.TypeAck, w.ask(0, 7, codec.TypeRoutes, routes.Append(nil)).Type)
 	}
-	next, _ := w.device(7).nextHop(0, codec.NewPath(7))
+	next, _ := w.device(7).router.nextHop(0, codec.NewPath(7))
 	assert.Equal(t, codec.Name(3), next)
 }
 
@@ -226,7 +226,7 @@ func TestStatusPeriodKeepsToAFifthOfTheAir(t *testing.T) {
 	period := func(radio Radio) time.Duration {
 		node := newNetworkOn(t, radio, 1, 7).device(7)
 		for name := range codec.Name(devices) {
-			node.mesh.table[name] = name
+			node.router.table[name] = name
 		}
 		return node.StatusPeriod()
 	}

@@ -12,23 +12,36 @@ import (
 // so only a frame that was delayed behind this many others could be delivered again.
 const messageMemory = 256
 
-type messageLog []uint32
+// messages numbers the Messages that we send, and delivers each that arrives once.
+// The numbers start at random, so that those of a restarted or second station are not taken for repeats.
+type messages struct {
+	*core
+	relay    *relay
+	requests *requests
+
+	lastID    uint32
+	delivered [devices][]uint32
+}
 
 // Message sends bytes to any other device, without blocking. The receiver gets them once.
 func (n *Node) Message(to codec.Name, data []byte) (RequestID, error) {
-	const idLen = 4
-	if room := n.fit(idLen, data); room < len(data) {
-		return 0, fmt.Errorf("the message has %d bytes: this radio carries %d of them", len(data), room)
-	}
-	n.lastMessage++
-	return n.ask(to, codec.TypeMessage, codec.Message{ID: n.lastMessage, Data: data}.Append(nil))
+	return n.messages.send(to, data)
 }
 
-func (n *Node) takeMessage(p *peer, f codec.Frame) {
-	message := f.Message()
-	if !slices.Contains(p.messages, message.ID) {
-		p.messages = append(p.messages[max(0, len(p.messages)+1-messageMemory):], message.ID)
-		n.emit(MessageReceived{Peer: p.name, ID: message.ID, Data: bytes.Clone(message.Data)})
+func (m *messages) send(to codec.Name, data []byte) (RequestID, error) {
+	const idLen = 4
+	if room := m.radio.fit(idLen, data); room < len(data) {
+		return 0, fmt.Errorf("the message has %d bytes: this radio carries %d of them", len(data), room)
 	}
-	n.answer(f, Accept())
+	m.lastID++
+	return m.requests.ask(to, codec.TypeMessage, codec.Message{ID: m.lastID, Data: data}.Append(nil))
+}
+
+func (m *messages) handleMessage(f codec.Frame) {
+	peer, message := f.Path.Author(), f.Message()
+	if ids := m.delivered[peer]; !slices.Contains(ids, message.ID) {
+		m.delivered[peer] = append(ids[max(0, len(ids)+1-messageMemory):], message.ID)
+		m.emit(MessageReceived{Peer: peer, ID: message.ID, Data: bytes.Clone(message.Data)})
+	}
+	m.relay.answer(f, Accept())
 }

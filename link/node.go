@@ -3,15 +3,11 @@ package link
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 )
-
-// devices is how many names the radio link has: the station and the rovers.
-const devices = int(codec.MaxRover) + 1
 
 // minFrame is the frame that every radio must carry: a relayed Status with progress.
 const minFrame = codec.MaxHeader + codec.MinPacket + 46
@@ -45,69 +41,23 @@ type Stats struct {
 	Reroutes   uint64
 }
 
-// instant is a time on a node's own clock, which stands still while its port is down.
-type instant = time.Duration
-
-const (
-	// longAgo is the zero instant: the clock starts far past it.
-	longAgo    instant = 0
-	clockStart instant = 1000 * time.Hour
-	never      instant = math.MaxInt64
-)
-
 // A Node is one device's end of the protocol. It is not safe for concurrent use.
 type Node struct {
-	name        codec.Name
-	host        Host
-	rand        *rand.Rand
-	radio       Radio
-	timers      Timers
-	maxTransfer int
-	signer      *codec.Signer
+	core
+	signer *codec.Signer
 
-	origin   time.Time // when the clock read clockStart, had it never stood still
-	now      instant
-	wake     instant // no timer is due before this
-	portDown bool
-
-	peers       [devices]peer
-	lastRequest RequestID
-	lastMessage uint32
-	moving      bool
-	haltedUntil instant
-	hail        codec.Nonce
-
-	line   line
-	mesh   mesh
-	relay  relay
-	round  round   // a rover's part in discovery
-	survey *survey // the station's
-
-	events []Event
-	stats  Stats
-}
-
-// peer is what a node keeps about one other device.
-type peer struct {
-	name     codec.Name
-	contact  instant // when a packet of its own last reached us
-	hops     int     // how many that packet made
-	trip     roundTrip
-	timeouts int // in a row
-
-	active  *request
-	waiting []*request
-
-	talk      *conversation
-	lastBegin codec.Nonce
-	quality   lineQuality
-	incoming  *incoming
-	completed *codec.Size
-
-	messages messageLog
-	hailDue  instant // when to answer its broadcast Who's here
-	hailed   codec.Nonce
-	hailedAt instant
+	// Each part owns its state, and uses only the core and the parts above it in this list.
+	router        *router
+	queue         *txQueue
+	relay         *relay
+	requests      *requests
+	conversations *conversations
+	receiver      *transferReceiver
+	messages      *messages
+	hails         *hails
+	// A node has one of these two.
+	roverDiscovery   *roverDiscovery
+	stationDiscovery *stationDiscovery
 }
 
 // NewNode makes the node of the station or of a rover.
@@ -137,19 +87,28 @@ func NewNode(now time.Time, c Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{
-		name: c.Name, host: c.Host, rand: c.Rand, radio: c.Radio, timers: c.Timers, maxTransfer: c.MaxTransfer,
-		signer: signer, origin: now, now: clockStart, wake: never, lastMessage: c.Rand.Uint32(),
-	}
-	for i := range n.peers {
-		n.peers[i] = peer{name: codec.Name(i), hops: 1, hailDue: never}
-	}
-	n.mesh.reset(c.Timers.Status)
-	n.round = round{repeatAt: never, answerAt: never}
-	if c.Name == codec.Station {
-		n.survey = &survey{nextAt: n.at(n.now), closeAt: never, routesAt: never}
-	}
+	n := &Node{signer: signer, core: core{
+		name: c.Name, host: c.Host, rand: c.Rand, radio: c.Radio, timers: c.Timers, origin: now, now: clockStart, wake: never,
+	}}
+	n.addParts(c)
 	return n, nil
+}
+
+func (n *Node) addParts(c Config) {
+	shared := &n.core
+	n.router = newRouter(shared)
+	n.queue = &txQueue{core: shared, signer: n.signer}
+	n.relay = &relay{core: shared, router: n.router, queue: n.queue}
+	n.requests = &requests{core: shared, router: n.router, relay: n.relay}
+	n.conversations = &conversations{core: shared, relay: n.relay, requests: n.requests}
+	n.receiver = &transferReceiver{core: shared, relay: n.relay, conversations: n.conversations, maxTransfer: c.MaxTransfer}
+	n.messages = &messages{core: shared, relay: n.relay, requests: n.requests, lastID: c.Rand.Uint32()}
+	n.hails = &hails{core: shared, relay: n.relay}
+	if n.isStation() {
+		n.stationDiscovery = newStationDiscovery(shared, n.router, n.relay, n.requests)
+	} else {
+		n.roverDiscovery = &roverDiscovery{core: shared, router: n.router, relay: n.relay, round: round{repeatAt: never, answerAt: never}}
+	}
 }
 
 // Poll runs the timers, and returns what has happened and the frames to transmit, each ready for
@@ -159,10 +118,22 @@ func (n *Node) Poll(now time.Time) (frames [][]byte, events []Event) {
 	if !n.portDown && n.now >= n.wake {
 		n.wake = never
 		n.runTimers()
-		frames = n.release()
+		frames = n.queue.release()
 	}
 	events, n.events = n.events, nil
 	return frames, events
+}
+
+func (n *Node) runTimers() {
+	n.requests.runTimers()
+	n.conversations.runTimers()
+	n.hails.runTimers()
+	n.relay.runTimers()
+	if n.isStation() {
+		n.stationDiscovery.runTimers()
+	} else {
+		n.roverDiscovery.runTimers()
+	}
 }
 
 // Deadline is when Poll is next due, which may be at once. It is zero if there is nothing to wait for.
@@ -183,72 +154,5 @@ func (n *Node) SetPortUp(now time.Time, up bool) {
 	n.portDown = !up
 }
 
-// SetMoving tells a rover's node whether it is driving, and so ignores a broadcast Who's here.
-func (n *Node) SetMoving(moving bool) { n.moving = moving }
-
-// Engaged reports whether a rover must stand still: it has been called by name, or is in a conversation.
-func (n *Node) Engaged() bool { return n.now < n.haltedUntil || n.currentTalk() != nil }
-
 // Stats returns the counters.
 func (n *Node) Stats() Stats { return n.stats }
-
-func (n *Node) setClock(now time.Time) {
-	reading := clockStart + now.Sub(n.origin)
-	if n.portDown || reading < n.now {
-		n.origin = n.origin.Add(reading - n.now)
-		return
-	}
-	n.now = reading
-}
-
-func (n *Node) timeOf(t instant) time.Time { return n.origin.Add(t - clockStart) }
-
-// at returns t, and sees to it that the timers run then.
-func (n *Node) at(t instant) instant {
-	n.wake = min(n.wake, t)
-	return t
-}
-
-// due reports whether a timer has run out. If not, it stays armed.
-func (n *Node) due(t instant) bool {
-	if t > n.now {
-		n.at(t)
-	}
-	return t <= n.now
-}
-
-func (n *Node) runTimers() {
-	n.due(n.haltedUntil)
-	for i := range n.peers {
-		p := &n.peers[i]
-		if p.active != nil && n.due(p.active.deadline) {
-			n.timedOut(p.active)
-		}
-		if p.talk != nil && n.due(p.talk.quietAt) {
-			n.askQuietPeer(p)
-		}
-		if n.due(p.hailDue) {
-			p.hailDue = never
-			n.transmit(n.direct(p.name, codec.TypeAck, p.hailed.Append(nil)), nil)
-		}
-	}
-	n.runHopTimers()
-	if n.survey != nil {
-		n.runSurvey()
-	} else {
-		n.runRound()
-	}
-}
-
-func (n *Node) emit(e Event) { n.events = append(n.events, e) }
-
-func (n *Node) peer(name codec.Name) (*peer, error) {
-	if name > codec.MaxRover || name == n.name {
-		return nil, fmt.Errorf("%d is not the name of another device", name)
-	}
-	return &n.peers[name], nil
-}
-
-func (n *Node) randomUpTo(limit time.Duration) time.Duration {
-	return time.Duration(n.rand.Int64N(int64(limit) + 1))
-}

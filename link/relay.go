@@ -15,8 +15,15 @@ const (
 	maxSeenKeys = 4096
 )
 
-// relay is the hop-by-hop part of the mesh.
+// relay sees each frame over its next hop, whether it is our own or one that we pass on.
+//
+// Invariants: a frame on a route of several hops is tried hopTries times, and then as often by one other way.
+// A packet that comes again within seenFor is acknowledged, but is neither passed on nor delivered a second time.
 type relay struct {
+	*core
+	router *router
+	queue  *txQueue
+
 	hops []*hop
 	trip roundTrip
 
@@ -26,8 +33,9 @@ type relay struct {
 
 // hop is a frame that waits for its Hop ack.
 type hop struct {
+	relay    *relay
 	frame    codec.Frame
-	request  *request // that it is a try of, if any
+	waiter   waiter // for the answer from the destination, if any
 	tries    int
 	rerouted bool
 	leftAt   instant
@@ -50,136 +58,169 @@ func needsHopAck(h codec.Header) bool {
 	return h.NextHop != codec.Everyone && (h.NextHop != h.Destination || h.Path.Len() > 1)
 }
 
-// arrive takes a frame whose next hop is this device.
-func (n *Node) arrive(f codec.Frame) {
-	if f.Path.Has(n.name) || f.Destination > codec.MaxRover {
-		n.stats.Unroutable++
-		return
-	}
-	if !needsHopAck(f.Header) {
-		n.take(f)
-		return
-	}
-	key := packetKey{author: f.Path.Author(), nonce: f.Nonce, typ: f.Type}
-	onward, repeat := f, n.hasSeen(key)
-	if !repeat && f.Destination != n.name && !n.routeOnward(&onward) {
-		// With no Hop ack the transmitter tries another way, which may lead further.
-		n.stats.Unroutable++
-		return
-	}
-	if f.Type != codec.TypeHopAck {
-		n.transmit(n.direct(f.Path.Transmitter(), codec.TypeHopAck, codec.HopAck{Author: key.author, Nonce: f.Nonce}.Append(nil)), nil)
-	}
-	if repeat {
-		return
-	}
-	n.remember(key)
-	if f.Destination == n.name {
-		n.take(f)
-		return
-	}
-	onward.Args = bytes.Clone(f.Args)
-	n.transmit(onward, nil)
+// routedFrame makes a packet of our own, addressed to the best next hop.
+func (r *relay) routedFrame(to codec.Name, t codec.Type, args []byte) codec.Frame {
+	next, _ := r.router.nextHop(to, codec.NewPath(r.name))
+	return r.newFrame(next, to, t, args)
 }
 
-func (n *Node) routeOnward(f *codec.Frame) (ok bool) {
-	if f.Path, ok = f.Path.With(n.name); ok {
-		f.NextHop, ok = n.nextHop(f.Destination, f.Path)
+// send queues a frame, and repeats it until its Hop ack comes if its route has more than one hop. w may be nil.
+func (r *relay) send(f codec.Frame, w waiter) {
+	switch {
+	case !needsHopAck(f.Header):
+	case len(r.hops) >= maxHops:
+		r.stats.Overflows++ // it gets a single try
+	default:
+		h := &hop{relay: r, frame: f, waiter: w, deadline: never}
+		r.hops, w = append(r.hops, h), h
+	}
+	r.queue.add(f, w)
+}
+
+// answer replies to a request with an Ack, a Refuse, No memory or Has mission.
+func (r *relay) answer(to codec.Frame, a Answer) {
+	switch a.Declined {
+	case 0:
+		r.reply(to, codec.TypeAck, to.Nonce.Append(nil))
+	case codec.TypeRefuse:
+		r.reply(to, codec.TypeRefuse, codec.Refusal{Nonce: to.Nonce, Reason: a.Reason, Serial: a.Serial}.Append(nil))
+	default:
+		r.reply(to, a.Declined, nil)
+	}
+}
+
+// reply goes back by the hop that the request came over, which has just been shown to work.
+func (r *relay) reply(to codec.Frame, t codec.Type, args []byte) {
+	f := r.newFrame(to.Path.Transmitter(), to.Path.Author(), t, args)
+	if t == codec.TypeNoMemory || t == codec.TypeHasMission {
+		f.Nonce = to.Nonce
+	}
+	r.send(f, nil)
+}
+
+// handleArrival takes a frame whose next hop is this device, and passes it on if it is for another.
+// It reports whether the packet is for us, and is not a repeat of a hop.
+func (r *relay) handleArrival(f codec.Frame) (deliver bool) {
+	if f.Path.Has(r.name) || f.Destination > codec.MaxRover {
+		r.stats.Unroutable++
+		return false
+	}
+	if !needsHopAck(f.Header) {
+		return true
+	}
+	key := packetKey{author: f.Path.Author(), nonce: f.Nonce, typ: f.Type}
+	onward, repeat := f, r.hasSeen(key)
+	if !repeat && f.Destination != r.name && !r.routeOnward(&onward) {
+		// With no Hop ack the transmitter tries another way, which may lead further.
+		r.stats.Unroutable++
+		return false
+	}
+	if f.Type != codec.TypeHopAck {
+		r.send(r.directFrame(f.Path.Transmitter(), codec.TypeHopAck, codec.HopAck{Author: key.author, Nonce: f.Nonce}.Append(nil)), nil)
+	}
+	if repeat {
+		return false
+	}
+	r.remember(key)
+	if f.Destination == r.name {
+		return true
+	}
+	onward.Args = bytes.Clone(f.Args)
+	r.send(onward, nil)
+	return false
+}
+
+func (r *relay) routeOnward(f *codec.Frame) (ok bool) {
+	f.Path, ok = f.Path.With(r.name)
+	if ok {
+		f.NextHop, ok = r.router.nextHop(f.Destination, f.Path)
 	}
 	return ok
 }
 
-func (n *Node) hasSeen(key packetKey) bool {
-	r := &n.relay
-	for len(r.seenOrder) > 0 && (n.now-r.seenOrder[0].at > n.stretch(seenFor) || len(r.seenOrder) >= maxSeenKeys) {
+func (r *relay) hasSeen(key packetKey) bool {
+	for len(r.seenOrder) > 0 && (r.now-r.seenOrder[0].at > r.scaleToRadio(seenFor) || len(r.seenOrder) >= maxSeenKeys) {
 		delete(r.seen, r.seenOrder[0].key)
 		r.seenOrder = r.seenOrder[1:]
 	}
 	return r.seen[key]
 }
 
-func (n *Node) remember(key packetKey) {
-	r := &n.relay
+func (r *relay) remember(key packetKey) {
 	if r.seen == nil {
 		r.seen = map[packetKey]bool{}
 	}
 	r.seen[key] = true
-	r.seenOrder = append(r.seenOrder, seenPacket{key, n.now})
+	r.seenOrder = append(r.seenOrder, seenPacket{key, r.now})
 }
 
-// trackHop returns nil if too many frames wait already: this one then gets a single try.
-func (n *Node) trackHop(f codec.Frame, r *request) *hop {
-	if len(n.relay.hops) >= maxHops {
-		n.stats.Overflows++
-		return nil
-	}
-	h := &hop{frame: f, request: r, deadline: never}
-	n.relay.hops = append(n.relay.hops, h)
-	return h
+func (r *relay) awaitsHopAck(from codec.Name) bool {
+	return slices.ContainsFunc(r.hops, func(h *hop) bool { return h.frame.NextHop == from && !h.over })
 }
 
-func (n *Node) hopLeft(h *hop) {
-	h.leftAt = n.now
-	h.deadline = n.at(n.now + n.timeout(n.relay.trip, len(h.frame.Args), 1, h.tries))
-	h.tries++
-}
-
-func (n *Node) awaitsHopAck(from codec.Name) bool {
-	return slices.ContainsFunc(n.relay.hops, func(h *hop) bool { return h.frame.NextHop == from && !h.over })
-}
-
-func (n *Node) settleHop(from codec.Name, ack codec.HopAck) {
-	n.relay.hops = slices.DeleteFunc(n.relay.hops, func(h *hop) bool {
+func (r *relay) handleHopAck(from codec.Name, ack codec.HopAck) {
+	r.hops = slices.DeleteFunc(r.hops, func(h *hop) bool {
 		if h.frame.NextHop != from || h.frame.Nonce != ack.Nonce || h.frame.Path.Author() != ack.Author {
 			return false
 		}
 		// Retries share their nonce, so only the answer to a first try can be timed.
 		if h.tries == 1 {
-			n.relay.trip.observe(n.now - h.leftAt - n.exchangeTime(len(h.frame.Args)))
+			r.trip.observe(r.now - h.leftAt - r.exchangeTime(len(h.frame.Args)))
 		}
 		h.over = true
 		return true
 	})
 }
 
-func (n *Node) runHopTimers() {
-	for _, h := range n.relay.hops {
+func (r *relay) runTimers() {
+	for _, h := range r.hops {
 		switch {
-		case h.request != nil && h.request.over:
+		case h.abandoned():
 			h.over = true
-		case !n.due(h.deadline):
+		case !r.due(h.deadline):
 		case h.tries < hopTries:
-			n.stats.HopRetries++
-			n.repeatHop(h)
+			r.stats.HopRetries++
+			h.sendAgain()
 		default:
-			n.repair(h)
+			r.repair(h)
 		}
 	}
-	n.relay.hops = slices.DeleteFunc(n.relay.hops, func(h *hop) bool { return h.over })
-}
-
-func (n *Node) repeatHop(h *hop) {
-	h.deadline = never
-	n.enqueue(queued{frame: h.frame, request: h.request, hop: h})
+	r.hops = slices.DeleteFunc(r.hops, func(h *hop) bool { return h.over })
 }
 
 // repair gives up on a next hop until it is heard again, and sends the frame another way, once.
-func (n *Node) repair(h *hop) {
+func (r *relay) repair(h *hop) {
 	f := &h.frame
-	failed := &n.mesh.devices[f.NextHop]
-	failed.failures, failed.failedAt = failed.failures+1, n.now
-	other, ok := n.otherWay(f.Destination, f.Path, f.NextHop)
+	r.router.noteFailure(f.NextHop)
+	other, ok := r.router.otherWay(f.Destination, f.Path, f.NextHop)
 	if !ok || h.rerouted {
-		n.stats.Unroutable++
+		r.stats.Unroutable++
 		h.over = true
 		return
 	}
-	n.stats.Reroutes++
+	r.stats.Reroutes++
 	f.NextHop, h.tries, h.rerouted = other, 0, true
 	if needsHopAck(f.Header) {
-		n.repeatHop(h)
+		h.sendAgain()
 		return
 	}
 	h.over = true
-	n.enqueue(queued{frame: *f, request: h.request})
+	r.queue.add(*f, h.waiter)
+}
+
+func (h *hop) sendAgain() {
+	h.deadline = never
+	h.relay.queue.add(h.frame, h)
+}
+
+func (h *hop) abandoned() bool { return h.over || (h.waiter != nil && h.waiter.abandoned()) }
+
+func (h *hop) left(f codec.Frame, transmitted bool) {
+	r := h.relay
+	h.leftAt = r.now
+	h.deadline = r.at(r.now + r.timeout(r.trip, len(h.frame.Args), 1, h.tries))
+	h.tries++
+	if h.waiter != nil {
+		h.waiter.left(f, transmitted)
+	}
 }

@@ -17,22 +17,52 @@ const (
 // ErrQueueFull is returned when too many requests are waiting for one peer.
 var ErrQueueFull = errors.New("too many requests are waiting for this device")
 
-// request is a packet that is repeated, each time under a fresh nonce, until the peer answers.
+// requests is stop-and-wait: it repeats each request, under a fresh nonce, until the peer answers or the tries run out.
+//
+// Invariants: each peer has at most one active request, and has one whenever any is waiting. Only a reply to the active
+// request's current nonce settles it. Every request ends after a bounded number of tries.
+type requests struct {
+	*core
+	router *router
+	relay  *relay
+
+	peers  [devices]peerRequests
+	busy   nameSet // the peers that have an active request
+	lastID RequestID
+}
+
+type peerRequests struct {
+	active   *request
+	waiting  []*request
+	trip     roundTrip
+	timeouts int // in a row
+}
+
+// request is a packet that wants an answer.
 type request struct {
 	id   RequestID // zero for the node's own, which make no events
-	peer *peer
+	peer codec.Name
 	typ  codec.Type
 	args []byte
-	// settled is called once, with the reply or with nil, unless the request is dropped first.
-	settled func(reply *codec.Frame)
-	step    bool // of the conversation with peer
+	// direct keeps it away from relays.
+	direct bool
 
+	// settled is called once, with the reply or with nil, unless the request is dropped first. The other hooks may be nil.
+	settled func(reply *codec.Frame)
+	// nextArgs makes the arguments of each try, in place of args.
+	nextArgs func() []byte
+	// damaged is called when a try with so many bytes of arguments seems to have been damaged on the way.
+	damaged func(args int)
+	// found is called, in place of starting over, when a peer that had stopped answering is there after all.
+	found func(restarts int)
+
+	owner             *requests
 	current, previous try
 	deadline          instant
 
 	tries, queries, restarts int
 	transmissions            int
-	querying                 bool
+	querying                 bool // the tries have run out, and the peer is being asked whether it is there
 	over                     bool
 }
 
@@ -45,41 +75,24 @@ type try struct {
 
 // Command sends a command to a rover. Commands to one rover go in order, and ahead of everything else.
 func (n *Node) Command(to codec.Name, order codec.Order) (RequestID, error) {
-	return n.ask(to, codec.TypeCommand, order.Append(nil))
+	return n.requests.ask(to, codec.TypeCommand, order.Append(nil))
 }
 
 // Call asks whether a device is there. A rover that is called halts for a moment.
-func (n *Node) Call(name codec.Name) (RequestID, error) { return n.ask(name, codec.TypeWhosHere, nil) }
-
-// Report sends a rover's Status to the station. One with the alert bit set is a request,
-// which takes the place of an earlier one that is still unanswered. For the others the ID is zero.
-func (n *Node) Report(report codec.Report) (RequestID, error) {
-	station, err := n.peer(codec.Station)
-	if err != nil {
-		return 0, err
-	}
-	args := report.Append(nil)
-	if !report.Status.Alert() {
-		n.transmit(n.routed(codec.Station, codec.TypeStatus, args), nil)
-		return 0, nil
-	}
-	if earlier := station.find(func(r *request) bool { return r.typ == codec.TypeStatus }); earlier != nil {
-		n.settle(earlier, nil)
-	}
-	return n.ask(codec.Station, codec.TypeStatus, args)
+func (n *Node) Call(name codec.Name) (RequestID, error) {
+	return n.requests.ask(name, codec.TypeWhosHere, nil)
 }
 
 // Withdraw stops a request, with no further event. If it was never Transmitted, it never will be.
 func (n *Node) Withdraw(id RequestID) {
-	for i := range n.peers {
-		if r := n.peers[i].find(func(r *request) bool { return r.id == id && id != 0 }); r != nil {
-			n.drop(r)
-			n.serve(r.peer)
-		}
+	for name := range n.requests.busy.all() {
+		n.requests.withdraw(n.requests.find(name, func(r *request) bool { return r.id == id && id != 0 }))
 	}
 }
 
-func (p *peer) find(match func(*request) bool) *request {
+// find returns a peer's first request that matches, or nil.
+func (q *requests) find(peer codec.Name, match func(*request) bool) *request {
+	p := &q.peers[peer]
 	if p.active != nil && match(p.active) {
 		return p.active
 	}
@@ -89,168 +102,216 @@ func (p *peer) find(match func(*request) bool) *request {
 	return nil
 }
 
-func (n *Node) ask(to codec.Name, t codec.Type, args []byte) (RequestID, error) {
-	p, err := n.peer(to)
-	if err != nil {
+// ask submits a request for the node's owner, who learns of its fate by events.
+func (q *requests) ask(to codec.Name, t codec.Type, args []byte) (RequestID, error) {
+	if err := q.checkPeer(to); err != nil {
 		return 0, err
 	}
-	if len(p.waiting) >= maxWaiting {
+	if len(q.peers[to].waiting) >= maxWaiting {
 		return 0, ErrQueueFull
 	}
-	n.lastRequest++
-	r := &request{id: n.lastRequest, peer: p, typ: t, args: args}
+	r := q.newReported(to, t, args)
+	q.submit(r)
+	return r.id, nil
+}
+
+// newReported makes a request that has an ID, and so gives Transmitted and Settled events.
+func (q *requests) newReported(to codec.Name, t codec.Type, args []byte) *request {
+	q.lastID++
+	r := &request{id: q.lastID, peer: to, typ: t, args: args}
 	r.settled = func(reply *codec.Frame) {
 		settled := Settled{Request: r.id, Peer: to}
 		if reply != nil {
 			settled.Answered, settled.Answer = true, answerIn(*reply)
 		}
-		n.emit(settled)
+		q.emit(settled)
 	}
-	n.submit(r)
-	return r.id, nil
+	return r
 }
 
-func (n *Node) submit(r *request) {
-	r.peer.waiting = append(r.peer.waiting, r)
-	n.serve(r.peer)
+func (q *requests) submit(r *request) {
+	r.owner = q
+	p := &q.peers[r.peer]
+	p.waiting = append(p.waiting, r)
+	q.startNext(r.peer)
 }
 
-// serve starts the next request if none is outstanding: the first command, or else the oldest.
-func (n *Node) serve(p *peer) {
-	if p.active != nil || len(p.waiting) == 0 {
+// startNext sends a try of a peer's next request if none is outstanding: the first command, or else the oldest.
+func (q *requests) startNext(peer codec.Name) {
+	p := &q.peers[peer]
+	if p.active != nil {
+		return
+	}
+	if len(p.waiting) == 0 {
+		q.busy.remove(peer)
 		return
 	}
 	next := max(0, slices.IndexFunc(p.waiting, func(r *request) bool { return r.typ == codec.TypeCommand }))
 	r := p.waiting[next]
 	p.active, p.waiting = r, slices.Delete(p.waiting, next, next+1)
+	q.busy.add(peer)
 
 	t, args := r.typ, r.args
 	switch {
 	case r.querying:
 		t, args = codec.TypeWhosHere, nil
-	case r.step && p.talk.phase == sending:
-		args = n.nextSegment(p)
+	case r.nextArgs != nil:
+		args = r.nextArgs()
 	}
-	f := n.routed(p.name, t, args)
-	if r.step && n.name != codec.Station && p.name != codec.Station {
-		f.NextHop = p.name // two rovers talk only when they are within range
-	} else if f.NextHop == p.name && p.timeouts >= directTimeouts && p.timeouts%2 == 0 {
-		if other, ok := n.otherWay(p.name, f.Path, p.name); ok {
+	f := q.relay.routedFrame(peer, t, args)
+	if r.direct {
+		f.NextHop = peer
+	} else if f.NextHop == peer && p.timeouts >= directTimeouts && p.timeouts%2 == 0 {
+		if other, ok := q.router.otherWay(peer, f.Path, peer); ok {
 			f.NextHop = other
 		}
 	}
 	hops := 1
-	if f.NextHop != p.name {
-		hops = max(p.hops, 2)
+	if f.NextHop != peer {
+		hops = max(q.router.devices[peer].hops, 2)
 	}
 	r.previous, r.current, r.deadline = r.current, try{nonce: f.Nonce, args: len(args), hops: hops}, never
-	n.transmit(f, r)
+	q.relay.send(f, r)
 }
 
-// requestLeft starts the time-out of a try that has left the queue.
-func (n *Node) requestLeft(r *request, f codec.Frame, transmitted bool) {
-	if transmitted && f.Type == r.typ && r.id != 0 && (r.transmissions == 0 || r.awaitsLeaving(f)) {
+func (r *request) abandoned() bool { return r.over }
+
+// left starts the time-out of a try. A frame that only repeats a hop starts none.
+func (r *request) left(f codec.Frame, transmitted bool) {
+	q := r.owner
+	p := &q.peers[r.peer]
+	first := p.active == r && r.current.nonce == f.Nonce && r.current.leftAt == longAgo
+	if transmitted && f.Type == r.typ && r.id != 0 && (r.transmissions == 0 || first) {
 		r.transmissions++
-		n.emit(Transmitted{Request: r.id, Try: r.transmissions})
+		q.emit(Transmitted{Request: r.id, Try: r.transmissions})
 	}
-	if r.awaitsLeaving(f) {
+	if first {
 		t := &r.current
-		t.leftAt = n.now
-		r.deadline = n.at(n.now + n.timeout(r.peer.trip, t.args, t.hops, r.peer.timeouts))
+		t.leftAt = q.now
+		r.deadline = q.at(q.now + q.timeout(p.trip, t.args, t.hops, p.timeouts))
 	}
 }
 
-// awaitsLeaving is false for a frame that only repeats a hop.
-func (r *request) awaitsLeaving(f codec.Frame) bool {
-	return r.peer.active == r && r.current.nonce == f.Nonce && r.current.leftAt == longAgo
+func (q *requests) runTimers() {
+	for name := range q.busy.all() {
+		if r := q.peers[name].active; r != nil && q.due(r.deadline) {
+			q.handleTimeout(r)
+		}
+	}
 }
 
-func (n *Node) timedOut(r *request) {
-	r.peer.timeouts++
+func (q *requests) handleTimeout(r *request) {
+	p := &q.peers[r.peer]
+	p.timeouts++
 	// One lost segment says nothing about its length. Several in a row may: relays send no Resend.
-	if r.step && !r.querying && r.peer.talk.phase == sending && r.peer.timeouts >= 3 {
-		r.peer.quality.observe(r.current.args, true)
+	if p.timeouts >= 3 {
+		r.noteDamage()
 	}
-	n.retry(r)
+	q.retry(r)
+}
+
+func (r *request) noteDamage() {
+	if r.damaged != nil && !r.querying {
+		r.damaged(r.current.args)
+	}
 }
 
 // retry follows a try that came to nothing.
-func (n *Node) retry(r *request) {
+func (q *requests) retry(r *request) {
+	var spent bool
 	if r.querying || r.typ == codec.TypeWhosHere {
-		if r.queries++; r.queries >= n.timers.Queries {
-			n.settle(r, nil)
-			return
+		r.queries++
+		spent = r.queries >= q.timers.Queries
+	} else {
+		r.tries++
+		if r.tries >= q.timers.Tries {
+			spent = r.restarts >= maxRestarts
+			r.querying, r.queries = true, 0
 		}
-	} else if r.tries++; r.tries >= n.timers.Tries {
-		if r.restarts >= maxRestarts {
-			n.settle(r, nil)
-			return
-		}
-		r.querying, r.queries = true, 0
 	}
-	n.stats.Retries++
-	n.sendAgain(r)
+	if spent {
+		q.settle(r, nil)
+		return
+	}
+	q.stats.Retries++
+	q.sendAgain(r)
 }
 
-// sendAgain lets a command that is waiting go first.
-func (n *Node) sendAgain(r *request) {
-	p := r.peer
+// sendAgain makes a new try of the active request, but lets a command that is waiting go first.
+func (q *requests) sendAgain(r *request) {
+	p := &q.peers[r.peer]
 	p.active, p.waiting = nil, slices.Insert(p.waiting, 0, r)
-	n.serve(p)
+	q.startNext(r.peer)
 }
 
-// replied takes a packet that names a nonce. Only the current one settles anything.
-func (n *Node) replied(p *peer, f codec.Frame, nonce codec.Nonce) {
+// repeatIfSent makes a new try at once, if the request is active and its current try has left the queue.
+func (q *requests) repeatIfSent(r *request) {
+	if q.peers[r.peer].active == r && r.current.leftAt != longAgo {
+		r.querying = false
+		q.sendAgain(r)
+	}
+}
+
+// handleReply takes a packet that names a nonce. Only the current one settles anything.
+func (q *requests) handleReply(f codec.Frame, nonce codec.Nonce) {
+	p := &q.peers[f.Path.Author()]
 	r := p.active
 	if r == nil {
 		return
 	}
 	if nonce == r.previous.nonce {
 		// Too late to count, but it shows that the time-out is too short.
-		n.measure(p, &r.previous)
+		q.measure(p, &r.previous)
 	}
 	if nonce != r.current.nonce {
 		return
 	}
-	n.measure(p, &r.current)
+	q.measure(p, &r.current)
 	p.timeouts = 0
 	switch {
 	case f.Type == codec.TypeResend:
-		if r.step && !r.querying && p.talk.phase == sending {
-			p.quality.observe(r.current.args, true)
-		}
-		n.retry(r)
-	case r.querying && r.step:
-		n.restartConversation(p, r.restarts+1)
+		r.noteDamage()
+		q.retry(r)
+	case r.querying && r.found != nil:
+		r.found(r.restarts + 1)
 	case r.querying:
 		r.querying, r.tries = false, 0
 		r.restarts++
-		n.sendAgain(r)
+		q.sendAgain(r)
 	default:
-		n.settle(r, &f)
+		q.settle(r, &f)
 	}
 }
 
-func (n *Node) measure(p *peer, t *try) {
+func (q *requests) measure(p *peerRequests, t *try) {
 	if t.leftAt != longAgo && t.hops > 0 {
-		p.trip.observe((n.now-t.leftAt)/instant(t.hops) - n.exchangeTime(t.args))
+		p.trip.observe((q.now-t.leftAt)/instant(t.hops) - q.exchangeTime(t.args))
 		t.hops = 0 // a duplicate of the reply measures nothing
 	}
 }
 
-func (n *Node) settle(r *request, reply *codec.Frame) {
-	n.drop(r)
+// settle ends a request with its reply, or with nil if it has failed.
+func (q *requests) settle(r *request, reply *codec.Frame) {
+	q.drop(r)
 	r.settled(reply)
-	n.serve(r.peer)
+	q.startNext(r.peer)
 }
 
-// drop forgets a request. The caller must serve its peer afterwards.
-func (n *Node) drop(r *request) {
+// withdraw ends a request without calling its hooks. r may be nil, or over already.
+func (q *requests) withdraw(r *request) {
+	if r != nil {
+		q.drop(r)
+		q.startNext(r.peer)
+	}
+}
+
+// drop forgets a request, which may be nil. The caller must call submit or startNext for its peer afterwards.
+func (q *requests) drop(r *request) {
 	if r == nil {
 		return
 	}
 	r.over = true
-	p := r.peer
+	p := &q.peers[r.peer]
 	if p.active == r {
 		p.active = nil
 	}

@@ -241,7 +241,7 @@ func FuzzReceive(f *testing.F) {
 			case 3:
 				frame.Path, _ = frame.Path.With(codec.Name(steps[1] >> 3))
 			}
-			if p, err := to.peer(frame.Path.Author()); err == nil && p.active != nil && frame.Type.IsAnswer() {
+			if p := &to.requests.peers[min(frame.Path.Author(), codec.MaxRover)]; p.active != nil && frame.Type.IsAnswer() {
 				frame.Nonce = p.active.current.nonce
 				copy(frame.Args, frame.Nonce.Append(nil))
 			}
@@ -250,7 +250,7 @@ func FuzzReceive(f *testing.F) {
 		}
 		w.run(4 * time.Minute)
 		for _, d := range w.devices {
-			require.Nil(t, d.currentTalk(), "every conversation ends")
+			require.Zero(t, d.conversations.open, "every conversation ends")
 		}
 	})
 }

@@ -21,8 +21,15 @@ const (
 	routesTries = 4
 )
 
-// survey is the station's side of discovery.
-type survey struct {
+// stationDiscovery is the station's side of discovery: it starts each round, works out the routes and hands them out.
+//
+// Invariants: round numbers only rise. At most maxRoutesOut tables are on their way, all of the latest round.
+type stationDiscovery struct {
+	*core
+	router   *router
+	relay    *relay
+	requests *requests
+
 	number    codec.Round
 	startedAt instant
 	nextAt    instant
@@ -33,12 +40,12 @@ type survey struct {
 	known    nameSet // the devices in the last round's graph
 
 	next     *tables
-	rovers   [devices]surveyed
+	rovers   [devices]discoveredRover
 	routesTo []codec.Name // who is still to get Routes, nearest first
 	routesAt instant
 }
 
-type surveyed struct {
+type discoveredRover struct {
 	holds    [devices]codec.Name // the table that it has acknowledged, if holdsAny
 	holdsAny bool
 	routes   *request
@@ -46,29 +53,36 @@ type surveyed struct {
 	hasBoots bool
 }
 
+func newStationDiscovery(c *core, router *router, relay *relay, requests *requests) *stationDiscovery {
+	return &stationDiscovery{core: c, router: router, relay: relay, requests: requests, nextAt: c.at(c.now), closeAt: never, routesAt: never}
+}
+
 // Rediscover asks the station's node for a discovery soon, because a rover has gone missing.
 // There is at most one a minute.
 func (n *Node) Rediscover() {
-	if s := n.survey; s != nil {
-		s.nextAt = n.at(min(s.nextAt, max(n.now, s.startedAt+n.stretch(minDiscoverGap))))
+	if n.isStation() {
+		n.stationDiscovery.startSoon()
 	}
 }
 
-func (n *Node) noteBoots(name codec.Name, boots uint8) {
-	rover := &n.survey.rovers[name]
+func (s *stationDiscovery) startSoon() {
+	s.nextAt = s.at(min(s.nextAt, max(s.now, s.startedAt+s.scaleToRadio(minDiscoverGap))))
+}
+
+func (s *stationDiscovery) noteBoots(name codec.Name, boots uint8) {
+	rover := &s.rovers[name]
 	if rover.hasBoots && rover.boots != boots {
 		rover.holdsAny = false
-		n.Rediscover()
+		s.startSoon()
 	}
 	rover.boots, rover.hasBoots = boots, true
 }
 
-// surveyPath learns from the way that a frame has come.
-func (n *Node) surveyPath(path codec.Path) {
-	s := n.survey
+// learnFromPath learns from the way that a frame has come.
+func (s *stationDiscovery) learnFromPath(path codec.Path) {
 	if s.closeAt == never {
-		if !s.known.has(path.Author()) && path.Author() != n.name {
-			n.Rediscover()
+		if !s.known.has(path.Author()) && path.Author() != s.name {
+			s.startSoon()
 		}
 		return
 	}
@@ -77,12 +91,12 @@ func (n *Node) surveyPath(path codec.Path) {
 		s.graph.link(names[i], name)
 		s.graph.relays.add(name)
 	}
-	s.graph.link(path.Transmitter(), n.name)
+	s.graph.link(path.Transmitter(), s.name)
 }
 
-func (n *Node) takeHere(f codec.Frame) {
-	s, here, from := n.survey, f.Here(), f.Path.Author()
-	if s == nil || s.closeAt == never || here.Round != s.number || s.answered.has(from) {
+func (s *stationDiscovery) handleHere(f codec.Frame) {
+	here, from := f.Here(), f.Path.Author()
+	if s.closeAt == never || here.Round != s.number || s.answered.has(from) {
 		return
 	}
 	s.answered.add(from)
@@ -94,56 +108,50 @@ func (n *Node) takeHere(f codec.Frame) {
 	if (s.known|s.named())&^s.answered == 0 {
 		wait = lingerTime
 	}
-	s.closeAt = n.at(n.now + n.stretch(wait))
+	s.closeAt = s.at(s.now + s.scaleToRadio(wait))
 }
 
 // named is every device in this round's graph.
-func (s *survey) named() (names nameSet) {
+func (s *stationDiscovery) named() (names nameSet) {
 	for _, linked := range s.graph.links {
 		names |= linked
 	}
 	return names
 }
 
-func (n *Node) runSurvey() {
-	s := n.survey
-	if n.due(s.closeAt) {
-		n.closeRound()
+func (s *stationDiscovery) runTimers() {
+	if s.due(s.closeAt) {
+		s.closeRound()
 	}
-	if s.closeAt == never && n.due(s.nextAt) {
-		n.startRound()
+	if s.closeAt == never && s.due(s.nextAt) {
+		s.startRound()
 	}
-	if n.due(s.routesAt) {
-		n.sendNextRoutes()
+	if s.due(s.routesAt) {
+		s.sendNextRoutes()
 	}
 }
 
-func (n *Node) startRound() {
-	s := n.survey
-	s.number = max(s.number+1, codec.Round(max(n.timeOf(n.now).Unix(), 0)))
-	s.startedAt, s.nextAt = n.now, n.now+max(n.timers.Discover, n.stretch(minDiscoverGap))
-	s.closeAt = n.at(n.now + n.stretch(collectTime))
+func (s *stationDiscovery) startRound() {
+	s.number = max(s.number+1, codec.Round(max(s.timeOf(s.now).Unix(), 0)))
+	s.startedAt, s.nextAt = s.now, s.now+max(s.timers.Discover, s.scaleToRadio(minDiscoverGap))
+	s.closeAt = s.at(s.now + s.scaleToRadio(collectTime))
 	s.graph, s.answered = graph{relays: 1 << codec.Station}, 1<<codec.Station
 	s.routesTo, s.routesAt = nil, never
 	for i := range s.rovers {
 		// A rover would ack the last round's Routes and ignore them.
-		if rover := &s.rovers[i]; rover.routes != nil && !rover.routes.over {
-			n.drop(rover.routes)
-			n.serve(&n.peers[i])
-		}
+		s.requests.withdraw(s.rovers[i].routes)
 	}
-	n.transmit(n.direct(codec.Everyone, codec.TypeDiscover, s.number.Append(nil)), nil)
+	s.relay.send(s.directFrame(codec.Everyone, codec.TypeDiscover, s.number.Append(nil)), nil)
 }
 
-func (n *Node) closeRound() {
-	s := n.survey
+func (s *stationDiscovery) closeRound() {
 	s.closeAt = never
-	for _, name := range n.Neighbours() {
-		s.graph.link(n.name, name)
+	for _, name := range s.router.neighbours() {
+		s.graph.link(s.name, name)
 	}
 	s.next, s.known = s.graph.shortestPaths(), s.named()
-	n.mesh.table = s.next[n.name]
-	n.StatusPeriod() // keeps the horizon in step with the fleet's size
+	s.router.setTable(s.next.routes(s.name))
+	s.router.statusPeriod() // keeps the horizon in step with the fleet's size
 
 	outcome := Surveyed{Round: s.number}
 	for name := range s.known.all() {
@@ -152,11 +160,11 @@ func (n *Node) closeRound() {
 				outcome.Links = append(outcome.Links, [2]codec.Name{name, other})
 			}
 		}
-		if path := s.next.path(n.name, name); len(path) > 0 {
+		if path := s.next.path(s.name, name); len(path) > 0 {
 			outcome.Paths = append(outcome.Paths, path)
 		}
 	}
-	n.emit(outcome)
+	s.emit(outcome)
 
 	nearestFirst := slices.SortedStableFunc(slices.Values(outcome.Paths), func(a, b []codec.Name) int { return len(a) - len(b) })
 	for _, path := range nearestFirst {
@@ -165,14 +173,14 @@ func (n *Node) closeRound() {
 			s.routesTo = append(s.routesTo, name)
 		}
 	}
-	s.routesAt = n.now
+	s.routesAt = s.now
 }
 
 // sendNextRoutes spaces the tables out, so that they leave most of the air to everything else. It also waits
 // for their answers: on a timer alone, their retries pile up on a busy channel until it collapses.
-func (n *Node) sendNextRoutes() {
-	s := n.survey
-	if s.routesAt = never; len(s.routesTo) == 0 {
+func (s *stationDiscovery) sendNextRoutes() {
+	s.routesAt = never
+	if len(s.routesTo) == 0 {
 		return
 	}
 	if s.routesOut() >= maxRoutesOut {
@@ -181,28 +189,22 @@ func (n *Node) sendNextRoutes() {
 	name := s.routesTo[0]
 	s.routesTo = s.routesTo[1:]
 	rover, table := &s.rovers[name], s.next[name]
-	routes := codec.Routes{Round: s.number}
-	for to, next := range table {
-		if next != nobody {
-			routes.Table = append(routes.Table, codec.Route{Destination: codec.Name(to), NextHop: next})
-		}
-	}
-	args := routes.Append(nil)
-	args = args[:n.fit(0, args)&^1] // on a radio with short frames, the station's entry comes first and stays
+	args := codec.Routes{Round: s.number, Table: s.next.routes(name)}.Append(nil)
+	args = args[:s.radio.fit(0, args)&^1] // on a radio with short frames, the station's entry comes first and stays
 	rover.holdsAny = false
-	rover.routes = &request{peer: &n.peers[name], typ: codec.TypeRoutes, args: args, restarts: maxRestarts, tries: max(n.timers.Tries-routesTries, 0)}
+	rover.routes = &request{peer: name, typ: codec.TypeRoutes, args: args, restarts: maxRestarts, tries: max(s.timers.Tries-routesTries, 0)}
 	rover.routes.settled = func(reply *codec.Frame) {
 		rover.holds, rover.holdsAny = table, reply != nil && reply.Type == codec.TypeAck
 		if s.routesAt == never {
-			s.routesAt = n.at(n.now)
+			s.routesAt = s.at(s.now)
 		}
 	}
-	n.submit(rover.routes)
+	s.requests.submit(rover.routes)
 	const spacing = 6
-	s.routesAt = n.at(n.now + spacing*n.exchangeTime(len(args))*instant(len(s.next.path(n.name, name))))
+	s.routesAt = s.at(s.now + spacing*s.exchangeTime(len(args))*instant(len(s.next.path(s.name, name))))
 }
 
-func (s *survey) routesOut() (count int) {
+func (s *stationDiscovery) routesOut() (count int) {
 	for i := range s.rovers {
 		if routes := s.rovers[i].routes; routes != nil && !routes.over {
 			count++

@@ -1,0 +1,69 @@
+package link
+
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
+
+// hails is the broadcast Who's here, by which a rover finds those around it.
+// Each answer waits for a random time, so that they do not collide.
+type hails struct {
+	*core
+	relay *relay
+
+	moving bool
+	ours   codec.Nonce // of our last hail
+	heard  [devices]heardHail
+	owed   nameSet // those whose hail is still to be answered
+}
+
+type heardHail struct {
+	at       instant
+	nonce    codec.Nonce
+	answerAt instant
+}
+
+// Hail broadcasts Who's here. Each device in range that stands still is reported as Hailed, within the time returned.
+func (n *Node) Hail() time.Duration { return n.hails.send() }
+
+// HasHailed reports whether a device's own Hail was heard within so long.
+func (n *Node) HasHailed(name codec.Name, within time.Duration) bool {
+	return name <= codec.MaxRover && n.now-n.hails.heard[name].at < within
+}
+
+// SetMoving tells a rover's node whether it is driving, and so ignores a broadcast Who's here.
+func (n *Node) SetMoving(moving bool) { n.hails.moving = moving }
+
+func (h *hails) send() time.Duration {
+	f := h.directFrame(codec.Everyone, codec.TypeWhosHere, nil)
+	h.ours = f.Nonce
+	h.relay.send(f, nil)
+	return h.spread() + h.radio.FirstTimeout/2
+}
+
+func (h *hails) spread() time.Duration { return h.scaleToRadio(time.Second) }
+
+func (h *hails) handleHail(f codec.Frame) {
+	peer := f.Path.Author()
+	h.heard[peer].at = h.now
+	if !h.moving {
+		h.heard[peer].nonce, h.heard[peer].answerAt = f.Nonce, h.at(h.now+h.randomUpTo(h.spread()))
+		h.owed.add(peer)
+	}
+}
+
+func (h *hails) handleAck(from codec.Name, nonce codec.Nonce) {
+	if nonce == h.ours && h.ours != 0 {
+		h.emit(Hailed{Peer: from})
+	}
+}
+
+func (h *hails) runTimers() {
+	for peer := range h.owed.all() {
+		if h.due(h.heard[peer].answerAt) {
+			h.owed.remove(peer)
+			h.relay.send(h.directFrame(peer, codec.TypeAck, h.heard[peer].nonce.Append(nil)), nil)
+		}
+	}
+}
