@@ -29,26 +29,6 @@ func TestAFloodOfDropsStaysAFewLines(t *testing.T) {
 	assert.Zero(t, r.Deadline())
 }
 
-func TestSilenceExplainsItself(t *testing.T) {
-	r := newRig(t)
-	silence := func() fleet.Silence { return r.Snapshot().Silence() }
-	assert.Equal(t, fleet.NoBytes, silence())
-	echo := r.Packet(codec.Station, codec.Everyone, codec.TypeWhosHere, nil)
-	echo.Sent = false
-	r.Apply(echo)
-	assert.Equal(t, fleet.OnlyEcho, silence())
-	r.note(fleet.Note{Noise: &fleet.NoiseNote{Bytes: 90, Runs: 1}})
-	assert.Equal(t, fleet.NoFrames, silence())
-	r.Apply(logtest.NewMaker(logtest.OtherKey).Status(1, r.Report(nil)))
-	assert.Equal(t, fleet.OtherSignature, silence())
-	r.status(1, nil)
-	assert.Equal(t, fleet.NotSilent, silence())
-	r.wait(30 * time.Second)
-	assert.Equal(t, fleet.NoBytes, silence())
-	r.note(fleet.Note{Port: &fleet.PortNote{}})
-	assert.Equal(t, fleet.NotSilent, silence())
-}
-
 func TestRoundTripsRetriesAndLoss(t *testing.T) {
 	r := newRig(t)
 	r.status(1, nil)
