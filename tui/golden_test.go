@@ -30,10 +30,10 @@ var (
 var tour = []struct{ name, keys string }{
 	{"fleet", ""}, {"fleet sorted, marked and filtered", "s space j space / 'live' enter"}, {"charts", "space j space j enter"},
 	{"help", "?"}, {"command menu", "c"}, {"navigate", "c n"}, {"navigate refused", "c n '95' enter"}, {"confirm navigate", "c n '18.385' enter"},
-	{"recharge", "c r"}, {"wait", "c w"}, {"hold all", "* H"}, {"recall", "r"}, {"message", "M 'hello'"},
+	{"recharge", "c r"}, {"wait", "c w"}, {"hold those marked", "* H"}, {"hold all", "!"}, {"retire", "D"}, {"recall", "r"}, {"message", "M 'hello'"},
 	{"command details", "tab j enter"}, {"alarm details", "tab tab enter"}, {"shelve", "z"},
 	{"map", "2 up up right"}, {"missions", "3"}, {"mission editor", "3 m ctrl+n"}, {"confirm mission", "m enter"},
-	{"load missions", "3 o"}, {"cancel mission", "3 x"}, {"results", "4"}, {"requeue", "4 r"}, {"save", "4 w"},
+	{"load missions", "3 o"}, {"cancel mission", "3 x"}, {"results", "4"}, {"requeue", "4 r"}, {"save", "4 w"}, {"photo", openPhoto},
 	{"link", "5 j"}, {"packet", "5 / 'status' enter enter"}, {"lander", "6"}, {"cut the engine", "6 X"}, {"log", "7"}, {"log entry", "7 enter"},
 }
 
@@ -53,6 +53,8 @@ func takeTour(t *testing.T, demo *fleet.Snapshot, width, height int, theme strin
 		s.Rovers[0].State, s.Rovers[1].State, s.Rovers[2].State = fleet.Stale, fleet.Away, fleet.Dead
 		s.Commands = append(s.Commands, fleet.Command{Serial: 1, Rover: 1, State: fleet.Queued, Summary: "hold", Expires: s.Now.Add(time.Minute)})
 	}).keys("q"))
+	add("held", newHarness(t, demo, look).resize(width, height).change(withHold))
+	add("survey", newHarness(t, demo, look).resize(width, height).change(withSurvey).keys("2"))
 	player := openLog(t, demoCapture, replay.Options{})
 	replaying := newHarness(t, nil, look, func(o *Options) { o.Player = player }).resize(width, height)
 	add("replay", replaying.keys("n n"))
@@ -92,7 +94,7 @@ func TestGoldenColours(t *testing.T) {
 	for _, theme := range []string{"dark", "light"} {
 		var all strings.Builder
 		for _, screen := range takeTour(t, demo, 80, 24, theme) {
-			if slices.Contains([]string{"fleet", "charts", "map", "results", "confirm navigate", "trouble, and quit"}, screen.name) {
+			if slices.Contains([]string{"fleet", "charts", "map", "results", "confirm navigate", "trouble, and quit", "held", "survey"}, screen.name) {
 				fmt.Fprintf(&all, "== %s\n%s\n", screen.name, screen.frame)
 			}
 		}

@@ -26,7 +26,7 @@ var (
 	white     = color.White
 
 	oddNames = []string{strings.Repeat("very long ", 20), "探査機一号はとても長い名前です", "🚜🛰️👩‍🚀", "é̸̢̛̮̰ Z̵̡͕̈́", "عربة", ""}
-	anyKey   = strings.Fields(`1 2 3 4 5 6 7 0 9 . - , c m n r w y y y H R M X x e o t a A z s S f i v g G j k h l J K L * ! / ? + < > [ ] { } $ N p T 界
+	anyKey   = strings.Fields(`1 2 3 4 5 6 7 0 9 . - , c m n r w y y y H R M X x e o t a A z s S f i v g G j k h l J K L * ! / ? + < > [ ] { } $ N p T U D b d 界
 		enter enter enter enter esc esc tab shift+tab space backspace up down left right shift+left pgup pgdown home end ctrl+n ctrl+x`)
 )
 

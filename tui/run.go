@@ -40,8 +40,8 @@ type Source interface {
 	Snapshot() *fleet.Snapshot
 }
 
-// Controls carry out the operator's intents, as a station's Engine does. If they also have the Engine's ResultData,
-// the console shows photos.
+// Controls carry out the operator's intents, as a station's Engine does. The console also uses the Engine's HoldAll,
+// ResumeAll, Retire and ResultData, if they have those.
 type Controls interface {
 	Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error)
 	CancelCommand(serial uint64) error
@@ -108,6 +108,7 @@ func Run(ctx context.Context, o Options) error { return show(ctx, newConsole(o),
 // newConsole makes the model that Run shows.
 func newConsole(o Options) *frame.Model {
 	backend := ui.Backend{Source: o.Source, Controls: o.Controls, Pace: o.Pace}
+	backend.Fleet, _ = o.Controls.(ui.FleetControls)
 	backend.Files, _ = o.Controls.(ui.Files)
 	if o.Terrain != nil {
 		backend.Elevation = o.Terrain.Elevation

@@ -9,6 +9,9 @@ import (
 func CommandOutcome(s *fleet.Snapshot, c *fleet.Command) draw.Span {
 	switch c.State {
 	case fleet.Queued:
+		if c.Expires.IsZero() { // the fleet's hold
+			return draw.Accent.Text("queued")
+		}
 		return draw.Accent.Text("queued, " + Duration(c.Expires.Sub(s.Now)) + " left")
 	case fleet.Sending:
 		return draw.Accent.Textf("sending, try %d", max(c.Tries, 1))

@@ -15,6 +15,14 @@ func MissionRovers(m *mission.Mission) string {
 	return Join(m.Holders, " ", func(h mission.Holder) string { return RoverNumber(h.Rover) })
 }
 
+// MissionCrew writes the numbers of the rovers that hold a mission or, once it is over, of those that did it.
+func MissionCrew(m *mission.Mission) string {
+	if m.State.Over() && len(m.Crew) > 0 {
+		return RoverRuns(m.Crew)
+	}
+	return MissionRovers(m)
+}
+
 // FinishedTasks counts the tasks of a mission whose results are all in.
 func FinishedTasks(m *mission.Mission) (n int) {
 	for task := range m.Progress {

@@ -5,7 +5,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"github.com/roverdeck/roverdeck/tui/internal/dialog/commandform"
+	"github.com/roverdeck/roverdeck/tui/internal/dialog/holdform"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
@@ -17,8 +17,12 @@ func (m *Model) KeyMap() []keys.Group {
 	if page, isPage := m.Top().(ui.Page); isPage {
 		own.Title = page.PageTitle()
 	} else if len(m.Dialogs) > 0 {
+		if _, takesText := m.Top().(ui.TextReceiver); !takesText {
+			own.Bindings = append(own.Bindings, holdform.HoldBinding(m.Console)...)
+		}
 		return []keys.Group{own}
 	}
+	own.Bindings = append(holdform.ResumeBinding(m.Console), own.Bindings...) // first, so that its hint is never left out
 	groups := []keys.Group{own}
 	if m.Pace != nil {
 		groups = append(groups, keys.Group{Title: "Time", Bindings: m.clockBindings()})
@@ -28,8 +32,7 @@ func (m *Model) KeyMap() []keys.Group {
 
 // globalBindings gives the keys that work on every tab.
 func (m *Model) globalBindings() []keys.Binding {
-	holdAll := keys.Bind("!", "", "hold every rover, whatever is marked", func() { commandform.HoldAll(m.Console) })
-	return append(keys.When(m.Controls != nil && len(m.Snap.Rovers) > 0, holdAll),
+	return append(holdform.HoldBinding(m.Console),
 		m.tabBinding(),
 		keys.Bind("T", "", "dark or light theme", m.ToggleTheme),
 		keys.Bind("ctrl+z", "", "suspend", func() { m.Issue(tea.Suspend) }),

@@ -20,7 +20,10 @@ func (m *Model) askToQuit() {
 			work = append(work, format.Plural(n, noun))
 		}
 	}
-	note(listing.Count(s.Commands, func(c *fleet.Command) bool { return c.State.InFlight() }), "command")
+	note(listing.Count(s.Commands, func(c *fleet.Command) bool { return c.State.InFlight() && !c.Expires.IsZero() }), "command")
+	if len(s.Hold.Waiting) > 0 {
+		work = append(work, "the hold, which "+format.Plural(len(s.Hold.Waiting), "rover")+" will not get until the next start")
+	}
 	note(listing.Count(s.Messages, func(m *fleet.Message) bool { return m.State.InFlight() }), "message")
 	if !s.Run.Simulated {
 		note(listing.Count(s.Transfers, func(t *fleet.Transfer) bool { return t.Moving(s.Now) }), "transfer")

@@ -13,6 +13,8 @@ type Backend struct {
 	Source interface{ Snapshot() *fleet.Snapshot }
 	// Controls is nil for a console that cannot transmit.
 	Controls Controls
+	// Fleet is nil unless the Controls can also give orders to the whole fleet.
+	Fleet FleetControls
 	// Files is nil unless the console has a station's database behind it.
 	Files Files
 	// Pace is nil unless the clock is a simulation's or a replay's.
@@ -37,6 +39,13 @@ type Controls interface {
 	ActOnAlarm(action fleet.AlarmAction) error
 	CutEngine() error
 	SaveResults(dir string, missionID uint32) (int, error)
+}
+
+// FleetControls are those that a station has beyond Controls, whose list of methods is fixed.
+type FleetControls interface {
+	HoldAll() (fleet.Hold, error)
+	ResumeAll() ([]fleet.Command, error)
+	Retire(rover codec.Name) error
 }
 
 // Files gives the data of stored results.

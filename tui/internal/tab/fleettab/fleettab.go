@@ -6,6 +6,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/dialog/commandform"
+	"github.com/roverdeck/roverdeck/tui/internal/dialog/holdform"
 	"github.com/roverdeck/roverdeck/tui/internal/dialog/missionform"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
@@ -87,6 +88,7 @@ func (p *pane) Bindings(c *ui.Console) []keys.Binding {
 		keys.When(some && inList, r.Sorting.Bindings(roster.SortKeys)...),
 		keys.When(some && inList, keys.Bind("enter", "charts", "large charts", func() { c.Open(&chartPage{}) })),
 		keys.When(some && inList, c.MarkBindings()...),
+		keys.When(inList, holdform.RetireBinding(c)...),
 		dialog.FilterBindings(c),
 		[]keys.Binding{keys.Pair("tab", "shift+tab", "tab", "panel", "go to the outbox, the alarms, the rovers", func(step int) {
 			p.focus = (p.focus + panelID(step) + panelCount) % panelCount

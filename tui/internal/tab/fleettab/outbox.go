@@ -126,12 +126,16 @@ func cancelCommand(c *ui.Console, command *fleet.Command) {
 }
 
 func commandDetails(s *fleet.Snapshot, command *fleet.Command) *dialog.Reader {
+	expiry := "to expire at " + format.Clock(s, command.Expires)
+	if command.Expires.IsZero() {
+		expiry = "never to expire"
+	}
 	return &dialog.Reader{Title: format.Title("Command for " + format.RoverLabel(s, command.Rover)), Width: 66, Lines: func(width int) []draw.Line {
 		return slices.Concat(
 			format.LabelledText("command", 10, draw.Strong.Text(command.Summary), width),
 			format.LabelledText("outcome", 10, format.CommandOutcome(s, command), width),
 			format.LabelledText("reason", 10, draw.Plain.Text(cmp.Or(command.Reason, format.None)), width),
-			format.LabelledText("issued", 10, draw.Plain.Textf("%s UTC, to expire at %s", format.Clock(s, command.Issued), format.Clock(s, command.Expires)), width),
+			format.LabelledText("issued", 10, draw.Plain.Textf("%s UTC, %s", format.Clock(s, command.Issued), expiry), width),
 			format.LabelledText("tries", 10, draw.Plain.Textf("%d", command.Tries), width),
 			format.LabelledText("serial", 10, draw.Plain.Textf("%d", command.Serial), width),
 		)

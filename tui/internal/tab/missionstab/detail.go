@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
@@ -26,6 +27,10 @@ func missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []dra
 	lines = append(lines, format.Labelled("way", label, draw.Plain.Textf("%s from the station and back, for %s", way, format.Plural(m.Plan.Team, "rover"))))
 	for _, h := range m.Holders {
 		lines = append(lines, format.Labelled("rover", label, draw.Plain.Text(format.RoverLabel(s, h.Rover)+"  "), holderState(s, h)))
+	}
+	if len(m.Crew) > 0 && (m.State.Over() || len(m.Crew) > len(m.Holders)) {
+		crew := format.Join(m.Crew, ", ", func(rover int) string { return format.RoverLabel(s, codec.Name(rover)) })
+		lines = append(lines, format.LabelledText("crew", label, draw.Plain.Text(crew), width)...)
 	}
 	for i, task := range m.Plan.Tasks {
 		experiment, _ := settings.Experiments.Find(task.Experiment)

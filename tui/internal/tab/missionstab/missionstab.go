@@ -69,13 +69,21 @@ func missionState(m *mission.Mission) draw.Span {
 	return style.Text(string(m.State))
 }
 
+// origin says that a mission was made or last changed from Earth, if it was.
+func origin(m *mission.Mission) string {
+	if m.EarthOrder == 0 {
+		return ""
+	}
+	return fmt.Sprint("from Earth, by order ", m.EarthOrder)
+}
+
 // update rebuilds the rows from a snapshot.
 func (p *pane) update(s *fleet.Snapshot, f listing.Filter) {
 	p.rows = p.rows[:0]
 	for i := range s.Missions {
 		m := &s.Missions[i]
 		if f.Matches(func() string {
-			return strings.Join([]string{format.MissionName(m.ID), m.Plan.Name, missionState(m).Text, format.MissionRovers(m)}, " ")
+			return strings.Join([]string{format.MissionName(m.ID), m.Plan.Name, origin(m), missionState(m).Text, format.MissionCrew(m)}, " ")
 		}) {
 			p.rows = append(p.rows, m)
 		}
@@ -104,7 +112,12 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 		Empty: c.Tab.Filter.EmptyText(empty...),
 		Columns: []draw.Column[*mission.Mission]{
 			{Title: "id", Width: 5, Text: func(m *mission.Mission) draw.Span { return draw.Strong.Text(format.MissionName(m.ID)) }},
-			{Title: "name", Width: 12, Grow: 18, Text: func(m *mission.Mission) draw.Span { return draw.Plain.Text(m.Plan.Name) }},
+			{Title: "name", Width: 12, Grow: 18, Draw: func(a draw.Area, m *mission.Mission) {
+				if m.EarthOrder != 0 {
+					a, _ = a.CutLeft(a.PrintRight(0, draw.Other.Text(" Earth")))
+				}
+				a.Print(0, 0, draw.Plain.Text(m.Plan.Name))
+			}},
 			{Title: "state", Width: 17, Text: missionState},
 			{Title: "pri", Width: 3, Right: true, DropOrder: 2, Text: func(m *mission.Mission) draw.Span { return draw.Plain.Textf("%d", m.Plan.Priority) }},
 			{Title: " tasks", Width: 15, DropOrder: 1, Draw: func(a draw.Area, m *mission.Mission) {
@@ -112,11 +125,11 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 				a.Sub(1, 0, 7, 1).Bar(float64(done)/float64(max(all, 1)), draw.Good)
 				a.Print(9, 0, draw.Plain.Textf("%d/%d", done, all))
 			}},
-			{Title: "rovers", Width: 8, Grow: draw.Rest, DropOrder: 3, Text: func(m *mission.Mission) draw.Span { return draw.Plain.Text(format.MissionRovers(m)) }},
+			{Title: "rovers", Width: 8, Grow: draw.Rest, DropOrder: 3, Text: func(m *mission.Mission) draw.Span { return draw.Plain.Text(format.MissionCrew(m)) }},
 		},
 	}.Draw(list)
 	if m := p.chosen(); m != nil {
-		title := format.Title(format.MissionName(m.ID)+" "+m.Plan.Name, fmt.Sprint("revision ", m.Revision))
+		title := format.Title(format.MissionName(m.ID)+" "+m.Plan.Name, fmt.Sprint("revision ", m.Revision), origin(m))
 		p.detail.Draw(c, detail, title, missionFacts(s, m, detail.W-4), m)
 	}
 }
