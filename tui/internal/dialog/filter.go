@@ -13,17 +13,26 @@ import (
 )
 
 // FilterBindings gives the keys that set and clear the filter of the tab that is shown.
-func FilterBindings(c *ui.Console) []keys.Binding {
+func FilterBindings(c *ui.Console) []keys.Binding { return FilterBindingsFor(c, &c.Tab.Filter) }
+
+// FilterBindingsFor gives the keys that set and clear a filter.
+func FilterBindingsFor(c *ui.Console, filter *listing.Filter) []keys.Binding {
 	return append(
-		keys.When(c.Tab.Filter != "", keys.Bind("esc", "clear filter", "clear the filter", func() { c.Tab.Filter = "" })),
-		keys.Bind("/", "filter", "filter by words; !word leaves out", func() {
-			c.Open(&filterBar{widget.NewTextInput("", string(c.Tab.Filter), "").WithPlaceholder("words to look for; !word leaves out")})
-		}),
+		keys.When(*filter != "", keys.Bind("esc", "clear filter", "clear the filter", func() { *filter = "" })),
+		keys.Bind("/", "filter", "filter by words; !word leaves out", func() { OpenFilter(c, filter) }),
 	)
 }
 
-// filterBar is a line at the foot of the tab that changes the tab's filter as it is typed.
-type filterBar struct{ *widget.Input }
+// OpenFilter opens the line on which a filter is typed.
+func OpenFilter(c *ui.Console, filter *listing.Filter) {
+	c.Open(&filterBar{widget.NewTextInput("", string(*filter), "").WithPlaceholder("words to look for; !word leaves out"), filter})
+}
+
+// filterBar is a line at the foot of the tab that changes a filter as it is typed.
+type filterBar struct {
+	*widget.Input
+	filter *listing.Filter
+}
 
 // Draw implements ui.Pane.
 func (b *filterBar) Draw(_ *ui.Console, body draw.Area) {
@@ -35,9 +44,9 @@ func (b *filterBar) Draw(_ *ui.Console, body draw.Area) {
 }
 
 // HandleText implements ui.TextReceiver.
-func (b *filterBar) HandleText(c *ui.Console, msg tea.Msg) {
+func (b *filterBar) HandleText(_ *ui.Console, msg tea.Msg) {
 	b.Input.HandleText(msg)
-	c.Tab.Filter = listing.Filter(strings.TrimSpace(b.Value()))
+	*b.filter = listing.Filter(strings.TrimSpace(b.Value()))
 }
 
 // Bindings implements ui.Pane.
@@ -45,7 +54,7 @@ func (b *filterBar) Bindings(c *ui.Console) []keys.Binding {
 	return []keys.Binding{
 		keys.Bind("enter", "keep", "", c.Back).Or("up down"),
 		keys.Bind("esc", "clear", "", func() {
-			c.Tab.Filter = ""
+			*b.filter = ""
 			c.Back()
 		}),
 	}

@@ -15,8 +15,10 @@ type Chart struct {
 	Least float64
 	// Ceiling, unless it is 0, is the most that the quantity can be.
 	Ceiling float64
-	Traces  []Trace
-	Limits  []Limit
+	// Levels, if there are any, name the values from 0 up. The traces then go from one to the next in steps.
+	Levels []string
+	Traces []Trace
+	Limits []Limit
 }
 
 // A Trace is one line of a chart. Its label is written at its end, so that colour is not all that tells it apart.
@@ -46,20 +48,25 @@ func (c *Chart) scale(rows int) (low, high, step float64) {
 			low, high = min(low, s.Y), max(high, s.Y)
 		}
 	}
-	reach, lowest, highest := 2*max(high-low, c.Least), low, high
+	if len(c.Levels) > 0 {
+		high = max(high, float64(len(c.Levels)-1), 1)
+		return min(low, 0), high, math.Ceil(high / float64(max(rows-1, 1)))
+	}
+	least := max(c.Least, math.Abs(low)/1e6) // a float32 has no more digits to show
+	reach, lowest, highest := 2*max(high-low, least), low, high
 	for _, limit := range c.Limits {
 		if limit.Y >= lowest-reach && limit.Y <= highest+reach {
 			low, high = min(low, limit.Y), max(high, limit.Y)
 		}
 	}
-	if short := c.Least - (high - low); short > 0 {
+	if short := least - (high - low); short > 0 {
 		low -= short / 2
 		if lowest >= 0 {
 			low = max(low, 0)
 		}
-		high = max(high, low+c.Least)
+		high = max(high, low+least)
 		if c.Ceiling != 0 && high > c.Ceiling {
-			low, high = min(low, c.Ceiling-c.Least), max(highest, c.Ceiling)
+			low, high = min(low, c.Ceiling-least), max(highest, c.Ceiling)
 		}
 	}
 	step = RoundStep((high - low) / float64(max((rows-1)/3, 2)))
@@ -86,22 +93,24 @@ func (c *Chart) Draw(a Area, empty string) {
 		a.Notice(Dim.Text(empty))
 		return
 	}
-	const labelWidth = 7
 	body, ticks := a.CutBottom(1)
+	low, high, step := c.scale(body.H)
+	labelWidth := 7
+	for _, label := range append([]string{c.label(low, step), c.label(high, step)}, c.Levels...) {
+		labelWidth = max(labelWidth, min(Width(label)+1, a.W/4))
+	}
 	labels, body := body.CutLeft(labelWidth)
 	plot, ends := body.CutRight(margin)
-	low, high, step := c.scale(plot.H)
 	// The lowest and highest values lie in the middle of their rows, level with their labels.
 	project := func(x, y float64) Point {
 		return Point{(x - c.From) / (c.To - c.From) * float64(plot.W*DotsAcross-1), DotsDown * (0.5 + (high-y)/(high-low)*float64(plot.H-1))}
 	}
 
 	labels.Sub(labelWidth-1, 0, 1, labels.H).Fill('│', Rule)
-	decimals := max(int(-math.Floor(math.Log10(step))), 0)
 	for i := math.Ceil(low/step - 1e-6); i <= high/step+1e-6; i++ {
 		value := i * step
 		_, y := project(c.From, value).Cell()
-		labels.PrintRight(y, Dim.Text(strconv.FormatFloat(value+0, 'f', decimals, 64)), Rule.Text("┤"))
+		labels.PrintRight(y, Dim.Text(c.label(value, step)), Rule.Text("┤"))
 	}
 	c.drawTicks(ticks, labelWidth, plot.W)
 	for _, limit := range c.Limits {
@@ -118,6 +127,11 @@ func (c *Chart) Draw(a Area, empty string) {
 			if i == 0 || s.AfterGap {
 				last = here
 			}
+			if len(c.Levels) > 0 {
+				corner := Point{here.X, last.Y}
+				plot.Stroke(last, corner, 1, trace.Style)
+				last = corner
+			}
 			plot.Stroke(last, here, 1, trace.Style)
 			last = here
 		}
@@ -125,6 +139,17 @@ func (c *Chart) Draw(a Area, empty string) {
 			ends.Print(0, takeNearestRow(taken, y), trace.Style.Text(trace.Label))
 		}
 	}
+}
+
+// label writes a value of the y axis, whose labels are a step apart.
+func (c *Chart) label(value, step float64) string {
+	switch {
+	case value >= 0 && value < float64(len(c.Levels)):
+		return c.Levels[int(value)]
+	case math.Abs(value) >= 1e9:
+		return strconv.FormatFloat(value, 'g', 7, 64)
+	}
+	return strconv.FormatFloat(value+0, 'f', max(int(-math.Floor(math.Log10(step))), 0), 64)
 }
 
 // takeNearestRow takes the free row that is nearest to y, or gives -1.

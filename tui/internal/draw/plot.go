@@ -86,7 +86,7 @@ func (a Area) Sparkline(values []float64, least float64, style Style) {
 	low, high := extent(values)
 	for i, value := range values {
 		if !math.IsNaN(value) {
-			a.Set(a.W-len(values)+i, 0, '▁'+rune(math.Round(5*(value-low)/max(high-low, least))), style)
+			a.Set(a.W-len(values)+i, 0, '▁'+rune(math.Round(5*(value-low)/max(high-low, least, math.SmallestNonzeroFloat64))), style)
 		}
 	}
 }

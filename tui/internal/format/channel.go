@@ -1,63 +1,73 @@
 package format
 
 import (
+	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 )
 
-// A Channel says how one value of a rover's Status is shown.
-type Channel struct {
-	Field    codec.Field
-	Name     string
-	Unit     string
-	decimals int
-	// MinSpan is the smallest change that fills a chart.
-	MinSpan float64
-}
+// ChannelOf finds the channel of a field of the status frame.
+func ChannelOf(field codec.Field) *channel.Channel { return channel.BuiltIn().Named(field.String()) }
 
-// Channels lists every channel. Those that a sensor measures come first.
-var Channels = []Channel{
-	{codec.FieldCharge, "charge", "%", 2, 4},
-	{codec.FieldInternalTemp, "inside", "°C", 1, 4},
-	{codec.FieldAmbientTemp, "ambient", "°C", 1, 4},
-	{codec.FieldWind, "wind", "m/s", 1, 4},
-	{codec.FieldLight, "light", "lux", 0, 1000},
-	{codec.FieldElevation, "height", "m", 1, 4},
-	{codec.FieldLat, "lat", "°", 2, 0.001},
-	{codec.FieldLon, "lon", "°", 2, 0.001},
-	{codec.FieldHours, "hours", "h", 0, 2},
-	{codec.FieldSubsystem, "subsystem", "", 0, 2},
-	{codec.FieldSubsystemCode, "code", "", 0, 2},
-	{codec.FieldAlert, "alert", "", 0, 1},
-}
+// ChannelTitle writes a channel's label and its unit, such as "wind, m/s".
+func ChannelTitle(ch *channel.Channel) string { return strings.TrimSuffix(ch.Label+", "+ch.Unit, ", ") }
 
-// SensorCount is the number of Channels that a sensor measures.
-const SensorCount = 6
-
-// ChannelOf finds the channel of a Status field.
-func ChannelOf(field codec.Field) Channel {
-	return Channels[slices.IndexFunc(Channels, func(q Channel) bool { return q.Field == field })]
-}
-
-// Latest writes a rover's newest value. It is dim unless the rover is live, and coloured past a limit.
-func (q Channel) Latest(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
-	value, valid := r.Report.Status.Value(q.Field)
-	switch {
-	case !r.HasStatus():
-		return draw.Dim.Text(None)
-	case !valid:
-		return draw.Warn.Text("invalid")
+// ValueWidth gives the number of cells to keep for a channel's values.
+func ValueWidth(ch *channel.Channel) int {
+	width := numberWidth
+	for _, state := range ch.States {
+		width = max(width, min(draw.Width(state.Name), 12))
 	}
-	style, _ := q.Check(s, value)
-	if r.State != fleet.Live {
+	return width
+}
+
+// numberWidth is the most cells that a channel's number takes, short of a negative one with a long exponent.
+const numberWidth = 7
+
+// Value writes a reading without its unit: a state's name, a number, or a dash if it is unknown. It is dim unless it is
+// current, and coloured past a limit.
+func Value(s *fleet.Snapshot, ch *channel.Channel, reading fleet.Reading) draw.Span {
+	if !reading.Known() {
+		return draw.Dim.Text(None)
+	}
+	style, _ := Check(s, ch, reading.Value)
+	if reading.Stale {
 		style = draw.Dim
 	}
-	return style.Text(strconv.FormatFloat(value, 'f', q.decimals, 64))
+	if state, named := ch.State(reading.Value); named {
+		return style.Text(state.Name)
+	}
+	return style.Text(fitNumber(reading.Value, ch.Decimals))
+}
+
+// fitNumber gives up decimals, and then takes an exponent, to keep a number within numberWidth.
+func fitNumber(value float64, decimals int) string {
+	for ; decimals >= 0; decimals-- {
+		if text := strconv.FormatFloat(value, 'f', decimals, 64); len(text) <= numberWidth {
+			return text
+		}
+	}
+	return strings.NewReplacer("e+0", "e", "e+", "e").Replace(strconv.FormatFloat(value, 'e', 1, 64))
+}
+
+// ReadingAge writes the age of a reading.
+func ReadingAge(s *fleet.Snapshot, r *fleet.Rover, ch *channel.Channel, reading fleet.Reading) draw.Span {
+	switch {
+	case reading.At.IsZero():
+		return draw.Dim.Text("never")
+	case ch.Packet == nil:
+		return StatusAge(s, r)
+	case reading.Stale:
+		return draw.Warn.Text(Age(s, reading.At))
+	}
+	return draw.Dim.Text(Age(s, reading.At))
 }
 
 // A Limit is one of a channel's alarm thresholds.
@@ -67,10 +77,10 @@ type Limit struct {
 	Severity fleet.Severity
 }
 
-// Limits lists the channel's limits in force, the critical ones first.
-func (q Channel) Limits(s *fleet.Snapshot) (bounds []Limit) {
+// Limits lists a channel's limits in force, the critical ones first.
+func Limits(s *fleet.Snapshot, ch *channel.Channel) (bounds []Limit) {
 	limits := s.Run.Config.Limits
-	i := slices.IndexFunc(limits, func(l config.Limit) bool { return l.Field == q.Field.String() })
+	i := slices.IndexFunc(limits, func(l config.Limit) bool { return l.Field == ch.Name })
 	if i < 0 {
 		return nil
 	}
@@ -86,23 +96,18 @@ func (q Channel) Limits(s *fleet.Snapshot) (bounds []Limit) {
 	return bounds
 }
 
-// Check gives the style of a value, and the side ("low" or "high") of the limit that it is past, if any.
-func (q Channel) Check(s *fleet.Snapshot, value float64) (style draw.Style, side string) {
-	for _, b := range q.Limits(s) {
+// Check gives the style of a value. If the value is past a limit, or is a state that has a severity, it gives a mark too.
+func Check(s *fleet.Snapshot, ch *channel.Channel, value float64) (style draw.Style, mark string) {
+	if math.IsNaN(value) {
+		return draw.Plain, ""
+	}
+	if state, _ := ch.State(value); state.Severity != "" {
+		return SeverityStyle(fleet.Severity(state.Severity)), "▲"
+	}
+	for _, b := range Limits(s, ch) {
 		if b.side == "low" && value < b.Value || b.side == "high" && value > b.Value {
-			return SeverityStyle(b.Severity), b.side
+			return SeverityStyle(b.Severity), "▲ " + b.side
 		}
 	}
 	return draw.Plain, ""
-}
-
-// Read takes the channel's value from a sample, with the precise position in place of the frame's rounded one.
-func (q Channel) Read(sample *fleet.Sample) (value float64, valid bool) {
-	switch lat, lon := sample.Location.Degrees(); q.Field {
-	case codec.FieldLat:
-		return lat, sample.Location.Valid()
-	case codec.FieldLon:
-		return lon, sample.Location.Valid()
-	}
-	return sample.Status.Value(q.Field)
 }

@@ -20,13 +20,21 @@ func By[Row any, Key cmp.Ordered](name string, key func(Row) Key) SortKey[Row] {
 
 // Sorting is the sort key and direction that the operator has chosen. The zero value is a list's first key, forwards.
 type Sorting[Row any] struct {
-	chosen   int
+	chosen   string // the key's name
 	reversed bool
+}
+
+// Choose sorts by the key that has a name, forwards.
+func (s *Sorting[Row]) Choose(name string) { *s = Sorting[Row]{chosen: name} }
+
+// index finds the chosen key. If the list no longer has it, that is the first.
+func (s Sorting[Row]) index(sortKeys []SortKey[Row]) int {
+	return max(slices.IndexFunc(sortKeys, func(key SortKey[Row]) bool { return key.Name == s.chosen }), 0)
 }
 
 // Sort puts rows in the chosen order.
 func (s Sorting[Row]) Sort(rows []Row, sortKeys []SortKey[Row]) {
-	slices.SortStableFunc(rows, sortKeys[s.chosen].Compare)
+	slices.SortStableFunc(rows, sortKeys[s.index(sortKeys)].Compare)
 	if s.reversed {
 		slices.Reverse(rows)
 	}
@@ -36,18 +44,18 @@ func (s Sorting[Row]) Sort(rows []Row, sortKeys []SortKey[Row]) {
 func (s Sorting[Row]) Remark(sortKeys []SortKey[Row]) string {
 	switch {
 	case s.reversed:
-		return "by " + sortKeys[s.chosen].Name + ", reversed"
-	case s.chosen > 0:
-		return "by " + sortKeys[s.chosen].Name
+		return "by " + sortKeys[s.index(sortKeys)].Name + ", reversed"
+	case s.index(sortKeys) > 0:
+		return "by " + sortKeys[s.index(sortKeys)].Name
 	}
 	return ""
 }
 
 // Bindings gives the keys that change the order.
 func (s *Sorting[Row]) Bindings(sortKeys []SortKey[Row]) []keys.Binding {
-	next := (s.chosen + 1) % len(sortKeys)
+	next := sortKeys[(s.index(sortKeys)+1)%len(sortKeys)].Name
 	return []keys.Binding{
-		keys.Bind("s", "sort", "sort by "+sortKeys[next].Name+", and so on", func() { *s = Sorting[Row]{chosen: next} }),
+		keys.Bind("s", "sort", "sort by "+next+", and so on", func() { s.Choose(next) }),
 		keys.Bind("S", "", "reverse the order", func() { s.reversed = !s.reversed }),
 	}
 }

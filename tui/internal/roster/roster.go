@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/listing"
@@ -19,16 +20,13 @@ type Roster struct {
 	Sorting listing.Sorting[*Row]
 	Filter  listing.Filter
 	All     [codec.MaxRover + 1]Row
-}
 
-// SortKeys are the ways to sort the rovers.
-var SortKeys = []listing.SortKey[*Row]{
-	listing.By("number", func(r *Row) codec.Name { return r.Name }),
-	listing.By("charge", func(r *Row) float64 { return r.sortValue(codec.FieldCharge) }),
-	listing.By("alarms", func(r *Row) int { return -Urgency(r.Alarm) }),
-	listing.By("silence", func(r *Row) int64 { return r.StatusAt.UnixMilli() }),
-	listing.By("inside temperature", func(r *Row) float64 { return r.sortValue(codec.FieldInternalTemp) }),
-	listing.By("hops", func(r *Row) int { return r.Path.Len() }),
+	// Columns are the channels that the operator or the config has given a column in the fleet table.
+	Columns []*channel.Channel
+	// SortKeys are the ways to sort the rovers, which include the Columns.
+	SortKeys []listing.SortKey[*Row]
+	// toggled names the channels whose column the operator has added to those of the config, or taken from them.
+	toggled []string
 }
 
 // Update rebuilds the rows from a snapshot. The cursor stays on the rover that it was on.
@@ -65,7 +63,8 @@ func (r *Roster) Update(s *fleet.Snapshot, f listing.Filter) {
 			r.Rows = append(r.Rows, row)
 		}
 	}
-	r.Sorting.Sort(r.Rows, SortKeys)
+	r.updateColumns(s)
+	r.Sorting.Sort(r.Rows, r.SortKeys)
 	draw.Track(&r.Cursor, r.Rows, func(row *Row) codec.Name { return row.Name })
 	r.Cursor.Move(0)
 }

@@ -1,8 +1,6 @@
 package roster
 
 import (
-	"math"
-
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
@@ -20,14 +18,6 @@ type Row struct {
 	Alarm *fleet.Alarm
 	// Held says that it has confirmed the standing order that stops the fleet.
 	Held bool
-}
-
-// sortValue gives a Status field's value for sorting. One that is not known is infinite, and so sorts last.
-func (r *Row) sortValue(field codec.Field) float64 {
-	if value, valid := r.Report.Status.Value(field); valid && r.HasStatus() {
-		return value
-	}
-	return math.Inf(1)
 }
 
 // Job names the mission that the rover holds, and what it was last doing.

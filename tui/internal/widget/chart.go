@@ -1,9 +1,11 @@
 package widget
 
 import (
+	"math"
 	"slices"
 	"time"
 
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
@@ -30,7 +32,7 @@ func FittingSpan(s *fleet.Snapshot, r *fleet.Rover, longest time.Duration) time.
 
 // HistoryChart plots one channel of some rovers. It ends at the present, so a rover that has fallen silent leaves a gap
 // at the right.
-func HistoryChart(s *fleet.Snapshot, q format.Channel, length time.Duration, rovers []*fleet.Rover) draw.Chart {
+func HistoryChart(s *fleet.Snapshot, ch *channel.Channel, length time.Duration, rovers []*fleet.Rover) draw.Chart {
 	seconds := func(t time.Time) float64 { return float64(s.TimeOfDay(t).UnixMilli()) / 1000 }
 	layout, steps := "15:04", TickSeconds[slices.Index(TickSeconds, 60):]
 	if length <= time.Minute {
@@ -39,11 +41,14 @@ func HistoryChart(s *fleet.Snapshot, q format.Channel, length time.Duration, rov
 	// It moves on by whole seconds, as ages do, and so is not redrawn for less.
 	end := s.Now.Truncate(time.Second).Add(time.Second)
 	chart := draw.Chart{
-		From: seconds(end.Add(-length)), To: seconds(end), Least: q.MinSpan, Steps: steps,
+		From: seconds(end.Add(-length)), To: seconds(end), Least: ch.MinSpan, Steps: steps,
 		Tick: func(x float64) string { return time.Unix(int64(x), 0).UTC().Format(layout) },
 	}
-	_, chart.Ceiling = q.Field.Range()
-	for _, b := range q.Limits(s) {
+	_, chart.Ceiling = ch.Range()
+	for _, state := range ch.States {
+		chart.Levels = append(chart.Levels, state.Name)
+	}
+	for _, b := range format.Limits(s, ch) {
 		chart.Limits = append(chart.Limits, draw.Limit{Y: b.Value, Label: format.SeverityStyle(b.Severity).Textf("%s %s", b.Severity, format.Decimal(b.Value))})
 	}
 	for i, r := range rovers {
@@ -51,12 +56,12 @@ func HistoryChart(s *fleet.Snapshot, q format.Channel, length time.Duration, rov
 		if len(rovers) > 1 {
 			trace.Label = format.RoverNumber(r.Name)
 		}
-		for sample := range r.History.Since(end.Add(-length)) {
-			value, valid := q.Read(&sample)
-			if valid {
-				trace.Samples = append(trace.Samples, draw.Sample{X: seconds(sample.Time()), Y: value, AfterGap: sample.AfterGap || broken})
+		for point := range r.Points(ch, end.Add(-length)) {
+			known := !math.IsNaN(point.Value)
+			if known {
+				trace.Samples = append(trace.Samples, draw.Sample{X: seconds(point.Time), Y: point.Value, AfterGap: point.AfterGap || broken})
 			}
-			broken = !valid
+			broken = !known
 		}
 		chart.Traces = append(chart.Traces, trace)
 	}

@@ -2,10 +2,11 @@ package fleettab
 
 import (
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
@@ -15,8 +16,17 @@ import (
 
 // chartPage takes the Fleet tab's place with one large chart, of the chosen rover and those marked.
 type chartPage struct {
-	channel int
+	channel string        // its name; the first is shown if there is none of that name
 	length  time.Duration // zero until the operator chooses
+}
+
+// open shows the page with a channel, or goes back to it if it lies under other dialogs.
+func (p *chartPage) open(c *ui.Console, channel string) {
+	p.channel = channel
+	if i := slices.Index(c.Dialogs, ui.Pane(p)); i >= 0 {
+		c.Dialogs = c.Dialogs[:i]
+	}
+	c.Open(p)
 }
 
 // PageTitle implements ui.Page.
@@ -30,9 +40,17 @@ func (p *chartPage) span(c *ui.Console) time.Duration {
 	return max(p.length, widget.ChartSpans[0])
 }
 
+// shown gives every channel, and the index of the one that is shown.
+func (p *chartPage) shown(s *fleet.Snapshot) (all []channel.Channel, index int) {
+	all = s.Channels().All()
+	return all, max(slices.IndexFunc(all, func(ch channel.Channel) bool { return ch.Name == p.channel }), 0)
+}
+
 // Draw implements ui.Pane.
 func (p *chartPage) Draw(c *ui.Console, body draw.Area) {
-	s, q := c.Snap, format.Channels[p.channel]
+	s := c.Snap
+	all, index := p.shown(s)
+	ch := &all[index]
 	var rovers []*fleet.Rover
 	chosen := c.Roster.Chosen()
 	for _, name := range c.Roster.MarkedNames() {
@@ -43,55 +61,66 @@ func (p *chartPage) Draw(c *ui.Console, body draw.Area) {
 	}
 	body.Fill(' ', draw.Plain)
 	body.OnPointer(func(draw.Pointer) {})
-	a := body.Panel(true, format.Title(strings.TrimSuffix(q.Name+", "+q.Unit, ", "), "last "+format.Duration(p.span(c)), "times in UTC")...)
+	a := body.Panel(true, format.Title(format.ChannelTitle(ch), "last "+format.Duration(p.span(c)), "times in UTC")...)
 	choices, a := a.CutTop(1)
-	p.drawChannels(choices)
+	p.drawChannels(choices, all, index)
 	a, legend := a.CutBottom(1)
 	x := 0
 	for i, r := range rovers {
-		mark := "━ "
+		mark, reading := "━ ", s.Reading(r, ch)
 		if chosen != nil && r.Name == chosen.Name {
 			mark = "▶ "
 		}
-		value := q.Latest(s, r)
-		x = legend.Print(x, 0, draw.Series(i).Text(mark+format.RoverLabel(s, r.Name)+" "), value, draw.Dim.Text(" ("), format.StatusAge(s, r), draw.Dim.Text(")")) + 3
+		x = 3 + legend.Print(x, 0, draw.Series(i).Text(mark+format.RoverLabel(s, r.Name)+" "), format.Value(s, ch, reading),
+			draw.Dim.Text(" ("), format.ReadingAge(s, r, ch, reading), draw.Dim.Text(")"))
 	}
-	chart := widget.HistoryChart(s, q, p.span(c), rovers)
+	chart := widget.HistoryChart(s, ch, p.span(c), rovers)
 	chart.Draw(a, "There is no reading in this span: - widens it.")
 }
 
-// drawChannels writes the names of the channels on one row, scrolled so that the one shown is in sight.
-func (p *chartPage) drawChannels(a draw.Area) {
-	first, width := p.channel+1, 0
-	for first > 0 && width+len(format.Channels[first-1].Name)+2 < a.W-4 {
+// drawChannels writes the channels' labels on one row, scrolled so that the one shown is in its first half.
+func (p *chartPage) drawChannels(a draw.Area, all []channel.Channel, shown int) {
+	first, x := shown, 0
+	for width := 0; first > 0 && width+draw.Width(all[first-1].Label) < a.W/2; width += draw.Width(all[first].Label) + 2 {
 		first--
-		width += len(format.Channels[first].Name) + 2
 	}
-	x := 0
-	for i, q := range format.Channels[min(first, p.channel):] {
-		index, style := min(first, p.channel)+i, draw.Dim
-		if index == p.channel {
-			style = draw.Accent.Badge()
-		}
-		if x+len(q.Name)+2 > a.W-2 {
+	if first > 0 {
+		x = a.Print(0, 0, draw.Dim.Text("← "))
+	}
+	for i := first; i < len(all); i++ {
+		label := draw.Dim.Text(" " + all[i].Label + " ")
+		if i == shown {
+			label.Style = draw.Accent.Badge()
+		} else if x+draw.Width(label.Text) > a.W-2 {
 			a.Print(x+1, 0, draw.Dim.Text("→"))
 			return
 		}
-		end := a.Print(x, 0, style.Text(" "+q.Name+" "))
-		a.Sub(x, 0, end-x, 1).OnClick(func() { p.channel = index })
+		end := a.Print(x, 0, label)
+		a.Sub(x, 0, end-x, 1).OnClick(func() { p.channel = all[i].Name })
 		x = end
 	}
 }
 
 // Bindings implements ui.Pane.
 func (p *chartPage) Bindings(c *ui.Console) []keys.Binding {
-	return slices.Concat([]keys.Binding{
-		keys.Bind("esc", "back", "back to the fleet", c.Back).Or("enter q"),
-		keys.Pair("←→", "left h shift+tab", "right l tab", "field", "another field", func(step int) {
-			p.channel = (p.channel + step + len(format.Channels)) % len(format.Channels)
-		}),
-		keys.Pair("+ -", "+ =", "-", "span", "a shorter span, or a longer", func(step int) {
-			p.length = widget.ChartSpans[min(max(slices.Index(widget.ChartSpans, p.span(c))+step, 0), len(widget.ChartSpans)-1)]
-		}),
-	}, keys.Movement(&c.Roster.Cursor, "rover"), slices.DeleteFunc(c.MarkBindings(), func(b keys.Binding) bool { return b.Keys == "esc" }))
+	all, index := p.shown(c.Snap)
+	return slices.Concat(
+		[]keys.Binding{
+			keys.Bind("esc", "back", "go back", c.Back).Or("enter q"),
+			keys.Pair("←→", "left h shift+tab", "right l tab", "channel", "the channel before, or the next", func(step int) {
+				p.channel = all[(index+step+len(all))%len(all)].Name
+			}),
+			keys.Bind("/", "find", "find a channel by its name", func() {
+				list := &channelsPage{chart: p}
+				c.Open(list)
+				dialog.OpenFilter(c, &list.filter)
+			}),
+			keys.Pair("+ -", "+ =", "-", "span", "a shorter span, or a longer", func(step int) {
+				p.length = widget.ChartSpans[min(max(slices.Index(widget.ChartSpans, p.span(c))+step, 0), len(widget.ChartSpans)-1)]
+			}),
+		},
+		keys.Movement(&c.Roster.Cursor, "rover"),
+		slices.DeleteFunc(c.MarkBindings(), func(b keys.Binding) bool { return b.Keys == "esc" }),
+		[]keys.Binding{columnBinding(c, &all[index])},
+	)
 }

@@ -2,7 +2,6 @@ package fleettab
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -18,8 +17,15 @@ import (
 
 const detailLabelWidth = 8
 
-// drawDetail shows every channel of one rover, and as many charts as there is room for.
-func drawDetail(c *ui.Console, panel draw.Area, r *roster.Row) {
+// detailPanel shows one rover: its position, its channels, some facts, and as many charts as there is room for.
+type detailPanel struct {
+	top, page int // of the channels, when they do not all fit
+}
+
+// scroll moves through the channels by so many pages.
+func (p *detailPanel) scroll(pages int) { p.top += pages * p.page }
+
+func (p *detailPanel) draw(c *ui.Console, panel draw.Area, r *roster.Row) {
 	s := c.Snap
 	heard := draw.Dim.Text("heard " + format.Age(s, r.StatusAt) + " ago")
 	if r.State != fleet.Live {
@@ -32,11 +38,24 @@ func drawDetail(c *ui.Console, panel draw.Area, r *roster.Row) {
 	}
 	a := panel.Panel(false, name, draw.Rule.Text(" ─ "), heard)
 	a.Print(0, 0, positionLine(s, r.Rover, a.W)...)
-	for i, q := range format.Channels[:format.SensorCount] {
-		drawSensor(a.Row(1+i), s, r.Rover, q)
+	_, rest := a.CutTop(1)
+	sensors, facts := sensorsOf(s, r.Rover), roverFacts(s, r, rest.W)
+	p.page = min(len(sensors), max(rest.H-len(facts), min(rest.H, 6)))
+	p.top = max(min(p.top, len(sensors)-p.page), 0)
+	if p.page < len(sensors) {
+		troubledFirst(s, r.Rover, sensors)
+		panel.Footnote(draw.Accent.Text("K J"), draw.Dim.Textf(" %d–%d of %d  ", p.top+1, p.top+p.page, len(sensors)), draw.Accent.Text("d"), draw.Dim.Text(" all"))
 	}
-	_, rest := a.CutTop(1 + format.SensorCount)
-	facts := roverFacts(s, r, rest.W)
+	list, rest := rest.CutTop(p.page)
+	drawSensors(list, s, r.Rover, sensors[p.top:][:p.page])
+	list.OnPointer(func(at draw.Pointer) {
+		switch at.Action {
+		case draw.WheelUp:
+			p.top--
+		case draw.WheelDown:
+			p.top++
+		}
+	})
 	rest.Lines(facts)
 	if r.State != fleet.Live {
 		a.Tint(draw.Dim)
@@ -44,13 +63,13 @@ func drawDetail(c *ui.Console, panel draw.Area, r *roster.Row) {
 
 	const chartRows = 8
 	_, rest = rest.CutTop(len(facts) + 1)
-	charts := min(rest.H/chartRows, format.SensorCount)
-	for i, q := range format.Channels[:charts] {
+	charts := min(rest.H/chartRows, len(sensors))
+	for i, ch := range sensors[:charts] {
 		var box draw.Area
 		box, rest = rest.CutTop(rest.H / (charts - i))
 		title, box := box.CutTop(1)
-		title.Print(0, 0, draw.Plain.Text(q.Name), draw.Dim.Text(" "+q.Unit))
-		chart := widget.HistoryChart(s, q, widget.FittingSpan(s, r.Rover, 30*time.Minute), []*fleet.Rover{r.Rover})
+		title.Print(0, 0, draw.Plain.Text(ch.Label), draw.Dim.Text(" "+ch.Unit))
+		chart := widget.HistoryChart(s, ch, widget.FittingSpan(s, r.Rover, 30*time.Minute), []*fleet.Rover{r.Rover})
 		chart.Draw(box, "nothing lately")
 	}
 }
@@ -76,32 +95,6 @@ func positionLine(s *fleet.Snapshot, r *fleet.Rover, width int) draw.Line {
 		return append(line, draw.Dim.Text(away))
 	}
 	return line
-}
-
-// drawSensor draws one channel on one row: its name, its value and a sparkline.
-func drawSensor(a draw.Area, s *fleet.Snapshot, r *fleet.Rover, q format.Channel) {
-	a.Print(0, 0, draw.Dim.Text(q.Name))
-	a.Sub(detailLabelWidth-1, 0, 7, 1).PrintRight(0, q.Latest(s, r))
-	a.Print(detailLabelWidth+7, 0, draw.Dim.Text(q.Unit))
-	_, spark := a.CutLeft(detailLabelWidth + 11)
-	value, valid := r.Report.Status.Value(q.Field)
-	if style, side := q.Check(s, value); valid && side != "" {
-		spark, _ = spark.CutRight(spark.W - spark.PrintRight(0, style.Text(" ▲ "+side)))
-	}
-	recent := r.History.Recent()
-	var values []float64
-	for i := max(recent.Len()-spark.W, 0); i < recent.Len(); i++ {
-		sample := recent.At(i)
-		value, valid := q.Read(&sample)
-		if sample.AfterGap {
-			values = append(values, math.NaN())
-		}
-		if !valid {
-			value = math.NaN()
-		}
-		values = append(values, value)
-	}
-	spark.Sub(0, 0, len(values), 1).Sparkline(values, q.MinSpan, draw.Accent)
 }
 
 // roverFacts gives the lines under the sensors.
@@ -131,12 +124,13 @@ func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
 	if len(route) == 1 && !r.Signal.At.IsZero() && !r.Signal.At.Before(r.StatusAt) {
 		way += fmt.Sprintf(", %d dBm", r.Signal.RSSI)
 	}
+	hours := format.ChannelOf(codec.FieldHours)
 	return []draw.Line{
 		format.Labelled("health", detailLabelWidth, health),
 		format.Labelled("job", detailLabelWidth, draw.Plain.Text(job)),
 		format.Labelled("route", detailLabelWidth, draw.Plain.Text(way)),
 		format.Labelled("link", detailLabelWidth, draw.Plain.Text(link)),
-		format.Labelled("uptime", detailLabelWidth, draw.Plain.Textf("%d h, %s", status.Raw(codec.FieldHours), format.Plural(r.Reboots, "reboot"))),
+		format.Labelled("uptime", detailLabelWidth, draw.Plain.Textf("%s h, %s", format.Value(s, hours, s.Reading(r.Rover, hours)).Text, format.Plural(r.Reboots, "reboot"))),
 		format.Labelled("clock", detailLabelWidth, format.ClockError(r.Rover)),
 	}
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
-	"github.com/roverdeck/roverdeck/tui/internal/roster"
 	"github.com/roverdeck/roverdeck/tui/internal/tab/maptab"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 	"github.com/roverdeck/roverdeck/tui/internal/widget/mapview"
@@ -29,7 +28,9 @@ type pane struct {
 	focus    panelID
 	outbox   outboxPanel
 	alarms   alarmsPanel
+	detail   detailPanel
 	overview mapview.View
+	chart    chartPage
 }
 
 // A panelID says which panel has the focus.
@@ -42,14 +43,20 @@ const (
 	panelCount
 )
 
+// narrowestDetail is the width of the detail on a screen of 80 columns.
+const narrowestDetail = 34
+
 // Draw implements ui.Pane.
 func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	top, bottom := a.CutBottom(min(max(a.H/4+1, 4), 12))
-	table, detail := top.CutRight(min(max(a.W*2/5, 34), 76))
-	if a.W < 72 || c.Roster.Chosen() == nil {
+	table, detail := top.CutRight(min(max(a.W*2/5, narrowestDetail), 76))
+	if short := widthForColumns(c) - table.W; short > 0 { // the detail makes way for the columns that were asked for
+		table, detail = top.CutLeft(table.W + short)
+	}
+	if detail.W < narrowestDetail || a.W < 72 || c.Roster.Chosen() == nil {
 		table = top
 	} else {
-		drawDetail(c, detail, c.Roster.Chosen())
+		p.detail.draw(c, detail, c.Roster.Chosen())
 	}
 	const smallestMap = 9
 	if needed := len(c.Snap.Rovers) + 3; len(c.Snap.Rovers) > 0 && table.H-needed >= smallestMap {
@@ -85,8 +92,12 @@ func (p *pane) Bindings(c *ui.Console) []keys.Binding {
 		keys.When(c.Controls != nil && inList, keys.Bind("m", "mission", "give a mission", func() { missionform.Edit(c, r.Targets()) })),
 		keys.When(inList, p.alarms.quickBindings(c)...),
 		keys.When(inList, p.outbox.quickBindings(c)...),
-		keys.When(some && inList, r.Sorting.Bindings(roster.SortKeys)...),
-		keys.When(some && inList, keys.Bind("enter", "charts", "large charts", func() { c.Open(&chartPage{}) })),
+		keys.When(some && inList, r.Sorting.Bindings(r.SortKeys)...),
+		keys.When(some && inList,
+			keys.Bind("enter", "charts", "large charts", func() { c.Open(&p.chart) }),
+			keys.Bind("d", "channels", "all its channels, and the table's columns", func() { c.Open(&channelsPage{chart: &p.chart}) }),
+			keys.Pair("K J", "K", "J", "", "scroll its channels", p.detail.scroll),
+		),
 		keys.When(some && inList, c.MarkBindings()...),
 		keys.When(inList, holdform.RetireBinding(c)...),
 		dialog.FilterBindings(c),

@@ -117,7 +117,7 @@ func (p *pane) drawSidebar(c *ui.Console, a draw.Area) {
 		slices.Concat(key(format.StateMark(fleet.Live), "live"), key(format.StateMark(fleet.Stale), "old fix"), key(format.StateMark(fleet.Dead), "dead")),
 		slices.Concat(key(draw.Strong.Text("⌂"), "station"), key(draw.Other.Text("◇"), "task"), key(draw.Other.Text("◆"), "done")),
 		slices.Concat(key(draw.Good.Text("⠒"), "trail"), key(draw.Rule.Text("⠂"), "hop"), key(draw.Warn.Text("⠒"), "fence")),
-		{draw.Plain.Text("07+2"), draw.Dim.Text(" rover 7 and two more")},
+		append(key(draw.Good.Badge().Text("↗"), "heading"), draw.Plain.Text("07+2"), draw.Dim.Text(" 7 and two more")),
 	})
 	draw.Table[*roster.Row, codec.Name]{
 		Title: format.Title("Rovers", c.Roster.Filter.Remark()), Rows: c.Roster.Rows, Cursor: &c.Roster.Cursor, Marked: true,

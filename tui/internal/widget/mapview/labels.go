@@ -65,9 +65,12 @@ func (g *Cluster) width() (width int) {
 	return width
 }
 
-// label gives a mark for the state, a rover's number, and how many more are there. It names the chosen rover, or else
+// arrows point the eight ways, clockwise from north.
+var arrows = []rune("↑↗→↘↓↙←↖")
+
+// label gives a mark for the state or the heading, a rover's number, and how many more are there. It names the chosen rover, or else
 // the one with the most urgent alarm.
-func (g *Cluster) label(r *roster.Roster) (label draw.Line) {
+func (g *Cluster) label(s *fleet.Snapshot, r *roster.Roster) (label draw.Line) {
 	if g.station {
 		label = draw.Line{draw.Strong.Text("⌂")}
 	}
@@ -83,6 +86,9 @@ func (g *Cluster) label(r *roster.Roster) (label draw.Line) {
 	}
 	lead := slices.MaxFunc(g.Rovers, func(a, b *fleet.Rover) int { return cmp.Compare(rank(a), rank(b)) })
 	mark, name := format.PositionMark(lead), draw.Strong.Text(format.RoverNumber(lead.Name))
+	if heading := s.Reading(lead, s.Channels().Named("heading")); heading.Known() && format.HasLivePosition(lead) {
+		mark = mark.Style.Badge().Text(string(arrows[int(math.Round(heading.Value/45))%len(arrows)]))
+	}
 	if alarm := r.All[lead.Name].Alarm; alarm != nil && alarm.NeedsAttention() && format.HasLivePosition(lead) {
 		mark = format.AlarmMark(alarm)
 	}

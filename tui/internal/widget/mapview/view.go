@@ -168,7 +168,7 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	legend := v.drawSites(s)
 	outOfSight, noFix := v.clusterRovers(s)
 	for _, g := range v.clusters {
-		v.Label(g.x, g.y, g.label(&c.Roster)...)
+		v.Label(g.x, g.y, g.label(s, &c.Roster)...)
 	}
 
 	perCell := v.MetresPerCell()
