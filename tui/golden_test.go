@@ -37,9 +37,16 @@ var tour = []struct{ name, keys string }{
 	{"link", "5 j"}, {"packet", "5 / 'status' enter enter"}, {"lander", "6"}, {"cut the engine", "6 X"}, {"log", "7"}, {"log entry", "7 enter"},
 }
 
+// channelTour goes on from there, with a fleet that has channels of its own.
+var channelTour = []struct{ name, keys string }{
+	{"forty channels", ""}, {"list of channels", "d pgdown j j j j"}, {"chart of states", "enter / 'probe' enter enter"},
+	{"columns", "d / 'soil' enter c j c j c esc esc"},
+}
+
 type namedScreen struct{ name, frame string }
 
 func takeTour(t *testing.T, demo *fleet.Snapshot, width, height int, theme string) (screens []namedScreen) {
+	forty := fortyChannels(t)
 	look := func(o *Options) { o.Look.Theme = theme }
 	add := func(name string, h *harness) { screens = append(screens, namedScreen{name, h.View().Content}) }
 	for _, stop := range tour {
@@ -53,6 +60,9 @@ func takeTour(t *testing.T, demo *fleet.Snapshot, width, height int, theme strin
 		s.Rovers[0].State, s.Rovers[1].State, s.Rovers[2].State = fleet.Stale, fleet.Away, fleet.Dead
 		s.Commands = append(s.Commands, fleet.Command{Serial: 1, Rover: 1, State: fleet.Queued, Summary: "hold", Expires: s.Now.Add(time.Minute)})
 	}).keys("q"))
+	for _, stop := range channelTour {
+		add(stop.name, newHarness(t, forty, look).resize(width, height).keys(stop.keys))
+	}
 	add("held", newHarness(t, demo, look).resize(width, height).change(withHold))
 	add("survey", newHarness(t, demo, look).resize(width, height).change(withSurvey).keys("2"))
 	player := openLog(t, demoCapture, replay.Options{})

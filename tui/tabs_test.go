@@ -29,7 +29,7 @@ func TestWhatKeysSend(t *testing.T) {
 	demo := demoFleet(t)
 	for keys, want := range map[string]string{
 		"* H y":                       "01,02,03,04,05,06,07,08,09,10,11,12 hold",
-		"/ '03' enter 7 ! y":          "01,02,03,04,05,06,07,08,09,10,11,12 hold",
+		"/ '03' enter 7 ! y":          "hold all",
 		"* H n * H y":                 "01,02,03,04,05,06,07,08,09,10,11,12 hold",
 		"space j j space R y":         "01,03 resume",
 		"s g c r '95' enter y":        "07 recharge to 95 %",

@@ -127,7 +127,7 @@ func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
 	hours := format.ChannelOf(codec.FieldHours)
 	return []draw.Line{
 		format.Labelled("health", detailLabelWidth, health),
-		format.Labelled("job", detailLabelWidth, draw.Plain.Text(job)),
+		format.Labelled("doing", detailLabelWidth, draw.Plain.Text(job)),
 		format.Labelled("route", detailLabelWidth, draw.Plain.Text(way)),
 		format.Labelled("link", detailLabelWidth, draw.Plain.Text(link)),
 		format.Labelled("uptime", detailLabelWidth, draw.Plain.Textf("%s h, %s", format.Value(s, hours, s.Reading(r.Rover, hours)).Text, format.Plural(r.Reboots, "reboot"))),

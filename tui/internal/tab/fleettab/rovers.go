@@ -50,7 +50,7 @@ func roverColumns(c *ui.Console, width int) []draw.Column[*roster.Row] {
 		job = draw.Column[*roster.Row]{Title: "doing", Width: 9, Text: func(r *roster.Row) draw.Span { return jobStyle(r).Text(cmp.Or(r.Activity(), r.Job())) }}
 	}
 	columns := []draw.Column[*roster.Row]{
-		{Title: "   rover", Width: 10, Grow: min(max(nameWidth-4, 0), width/8-2), Draw: func(a draw.Area, r *roster.Row) {
+		{Title: "   rover", Width: 6 + min(max(nameWidth, 4), max((width-totalWidth(asked))/8+2, 4)), Draw: func(a draw.Area, r *roster.Row) {
 			if c.Roster.Marked[r.Name] {
 				a.Set(0, 0, '◆', draw.Accent)
 			}
