@@ -127,8 +127,11 @@ func (f Field) fromJSON(text json.RawMessage) (float64, error) {
 		return float64(mode), err
 	}
 	value, err := strconv.ParseFloat(string(text), 64)
-	if err != nil {
+	switch {
+	case errors.Is(err, strconv.ErrRange):
 		return 0, f.rangeError(string(text))
+	case err != nil:
+		return 0, fmt.Errorf("%s must be a number, without quotes", f)
 	}
 	return value, nil
 }

@@ -186,7 +186,9 @@ func (r *Rover) LastPoints(ch *channel.Channel, n int) iter.Seq[Point] {
 }
 
 // has reports whether the history holds a channel.
-func (h *valueHistory) has(index int) bool { return h.recent.Len() > 0 && index < len(h.recent.At(0).values) }
+func (h *valueHistory) has(index int) bool {
+	return h.recent.Len() > 0 && index < len(h.recent.At(0).values)
+}
 
 // points yields one channel's values. Each list of extremes gives the rows that begin before the next finer list does.
 func (h *valueHistory) points(index int, yield func(unixNano int64, value float32, afterGap bool) bool) {

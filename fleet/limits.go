@@ -31,6 +31,8 @@ type channelSettings struct {
 	table *channel.Table
 	// limits are listed under the type of the packet that carries their channel.
 	limits map[codec.Type][]limit
+	// redefined, unless it is nil, has the packets that take the place of those in each run's own config.
+	redefined *config.Config
 }
 
 func newChannelSettings(c *config.Config) channelSettings {

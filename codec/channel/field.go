@@ -135,7 +135,7 @@ func (f *Field) unscale(raw float64) float64 {
 		return quotient - f.Offset
 	}
 	power := math.Pow10(int(decimals))
-	return math.Round((quotient-f.Offset)*power)/power + 0 // adding 0 turns -0 into 0
+	return math.Round((quotient-f.Offset)*power) / power
 }
 
 // decode gives the value of the field's bits.
@@ -160,7 +160,7 @@ func (f *Field) decode(bits uint64) float64 {
 		raw = math.Float64frombits(bits)
 	}
 	if value := f.unscale(raw); !math.IsInf(value, 0) {
-		return value
+		return value + 0 // adding 0 turns -0 into 0
 	}
 	return math.NaN()
 }
@@ -172,7 +172,7 @@ func (f *Field) encode(value float64) uint64 {
 	value = min(max(value, low), high)
 	switch width := f.Width(); {
 	case f.isFloat() && width == 32:
-		return uint64(math.Float32bits(float32((value + f.Offset) * f.scale())))
+		return uint64(math.Float32bits(float32((value+f.Offset)*f.scale()) + 0)) // adding 0 turns -0 into 0
 	case f.isFloat():
 		return math.Float64bits((value + f.Offset) * f.scale())
 	case math.IsNaN(value) && f.isSigned():

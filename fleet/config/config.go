@@ -137,7 +137,7 @@ func Default() Config {
 
 // Rules are what a mission must keep to at this station.
 func (c Config) Rules() mission.Rules {
-	return mission.Rules{Catalogue: c.Experiments, Body: c.Body, Fence: c.Fence, Station: c.Site}
+	return mission.Rules{Catalogue: c.Experiments, Body: c.Body, Fence: c.Fence, Station: c.Site, RoverNames: c.RoverNames}
 }
 
 // Channels builds the table of the built-in channels and the owner's. Keep the result, rather than calling it for each packet.

@@ -13,6 +13,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -41,6 +42,9 @@ func read(name string, source io.Reader) (Config, []string, error) {
 	c := Default()
 	if err := c.reader(filepath.Dir(name)).ReadFile(file); err != nil {
 		return Config{}, nil, err
+	}
+	if !c.Fence.Contains(c.Site) {
+		file.Remarks = append(file.Remarks, name+": the station is outside its fence: check that the corners are [lat, lon], and that station is set")
 	}
 	return c, file.Remarks, nil
 }
@@ -195,6 +199,9 @@ func (c *Config) roverReader(rover codec.Name) strict.Reader {
 	return func(v strict.Value) error {
 		var name string
 		if err := readNamed(v, &name); err != nil {
+			return err
+		}
+		if err := parse.CheckRoverName(name); err != nil {
 			return err
 		}
 		if c.RoverNames == nil {

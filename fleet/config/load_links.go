@@ -65,6 +65,7 @@ func (e *Earth) reader() strict.Reader {
 		strict.Key("link", e.Link.reader().Then(e.checkLink)),
 		strict.Key("windows", strict.List(maxWindows, e.readWindow)),
 		strict.Key("repeat", strict.Duration(&e.Repeat, 100*time.Millisecond, strict.Day)),
+		strict.Key("orders", strict.Bool(&e.Orders)),
 	)
 }
 

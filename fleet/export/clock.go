@@ -23,7 +23,8 @@ func (c *runClock) take(data []byte) (newRun bool) {
 	if note.Clock != nil {
 		c.offset = note.Clock.Offset
 	}
-	if newRun = note.OpensRun(c.started); newRun {
+	newRun = note.OpensRun(c.started)
+	if newRun {
 		*c = runClock{started: note.Run.Started}
 	}
 	return newRun

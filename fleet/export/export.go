@@ -23,7 +23,8 @@ type Table string
 
 // The tables.
 const (
-	Status   Table = "status"   // a row for each reading
+	Status   Table = "status"   // a row for each Status
+	Channels Table = "channels" // a row for each value of a channel that is not in the status frame
 	Commands Table = "commands" // a row for each change of state
 	Alarms   Table = "alarms"   // the same
 	Packets  Table = "packets"  // a row for each frame, damaged or not
@@ -54,6 +55,8 @@ type Options struct {
 	Key []byte
 	// Config has the limits, fence and names for a log that has no settings of its own.
 	Config *config.Config
+	// Redefine decodes the owner's packets by Config's definitions, and not by those that the log recorded.
+	Redefine bool
 }
 
 // Summary is how an export went.
@@ -79,8 +82,8 @@ func Prepare(paths []string, o Options) (*Export, error) {
 	}
 	o.Table, o.Format = cmp.Or(o.Table, Status), cmp.Or(o.Format, CSV)
 	switch {
-	case !slices.Contains([]Table{Status, Commands, Alarms, Packets, Lander, Tracks}, o.Table):
-		return nil, fmt.Errorf("there is no table %q: pick status, commands, alarms, packets, lander or tracks", o.Table)
+	case !slices.Contains([]Table{Status, Channels, Commands, Alarms, Packets, Lander, Tracks}, o.Table):
+		return nil, fmt.Errorf("there is no table %q: pick status, channels, commands, alarms, packets, lander or tracks", o.Table)
 	case !slices.Contains([]Format{CSV, JSONL, GeoJSON}, o.Format):
 		return nil, fmt.Errorf("there is no format %q: pick csv, jsonl or geojson", o.Format)
 	case (o.Table == Tracks) != (o.Format == GeoJSON):
@@ -105,6 +108,8 @@ func (x *Export) Write(ctx context.Context, w io.Writer) (Summary, error) {
 	switch x.options.Table {
 	case Status:
 		err = x.writeStatus(ctx, out)
+	case Channels:
+		err = x.writeChannels(ctx, out)
 	case Commands:
 		err = x.writeCommands(ctx, out)
 	case Alarms:
@@ -137,7 +142,8 @@ func (x *Export) read(ctx context.Context, begin func(logs.File), each func(*cap
 		if warning := reader.Warning(); warning != "" {
 			x.warn(filepath.Base(file.Path) + ": " + warning)
 		}
-		if err = errors.Join(err, reader.Close()); err != nil {
+		err = errors.Join(err, reader.Close())
+		if err != nil {
 			return err
 		}
 	}
@@ -150,7 +156,8 @@ func readAll(ctx context.Context, reader *capture.Reader, each func(*capture.Rec
 		if n%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if record, err = reader.Next(); err == nil {
+		record, err = reader.Next()
+		if err == nil {
 			err = each(&record)
 		} else if errors.Is(err, io.EOF) {
 			return nil

@@ -26,7 +26,8 @@ func (x *Export) readTimed(ctx context.Context, t *table, each func(*capture.Rec
 			return nil
 		}
 		clock.Stamp(r, signer)
-		if r.Time = r.Time.Add(run.offset); x.options.wantsTime(r.Time) {
+		r.Time = r.Time.Add(run.offset)
+		if x.options.wantsTime(r.Time) {
 			each(r, signer)
 		}
 		return t.err

@@ -83,7 +83,8 @@ func (x *Export) writeStatus(ctx context.Context, out *bufio.Writer) error {
 	sink := statusSink{out: out}
 	for b := range ordered {
 		<-b.done
-		if sink.write(b); sink.err != nil {
+		sink.write(b)
+		if sink.err != nil {
 			cancel()
 		}
 		free <- b
@@ -195,11 +196,15 @@ func (s *statusSink) write(b *batch) {
 	}
 	from, start := 0, 0
 	for _, r := range b.rows {
-		if filter := &s.filters[r.rover]; r.rover != 0 && filter.Has(r.mark) {
+		filter := &s.filters[r.rover]
+		if r.rover != 0 && filter.Has(r.mark) {
 			_, _ = s.out.Write(b.text[from:start]) // the error sticks
 			from = r.end
-		} else if filter.Add(r.mark); r.end > start {
-			s.rows++
+		} else {
+			filter.Add(r.mark)
+			if r.end > start {
+				s.rows++
+			}
 		}
 		start = r.end
 	}

@@ -33,13 +33,15 @@ func (w *statusWorker) appendRow(dst []byte, at time.Time, rover codec.Name, rep
 	if at.Unix() < year10000 {
 		dst = w.times.append(dst, at)
 	}
-	if dst = append(dst, ','); rover != 0 {
+	dst = append(dst, ',')
+	if rover != 0 {
 		dst = strconv.AppendUint(dst, uint64(rover), 10)
 	}
 	for _, field := range statusFields {
-		if dst = append(dst, ','); field == codec.FieldAlert {
+		dst = append(dst, ',')
+		if field == codec.FieldAlert {
 			dst = strconv.AppendBool(dst, report.Status.Alert())
-		} else {
+		} else if !report.Unknown.Has(field) {
 			dst = field.AppendText(dst, report.Status.Raw(field))
 		}
 	}
@@ -47,7 +49,8 @@ func (w *statusWorker) appendRow(dst []byte, at time.Time, rover codec.Name, rep
 		return append(dst, ",,,,,,\n"...)
 	}
 	p := &report.Progress
-	if dst = append(dst, ','); p.Location.Valid() {
+	dst = append(dst, ',')
+	if p.Location.Valid() {
 		dst = fleet.AppendDegrees(append(fleet.AppendDegrees(dst, p.Location.Lat), ','), p.Location.Lon)
 	} else {
 		dst = append(dst, ',')
@@ -60,12 +63,14 @@ func (w *statusWorker) appendRow(dst []byte, at time.Time, rover codec.Name, rep
 }
 
 func (w *statusWorker) appendObject(dst []byte, at time.Time, rover codec.Name, report *codec.Report) []byte {
-	if dst = append(dst, `{"time":`...); at.Unix() < year10000 {
+	dst = append(dst, `{"time":`...)
+	if at.Unix() < year10000 {
 		dst = append(w.times.append(append(dst, '"'), at), '"')
 	} else {
 		dst = append(dst, "null"...)
 	}
-	if dst = append(dst, `,"rover":`...); rover != 0 {
+	dst = append(dst, `,"rover":`...)
+	if rover != 0 {
 		dst = strconv.AppendUint(dst, uint64(rover), 10)
 	} else {
 		dst = append(dst, "null"...)

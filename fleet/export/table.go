@@ -31,7 +31,8 @@ func (x *Export) newTable(out *bufio.Writer, columns ...string) *table {
 }
 
 func (t *table) begin(at time.Time) {
-	if t.column = 0; t.json {
+	t.column = 0
+	if t.json {
 		t.line = append(t.times.append(append(t.line[:0], `{"time":"`...), at), '"')
 	} else {
 		t.line = t.times.append(t.line[:0], at)
@@ -39,7 +40,8 @@ func (t *table) begin(at time.Time) {
 }
 
 func (t *table) cell() []byte {
-	if t.line = append(t.line, ','); t.json {
+	t.line = append(t.line, ',')
+	if t.json {
 		t.line = append(append(append(t.line, '"'), t.columns[t.column]...), '"', ':')
 	}
 	t.column++
@@ -48,8 +50,17 @@ func (t *table) cell() []byte {
 
 // skip leaves cells empty in CSV, and out in JSON.
 func (t *table) skip(cells int) {
-	if t.column += cells; !t.json {
+	t.column += cells
+	if !t.json {
 		t.line = append(t.line, strings.Repeat(",", cells)...)
+	}
+}
+
+// null leaves a cell empty in CSV, and null in JSON.
+func (t *table) null() {
+	t.line = t.cell()
+	if t.json {
+		t.line = append(t.line, "null"...)
 	}
 }
 
@@ -69,7 +80,8 @@ func (t *table) text(s string) {
 }
 
 func (t *table) end() {
-	if t.skip(len(t.columns) - t.column); t.json {
+	t.skip(len(t.columns) - t.column)
+	if t.json {
 		t.line = append(t.line, '}')
 	}
 	t.line = append(t.line, '\n')

@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -50,45 +51,47 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	if s == nil {
 		return
 	}
-	f := figures(out)
+	f := metricSink(out)
 	f.link(s)
 	f.rovers(s)
 	f.work(s)
 }
 
-type figures chan<- prometheus.Metric
+// metricSink takes the metrics of one scrape.
+type metricSink chan<- prometheus.Metric
 
 // add takes labels as names and values in turn.
-func (f figures) add(kind prometheus.ValueType, name, help string, value float64, labels []string) {
+func (f metricSink) add(kind prometheus.ValueType, name, help string, value float64, labels []string) {
 	fixed := prometheus.Labels{}
 	for i := 0; i < len(labels); i += 2 {
 		fixed[labels[i]] = labels[i+1]
 	}
-	// Only a label that is not UTF-8 can fail, and the other figures are still worth having.
+	// Only a label that is not UTF-8 can fail, and the other metrics are still worth having.
 	if metric, err := prometheus.NewConstMetric(prometheus.NewDesc("roverdeck_"+name, help, nil, fixed), kind, value); err == nil {
 		f <- metric
 	}
 }
 
-func (f figures) gauge(name, help string, value float64, labels ...string) {
+func (f metricSink) gauge(name, help string, value float64, labels ...string) {
 	f.add(prometheus.GaugeValue, name, help, value, labels)
 }
 
-func (f figures) counter(name, help string, value uint64, labels ...string) {
+func (f metricSink) counter(name, help string, value uint64, labels ...string) {
 	f.add(prometheus.CounterValue, name+"_total", help, float64(value), labels)
 }
 
-func one(holds bool) float64 {
+// boolValue is 1 for true and 0 for false.
+func boolValue(holds bool) float64 {
 	if holds {
 		return 1
 	}
 	return 0
 }
 
-func (f figures) link(s *fleet.Snapshot) {
+func (f metricSink) link(s *fleet.Snapshot) {
 	t := &s.Traffic
 	f.gauge("station_info", "The station's name and version.", 1, "station", s.Run.Config.Name, "version", s.Run.Version)
-	f.gauge("link_up", "Whether the radio's port is up.", one(!s.Port.Down && !s.Port.Since.IsZero()))
+	f.gauge("link_up", "Whether the radio's port is up.", boolValue(!s.Port.Down && !s.Port.Since.IsZero()))
 	const frames, bytes = "Frames on the radio.", "Bytes of frames on the radio."
 	f.counter("link_frames", frames, t.FramesIn, "direction", "received")
 	f.counter("link_frames", frames, t.FramesOut, "direction", "sent")
@@ -109,43 +112,60 @@ func (f figures) link(s *fleet.Snapshot) {
 	}
 }
 
-var readings = []struct {
-	field      codec.Field
-	name, help string
-	divisor    float64
-}{
-	{codec.FieldCharge, "rover_charge_ratio", "Charge of a live rover.", 100},
-	{codec.FieldInternalTemp, "rover_internal_temperature_celsius", "Temperature inside a live rover.", 1},
-	{codec.FieldAmbientTemp, "rover_ambient_temperature_celsius", "Temperature around a live rover.", 1},
-	{codec.FieldWind, "rover_wind_meters_per_second", "Wind at a live rover.", 1},
-	{codec.FieldLight, "rover_light_lux", "Light at a live rover.", 1},
-}
-
-func (f figures) rovers(s *fleet.Snapshot) {
+func (f metricSink) rovers(s *fleet.Snapshot) {
 	states := map[fleet.RoverState]float64{fleet.Live: 0, fleet.Stale: 0, fleet.Away: 0, fleet.Dead: 0}
 	for i := range s.Rovers {
 		r := &s.Rovers[i]
 		name := strconv.Itoa(int(r.Name))
 		states[r.State]++
-		f.gauge("rover_live", "Whether a rover's Status is current.", one(r.State == fleet.Live), "rover", name)
+		f.gauge("rover_live", "Whether a rover's Status is current.", boolValue(r.State == fleet.Live), "rover", name)
 		f.counter("rover_statuses", "Status packets taken as current.", r.Statuses, "rover", name)
-		if !r.HasStatus() {
-			continue
+		if r.HasStatus() {
+			f.gauge("rover_last_status_timestamp_seconds", "When its newest Status came.", float64(s.TimeOfDay(r.StatusAt).UnixMilli())/1000, "rover", name)
 		}
-		f.gauge("rover_last_status_timestamp_seconds", "When its newest Status came.", float64(s.TimeOfDay(r.StatusAt).UnixMilli())/1000, "rover", name)
-		// An old reading is left out, so that a graph shows a gap and not a flat line.
-		for _, reading := range readings {
-			if value, valid := r.Report.Status.Value(reading.field); valid && r.State == fleet.Live {
-				f.gauge(reading.name, reading.help, value/reading.divisor, "rover", name)
-			}
-		}
+		f.channels(s, r)
 	}
 	for state, count := range states {
 		f.gauge("rovers", "Rovers in each state.", count, "state", string(state))
 	}
 }
 
-func (f figures) work(s *fleet.Snapshot) {
+// The series that every channel has. There may be thousands, so they are described once.
+var (
+	channelValue = prometheus.NewDesc("roverdeck_rover_channel",
+		"A channel's current value. A state is given by its number.", []string{"rover", "channel", "unit"}, nil)
+	channelState = prometheus.NewDesc("roverdeck_rover_channel_state",
+		"The name of a channel's current state.", []string{"rover", "channel", "state"}, nil)
+)
+
+// channels leaves out a value that is old or unknown, so that a graph shows a gap and not a flat line.
+func (f metricSink) channels(s *fleet.Snapshot, r *fleet.Rover) {
+	rover, all := strconv.Itoa(int(r.Name)), s.Channels().All()
+	send := func(desc *prometheus.Desc, value float64, labels ...string) {
+		if metric, err := prometheus.NewConstMetric(desc, prometheus.GaugeValue, value, labels...); err == nil {
+			f <- metric
+		}
+	}
+	for i := range all {
+		ch := &all[i]
+		reading := s.Reading(r, ch)
+		if !ch.Sensor || !reading.Known() || reading.Stale {
+			continue
+		}
+		send(channelValue, reading.Value, rover, ch.Name, ch.Unit)
+		if state, named := ch.State(reading.Value); named {
+			send(channelState, 1, rover, ch.Name, state.Name)
+		}
+		if strings.HasSuffix(ch.Metric, "_ratio") {
+			reading.Value /= 100
+		}
+		if ch.Metric != "" {
+			f.gauge("rover_"+ch.Metric, ch.Help+", of a live rover.", reading.Value, "rover", rover)
+		}
+	}
+}
+
+func (f metricSink) work(s *fleet.Snapshot) {
 	for _, severity := range []fleet.Severity{fleet.Warning, fleet.Critical} {
 		for _, state := range []fleet.AlarmState{fleet.AlarmRaised, fleet.AlarmAcknowledged, fleet.AlarmShelved, fleet.AlarmCleared} {
 			n := count(s.Alarms, func(a fleet.Alarm) bool { return a.Severity == severity && a.State() == state })
@@ -153,7 +173,7 @@ func (f figures) work(s *fleet.Snapshot) {
 		}
 	}
 	for _, a := range s.Alarms {
-		f.gauge("alarm_active", "Whether a listed alarm's condition holds.", one(a.Active),
+		f.gauge("alarm_active", "Whether a listed alarm's condition holds.", boolValue(a.Active),
 			"rover", strconv.Itoa(int(a.Rover)), "name", a.Name, "severity", string(a.Severity))
 	}
 	for _, state := range []fleet.CommandState{fleet.Queued, fleet.Sending} {
@@ -168,13 +188,13 @@ func (f figures) work(s *fleet.Snapshot) {
 	f.counter("results", "Results that the station knows of.", uint64(s.ResultCount))
 	if s.Earth.Known {
 		f.gauge("earth_backlog_results", "Results that Earth has not acknowledged.", float64(s.Earth.Backlog))
-		f.gauge("earth_window_open", "Whether the Earth window is open.", one(s.Earth.Open))
+		f.gauge("earth_window_open", "Whether the Earth window is open.", boolValue(s.Earth.Open))
 	}
 }
 
 func count[T any](items []T, match func(T) bool) (n float64) {
 	for _, item := range items {
-		n += one(match(item))
+		n += boolValue(match(item))
 	}
 	return n
 }

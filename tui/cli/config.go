@@ -7,7 +7,7 @@ type configCommand struct {
 }
 
 func (*configCommand) Help() string {
-	return `What it prints is a valid config file, and never holds the key. It exits 2 if the config has a fault, so it also serves to check one. Do not redirect it onto the file that it reads: the shell would empty that first.
+	return `It prints the settings in the file, with the defaults for the rest and the layout of each of your own packets and actions. That is a valid config file, and never holds the key. It exits 2 if the config has a fault, so it also serves to check one. Do not redirect it onto the file that it reads: the shell would empty that first.
 
 Examples:
 
@@ -18,10 +18,15 @@ Examples:
 
 func (c *configCommand) Run(e *env) (err error) {
 	settings := config.Default()
-	if !c.Defaults {
-		if settings, err = e.settings(); err != nil {
-			return err
-		}
+	if c.Defaults {
+		return settings.Print(e.stdout)
 	}
-	return settings.Print(e.stdout)
+	if settings, err = e.settings(); err != nil {
+		return err
+	}
+	if err := settings.Print(e.stdout); err != nil {
+		return err
+	}
+	e.remarkNotInForce(settings)
+	return nil
 }

@@ -10,18 +10,20 @@ import (
 )
 
 type decodeCommand struct {
-	What string   `arg:"" enum:"status,command,frame,moonwire" help:"status, command, frame or moonwire."`
+	What string   `arg:"" help:"status, command, frame, moonwire, or the name of a packet or an action in the config."`
 	Hex  []string `arg:"" optional:"" sep:"none" help:"The bytes. Without them, each line of standard input is decoded."`
 }
 
 func (*decodeCommand) Help() string {
 	return `Hex may have spaces, colons, 0x and either case. A frame may be given with or without its KISS wrapping.
 It is checked with the data folder's key if there is one, then with the demo key, and "verified" says whether either fits.
+With the name of one of your own packets or actions, the hex is its packed fields.
 
 Examples:
 
 	roverdeck decode status 01a292400980a80a649e54ac1904e28a01c3004d245692
 	roverdeck decode moonwire aa31 000003e8 000004d2
+	roverdeck decode soil 67fffe0000c03f
 	roverdeck decode frame --key-file fleet.key < frames.hex`
 }
 
@@ -75,7 +77,10 @@ func (c *decodeCommand) decoder(e *env) (func(data []byte) (object []byte, err e
 			}
 			return message.MarshalJSON()
 		}, nil
+	case "frame":
+		frames, err := newFrameDecoder(e)
+		return frames.decode, err
 	}
-	frames, err := newFrameDecoder(e)
-	return frames.decode, err
+	defined, err := findDefinition(e, c.What, "status, command, frame, moonwire")
+	return defined.decode, err
 }

@@ -7,25 +7,35 @@ import (
 	"fmt"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet/config"
 )
 
-// frameDecoder is the keys to try, in order.
-type frameDecoder []namedSigner
+// frameDecoder turns frames into JSON.
+type frameDecoder struct {
+	signers  []namedSigner // the keys to try, in order
+	settings config.Config
+	channels *channel.Table
+}
 
 type namedSigner struct {
 	name string
 	*codec.Signer
 }
 
-func newFrameDecoder(e *env) (d frameDecoder, err error) {
+func newFrameDecoder(e *env) (*frameDecoder, error) {
 	own, err := e.existingKey()
 	if err != nil {
 		return nil, err
 	}
+	settings, err := e.settings()
+	if err != nil {
+		return nil, err
+	}
+	d := &frameDecoder{settings: settings, channels: settings.Channels()}
 	for i, key := range [][]byte{own, config.DemoKey()} {
 		if signer, err := codec.NewSigner(key); err == nil {
-			d = append(d, namedSigner{[]string{"fleet", "demo"}[i], signer})
+			d.signers = append(d.signers, namedSigner{[]string{"fleet", "demo"}[i], signer})
 		}
 	}
 	return d, nil
@@ -46,12 +56,14 @@ type frameObject struct {
 	Failed    string `json:"failed,omitempty"`
 	Arguments string `json:"arguments"`
 
-	Status   *codec.Status   `json:"status,omitempty"`
+	Status   json.RawMessage `json:"status,omitempty"`
 	Progress *progressObject `json:"progress,omitempty"`
+	Channels channel.Values  `json:"channels,omitempty"`
 	Serial   *uint64         `json:"serial,omitempty"`
 	Command  *codec.Command  `json:"command,omitempty"`
 	Location *codec.Location `json:"location,omitempty"`
 	Fields   []fieldObject   `json:"fields,omitempty"`
+	ownerObject
 }
 
 type progressObject struct {
@@ -69,7 +81,7 @@ type fieldObject struct {
 	Value string `json:"value"`
 }
 
-func (d frameDecoder) decode(data []byte) ([]byte, error) {
+func (d *frameDecoder) decode(data []byte) ([]byte, error) {
 	raw, err := withoutKISS(data)
 	if err != nil {
 		return nil, err
@@ -77,8 +89,9 @@ func (d frameDecoder) decode(data []byte) ([]byte, error) {
 	var f codec.Frame
 	var verdict codec.Verdict
 	var key string
-	for _, signer := range d {
-		if f, verdict = signer.Decode(raw); verdict != codec.BadSignature {
+	for _, signer := range d.signers {
+		f, verdict = signer.Decode(raw)
+		if verdict != codec.BadSignature {
 			key = signer.name
 			break
 		}
@@ -93,35 +106,42 @@ func (d frameDecoder) decode(data []byte) ([]byte, error) {
 	for _, name := range f.Path.Names() {
 		o.Path = append(o.Path, int(name))
 	}
-	if o.Verified = verdict == codec.Intact; o.Verified {
+	o.Verified = verdict == codec.Intact
+	if o.Verified {
 		o.Key = key
 	} else {
 		o.Failed = verdict.String()
 	}
 	// With no key at all, a frame is still well enough formed to be read.
 	if _, unsigned := (*codec.Signer)(nil).Decode(raw); unsigned == codec.Intact {
-		o.readArguments(f, raw)
+		o.readArguments(f, d.channels.Dissect(raw, d.settings.Actions))
+		o.ownerObject = readOwnerObject(f, &d.settings, d.channels)
 	}
 	return json.Marshal(o)
 }
 
-func (o *frameObject) readArguments(f codec.Frame, raw []byte) {
+func (o *frameObject) readArguments(f codec.Frame, spans []codec.Span) {
 	switch f.Type {
 	case codec.TypeStatus:
 		report := f.Report()
-		if o.Status = &report.Status; report.HasProgress {
+		o.Status = append(report.AppendStatusMembers([]byte{'{'}), '}')
+		if packed := report.Channels.Bytes(); len(packed) > 0 {
+			o.Channels = channel.Extra().Named(channel.Extra().Unpack(nil, packed))
+		}
+		if report.HasProgress {
 			p := report.Progress
 			o.Location = &p.Location
 			o.Progress = &progressObject{p.Boots, p.Activity.String(), p.AssignmentSerial, p.Instruction, p.CommandSerial, p.ResultsWaiting, p.NextStatus}
 		}
 	case codec.TypeCommand:
 		order := f.Order()
-		if o.Serial, o.Command = &order.Serial, &order.Command; order.HasLocation {
+		o.Serial, o.Command = &order.Serial, &order.Command
+		if order.HasLocation {
 			o.Location = &order.Location
 		}
 	default:
 		inArguments := false
-		for _, span := range codec.Dissect(raw) {
+		for _, span := range spans {
 			if inArguments && span.Name != "signature" && span.Name != "checksum" {
 				o.Fields = append(o.Fields, fieldObject{span.Name, span.Value})
 			}

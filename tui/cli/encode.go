@@ -13,20 +13,29 @@ import (
 )
 
 type encodeCommand struct {
-	What string `arg:"" enum:"status,command" help:"status or command."`
+	What string `arg:"" help:"status, command, or the name of a packet or an action in the config."`
 }
 
 func (*encodeCommand) Help() string {
 	return `Reads one JSON object on each line of standard input, and prints its frame in hex.
-A missing field is raw zero, which is the bottom of its range.
+In a status or a command frame, a missing field is raw zero, which is the bottom of its range.
+In one of your own packets or actions, only a field that can be unknown may be missing.
 
 Examples:
 
 	echo '{"lat": 18.38, "lon": 77.58, "charge": 82.25}' | roverdeck encode status
-	echo '{"mode": "recharge", "charge": 80}' | roverdeck encode command`
+	echo '{"mode": "recharge", "charge": 80}' | roverdeck encode command
+	echo '{"level": 80}' | roverdeck encode lights`
 }
 
 func (c *encodeCommand) Run(e *env) error {
+	if c.What != "status" && c.What != "command" {
+		defined, err := findDefinition(e, c.What, "status, command")
+		if err != nil {
+			return err
+		}
+		return convertLines(e, defined.encode)
+	}
 	return convertLines(e, func(line string) ([]byte, error) {
 		if c.What == "status" {
 			var status codec.Status
@@ -63,9 +72,13 @@ func convertAll(e *env, convert func(line string) ([]byte, error)) error {
 		if line == "" || line[0] == '#' {
 			continue
 		}
-		if converted, err := convert(line); err == nil {
+		converted, err := convert(line)
+		if err == nil {
 			_, _ = out.Write(append(converted, '\n')) // the buffer keeps the error for Flush
-		} else if failed++; failed <= maxReports {
+			continue
+		}
+		failed++
+		if failed <= maxReports {
 			fmt.Fprintf(e.stderr, "roverdeck: line %d: %s\n", number, textfile.Printable(err.Error()))
 		}
 	}

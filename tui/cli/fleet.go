@@ -1,17 +1,19 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
 
+	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/station"
 )
 
 type fleetCmd struct{ formatFlag }
 
 func (fleetCmd) Help() string {
-	return `The table has the main columns; csv and jsonl have every status field.
+	return `The table has the main columns; csv and jsonl have every status field, and the latest value of every channel.
 
 Examples:
 
@@ -58,6 +60,28 @@ var roverColumns = []column[station.RoverInfo]{
 	{"alert", func(r station.RoverInfo) cell { return boolCell(r.Alert) }},
 }
 
+// channelColumns gives a column for each channel that any of the rovers has sent. Its name has a prefix,
+// since a channel may be called as another column is.
+func channelColumns(rovers []station.RoverInfo) (columns []column[station.RoverInfo]) {
+	cells := map[string]*[codec.MaxRover + 1]cell{}
+	for _, r := range rovers {
+		if r.ChannelInfo == nil || r.Rover > codec.MaxRover {
+			continue
+		}
+		for _, v := range r.Channels {
+			if cells[v.Name] == nil {
+				byRover := new([codec.MaxRover + 1]cell)
+				cells[v.Name] = byRover
+				columns = append(columns, column[station.RoverInfo]{"channels." + v.Name, func(r station.RoverInfo) cell {
+					return byRover[min(r.Rover, codec.MaxRover)]
+				}})
+			}
+			cells[v.Name][r.Rover] = cmp.Or(optionalCell(v.State), numberCell(&v.Number))
+		}
+	}
+	return columns
+}
+
 func (c fleetCmd) Run(e *env) error {
 	client, err := station.Dial(e.folder())
 	if err != nil {
@@ -70,7 +94,7 @@ func (c fleetCmd) Run(e *env) error {
 	case c.Format == "jsonl":
 		return printJSONLines(e, rovers)
 	case c.Format == "csv":
-		return list(e.stdout, c.Format, roverColumns, rovers)
+		return list(e.stdout, c.Format, slices.Concat(roverColumns, channelColumns(rovers)), rovers)
 	case len(rovers) == 0:
 		fmt.Fprintln(e.stderr, "No rover has been heard yet.")
 	}

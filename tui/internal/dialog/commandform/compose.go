@@ -6,10 +6,11 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/dialog"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
-	"github.com/roverdeck/roverdeck/tui/internal/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
 	"github.com/roverdeck/roverdeck/tui/internal/widget"
 )
@@ -17,29 +18,31 @@ import (
 // Compose opens the form for an order's values, filled in with those that start has.
 func Compose(c *ui.Console, targets []codec.Name, start fleet.Order) {
 	mode, err := codec.ParseMode(start.Mode)
-	if err != nil { // hold and resume, which have none
+	action := c.Snap.Run.Config.Actions.Named(start.Mode)
+	var values modeInputs
+	switch {
+	case action != nil && len(action.Fields) > 0:
+		values = actionInputs(action, start)
+	case err != nil: // hold, resume, and an action with no fields
 		c.Report("", confirmOrder(c, targets, fleet.Order{Mode: start.Mode}))
 		return
-	}
-	var values modeInputs
-	switch mode {
-	case codec.ModeNavigate:
+	case mode == codec.ModeNavigate:
 		values = navigateInputs(c, targets[0], start)
-	case codec.ModeWaitTime:
+	case mode == codec.ModeWaitTime:
 		values = waitInputs(start)
 	default:
 		values = levelInputs(mode, start)
 	}
 	expire := widget.NewTextInput("give up after", format.ExactDuration(cmp.Or(time.Duration(start.ExpireMS)*time.Millisecond, fleet.DefaultExpiry)),
 		"If it has not gone out by then, it never will.")
-	c.Open(dialog.NewForm(start.Mode+" for "+format.RoverLabels(c.Snap, targets), "review", func() error {
+	c.Open(scrollingForm{dialog.NewForm(start.Mode+" for "+format.RoverLabels(c.Snap, targets), "review", func() error {
 		order, err := values.read()
-		order.Mode, order.ExpireMS = start.Mode, widget.Read(expire, &err, parse.Duration).Milliseconds()
+		order.Mode, order.ExpireMS = start.Mode, widget.Read(expire, &err, widget.PositiveDuration).Milliseconds()
 		if err != nil {
 			return err
 		}
 		return confirmOrder(c, targets, order)
-	}, append(values.inputs, expire)...))
+	}, append(values.inputs, expire)...)})
 }
 
 // modeInputs are the inputs of one kind of command, and the function that reads them.
@@ -84,7 +87,7 @@ func waitInputs(start fleet.Order) modeInputs {
 	return modeInputs{[]*widget.Input{length, until}, func() (order fleet.Order, err error) {
 		order.Until = widget.ReadOptional(until, &err, parse.Time)
 		if until.Empty() {
-			order.ForMS = new(widget.Read(length, &err, parse.Duration).Milliseconds())
+			order.ForMS = new(widget.Read(length, &err, widget.PositiveDuration).Milliseconds())
 		}
 		return order, err
 	}}
@@ -100,11 +103,11 @@ func levelInputs(mode codec.Mode, start fleet.Order) modeInputs {
 	if given := cmp.Or(start.Charge, start.Light, start.Temp, start.Wind); given != nil {
 		text = format.Decimal(*given)
 	}
-	q := format.ChannelOf(sensor)
+	q := channel.BuiltIn().Named(sensor.String())
 	low, high := sensor.Range()
-	level := widget.NewTextInput(q.Name+", "+q.Unit, text, "From "+format.Decimal(low)+" to "+format.Decimal(high)+" "+q.Unit+".")
+	level := widget.NewTextInput(q.Label+", "+q.Unit, text, "From "+format.Decimal(low)+" to "+format.Decimal(high)+" "+q.Unit+".")
 	return modeInputs{[]*widget.Input{level}, func() (order fleet.Order, err error) {
-		switch value := widget.Read(level, &err, parse.Level(sensor)); sensor {
+		switch value := widget.Read(level, &err, levelReader(sensor)); sensor {
 		case codec.FieldCharge:
 			order.Charge = value
 		case codec.FieldLight:
@@ -116,4 +119,16 @@ func levelInputs(mode codec.Mode, start fleet.Order) modeInputs {
 		}
 		return order, err
 	}}
+}
+
+// levelReader makes a reader for a value of a command's field. It allows the unit after the number, and refuses a value
+// outside the field's range.
+func levelReader(field codec.Field) func(string) (*float64, error) {
+	return func(text string) (*float64, error) {
+		value, err := parse.Quantity(text, field.Unit())
+		if err == nil {
+			_, err = field.Encode(value)
+		}
+		return &value, err
+	}
 }

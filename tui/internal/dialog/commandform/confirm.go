@@ -15,7 +15,7 @@ import (
 
 // confirmOrder shows what will be on the wire and to whom it goes, and sends it if the operator agrees.
 func confirmOrder(c *ui.Console, targets []codec.Name, order fleet.Order) error {
-	wire, err := order.Wire(c.Snap.TimeOfDay(c.Snap.Now))
+	wire, summary, err := wireOrder(c.Snap, order)
 	if err != nil {
 		return err
 	}
@@ -24,7 +24,7 @@ func confirmOrder(c *ui.Console, targets []codec.Name, order fleet.Order) error 
 		Title: "Send to " + format.RoverLabels(c.Snap, targets) + "?", Verb: "send",
 		Facts: func(width int) []draw.Line {
 			return slices.Concat(
-				format.LabelledText("command", dialog.FactLabelWidth, draw.Strong.Text(fleet.Describe(wire)), width),
+				format.LabelledText("command", dialog.FactLabelWidth, draw.Strong.Text(summary), width),
 				TargetFacts(c.Snap, targets, width),
 				destinationFacts(c.Snap, targets, &wire, width),
 				format.LabelledText("expires", dialog.FactLabelWidth, draw.Plain.Text("in "+format.Duration(expiry)+", if it has not gone out"), width),
@@ -37,7 +37,7 @@ func confirmOrder(c *ui.Console, targets []codec.Name, order fleet.Order) error 
 				queued, err := c.Controls.Send(targets, order)
 				return func() {
 					c.AwaitOutcomes(queued)
-					c.Report(fleet.Describe(wire)+": going out to "+format.RoverLabels(c.Snap, targets), err)
+					c.Report(summary+": going out to "+format.RoverLabels(c.Snap, targets), err)
 				}
 			})
 		},

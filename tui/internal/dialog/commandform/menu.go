@@ -42,18 +42,10 @@ func Bindings(c *ui.Console) []keys.Binding {
 	)
 }
 
-// HoldAll asks whether to hold every rover.
-func HoldAll(c *ui.Console) {
-	var all []codec.Name
-	for _, r := range c.Snap.Rovers {
-		all = append(all, r.Name)
-	}
-	Compose(c, all, fleet.Order{Mode: fleet.ModeHold})
-}
-
 // ChooseMode opens the menu of the kinds of command.
 func ChooseMode(c *ui.Console, targets []codec.Name) {
-	items := slices.Clone(modeMenu)
+	const sensorWaits = 5 // where they begin: they are seldom wanted, so the actions come before them
+	items := slices.Concat(modeMenu[:sensorWaits], actionMenu(c.Snap.Run.Config.Actions), modeMenu[sensorWaits:])
 	for i, item := range items {
 		items[i].Choose = func() { Compose(c, targets, fleet.Order{Mode: item.Name}) }
 	}
