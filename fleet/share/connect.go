@@ -9,8 +9,10 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -18,8 +20,8 @@ import (
 )
 
 const (
-	retryPeriod = time.Second
-	answerWait  = 5 * time.Second
+	retryPeriod    = time.Second
+	requestTimeout = 5 * time.Second
 )
 
 var errLost = errors.New("the connection was lost")
@@ -55,9 +57,13 @@ type connection struct {
 	*nats.Conn
 	js   jetstream.JetStream
 	lost chan struct{}
+	// refusal is what the server refused for want of permission. Only a refusal of the clock's subject leaves the
+	// connection open, and is kept in clockRefusal.
+	refusal, clockRefusal atomic.Pointer[error]
 }
 
-func connect(ctx context.Context, address string) (*connection, error) {
+// connect connects on behalf of a station, or with "" of none.
+func connect(ctx context.Context, address string, name station) (*connection, error) {
 	if err := CheckURL(address); err != nil {
 		return nil, err
 	}
@@ -70,19 +76,55 @@ func connect(ctx context.Context, address string) (*connection, error) {
 	defer d.release()
 	c.Conn, err = nats.Connect(address, append(options,
 		nats.Name("roverdeck"), nats.NoReconnect(), nats.SetCustomDialer(d), nats.SkipHostLookup(),
-		nats.PingInterval(answerWait), nats.FlusherTimeout(answerWait),
+		nats.PingInterval(requestTimeout), nats.FlusherTimeout(requestTimeout),
 		nats.ClosedHandler(func(*nats.Conn) { close(c.lost) }),
-		// By default these go to standard error, across the console. What matters of them makes a request fail.
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
+		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) { c.handleError(conn, name, err) }),
 	)...)
 	if err != nil {
 		return nil, err
 	}
-	if c.js, err = jetstream.New(c.Conn, jetstream.WithPublishAsyncTimeout(answerWait)); err != nil {
+	c.js, err = jetstream.New(c.Conn, jetstream.WithPublishAsyncTimeout(requestTimeout))
+	if err != nil {
 		c.Close()
 		return nil, err
 	}
 	return c, nil
+}
+
+// handleError takes what the server says outside any answer. A refusal comes only this way: the request that caused it
+// would just time out. The other such errors also make a request fail.
+func (c *connection) handleError(conn *nats.Conn, name station, err error) {
+	switch {
+	case !errors.Is(err, nats.ErrPermissionViolation):
+	case namesSubject(err, name.clock()):
+		c.clockRefusal.Store(&err)
+	default:
+		c.refusal.CompareAndSwap(nil, &err)
+		conn.Close()
+	}
+}
+
+func namesSubject(err error, subject string) bool {
+	return strings.Contains(err.Error(), `"`+subject+`"`)
+}
+
+// cause returns the refusal that ended the connection, if one did, and otherwise err.
+func (c *connection) cause(err error) error {
+	if refusal := c.refusal.Load(); refusal != nil && err != nil {
+		return *refusal
+	}
+	return err
+}
+
+// roundTrip returns when the server has dealt with all that was sent, and all that it sent before has come.
+func (c *connection) roundTrip(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	err := c.FlushWithContext(ctx)
+	if errors.Is(err, context.DeadlineExceeded) {
+		return errors.New("it does not answer")
+	}
+	return err
 }
 
 // dialer lets a context end both the dialling and the handshake.
@@ -92,7 +134,7 @@ type dialer struct {
 }
 
 func (d *dialer) Dial(network, address string) (net.Conn, error) {
-	conn, err := (&net.Dialer{Timeout: answerWait}).DialContext(d.ctx, network, address)
+	conn, err := (&net.Dialer{Timeout: requestTimeout}).DialContext(d.ctx, network, address)
 	if err == nil {
 		d.stops = append(d.stops, context.AfterFunc(d.ctx, func() { _ = conn.Close() }))
 	}
@@ -133,10 +175,23 @@ func credentials() ([]nats.Option, error) {
 	return options, nil
 }
 
+// refusedSubject finds what was refused in the server's words. It leaves out the random part of an inbox or a consumer,
+// so that one trouble always has one text.
+var refusedSubject = regexp.MustCompile(`(Publish|Subscription) to "(_INBOX\.|\$JS\.API\.CONSUMER\.|[^"]*")`)
+
 // explain names the server in an error, and the cure if it is known.
 func explain(address string, err error) error {
 	cure := ""
 	switch {
+	case errors.Is(err, nats.ErrPermissionViolation):
+		if found := refusedSubject.FindStringSubmatch(err.Error()); found != nil {
+			subject, whole := strings.CutSuffix(found[2], `"`)
+			if !whole {
+				subject += ">"
+			}
+			verb := map[string]string{"Publish": "publish", "Subscription": "subscribe"}[found[1]]
+			return fmt.Errorf("no permission to %s to %s on NATS server %s", verb, subject, Redact(address))
+		}
 	case errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, nats.ErrNoResponders):
 		cure = " (is the server running with --jetstream?)"
 	case errors.Is(err, nats.ErrAuthorization):

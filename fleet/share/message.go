@@ -1,7 +1,9 @@
 package share
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
@@ -17,19 +20,22 @@ const streamPrefix = "roverdeck_"
 
 // The headers. Every message has the first three, so that the stream's last tells a publisher where to go on.
 const (
-	headerPlace  = "Roverdeck-Place"
-	headerRun    = "Roverdeck-Run"    // the capture in which the run began
-	headerOrigin = "Roverdeck-Origin" // tells apart two stations that have one name
+	headerPosition = "Roverdeck-Place"
+	headerRun      = "Roverdeck-Run"    // the capture in which the run began
+	headerOrigin   = "Roverdeck-Origin" // tells apart two stations that have one name
 
 	headerTime      = "Roverdeck-Time"
 	headerDirection = "Roverdeck-Direction"
 	headerKey       = "Roverdeck-Key" // the key's fingerprint
+	// headerPrevious is the position of the record before, by which a watcher knows that it has missed none.
+	headerPrevious = "Roverdeck-Previous"
 )
 
 // station is a station's name, as one token of a subject.
 type station string
 
-func stationNamed(name string) station {
+// subjectToken makes a name fit for a subject.
+func subjectToken(name string) station {
 	return station(strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' {
 			return r
@@ -42,7 +48,7 @@ func (s station) stream() string             { return streamPrefix + string(s) }
 func (s station) records(kind string) string { return "roverdeck." + string(s) + ".records." + kind }
 func (s station) events(kind string) string  { return "roverdeck." + string(s) + ".events." + kind }
 
-// clock is outside the stream: only its latest message is of use.
+// clock is outside the stream that a station makes, since only its latest message is of use.
 func (s station) clock() string { return "roverdeck." + string(s) + ".clock" }
 
 // recordKinds is indexed by channel. The note that opens a run has a kind of its own, so that a watcher can find it.
@@ -50,20 +56,20 @@ var recordKinds = []string{capture.Radio: "radio", capture.Earth: "earth", captu
 
 const runKind = "run"
 
-// place orders a station's messages. A record has its bookmark, and the events after it count from 1.
-type place struct {
+// position orders a station's messages. A record has its bookmark, and the events after it count from 1.
+type position struct {
 	capture.Bookmark
 	event int
 }
 
-func (p place) String() string { return fmt.Sprint(p.File, " ", p.Offset, " ", p.event) }
+func (p position) String() string { return fmt.Sprint(p.File, " ", p.Offset, " ", p.event) }
 
-func placeOf(header nats.Header) (p place, ok bool) {
-	_, err := fmt.Sscan(header.Get(headerPlace), &p.File, &p.Offset, &p.event)
+func positionOf(header nats.Header) (p position, ok bool) {
+	_, err := fmt.Sscan(header.Get(headerPosition), &p.File, &p.Offset, &p.event)
 	return p, err == nil
 }
 
-func (p place) after(o place) bool {
+func (p position) after(o position) bool {
 	return cmp.Or(cmp.Compare(p.File, o.File), cmp.Compare(p.Offset, o.Offset), cmp.Compare(p.event, o.event)) > 0
 }
 
@@ -77,10 +83,22 @@ func recordHeader(record capture.Record, fingerprint string) nats.Header {
 	}
 }
 
+// runNote returns the note that a record holds if it describes a run, which it then opens or restates, and otherwise nil.
+// The records from such a note on give the station's whole state.
+func runNote(record capture.Record) *fleet.Note {
+	var note fleet.Note
+	if record.Channel != capture.Note || !bytes.Contains(record.Data, []byte(`"run"`)) ||
+		json.Unmarshal(record.Data, &note) != nil || note.Run == nil {
+		return nil
+	}
+	return &note
+}
+
 // received is a record as a watcher gets it.
 type received struct {
 	capture.Record
-	place               place
+	position            position
+	previous            string // "" if the publisher did not say
 	origin, fingerprint string
 	opensRun            bool
 }
@@ -88,13 +106,14 @@ type received struct {
 func decodeRecord(subject string, header nats.Header, data []byte) (r received, ok bool) {
 	kind := subject[strings.LastIndexByte(subject, '.')+1:]
 	channel := slices.Index(recordKinds, kind)
-	if r.opensRun = kind == runKind; r.opensRun {
+	r.opensRun = kind == runKind
+	if r.opensRun {
 		channel = int(capture.Note)
 	}
 	at, err := time.Parse(time.RFC3339Nano, header.Get(headerTime))
 	r.Record = capture.Record{Time: at, Channel: capture.Channel(channel), Sent: header.Get(headerDirection) == "sent", Data: data}
-	r.origin, r.fingerprint = header.Get(headerOrigin), header.Get(headerKey)
-	r.place, ok = placeOf(header)
+	r.previous, r.origin, r.fingerprint = header.Get(headerPrevious), header.Get(headerOrigin), header.Get(headerKey)
+	r.position, ok = positionOf(header)
 	return r, ok && err == nil && at.Unix() >= 0 && at.Year() < 2262 && channel >= 0 && len(data) <= capture.MaxData &&
 		len(r.fingerprint) <= 64 && strings.Trim(r.fingerprint, "0123456789abcdef") == ""
 }

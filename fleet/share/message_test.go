@@ -14,7 +14,7 @@ func FuzzDecodeRecord(f *testing.F) {
 	f.Add("roverdeck.base.records.radio", "a.pcapng 300 0", "2030-05-17T09:00:00Z", "0badf00d")
 	f.Add("run", "a 1 2", "0001-01-01T00:00:00Z", "")
 	f.Fuzz(func(t *testing.T, subject, at, time, fingerprint string) {
-		r, ok := decodeRecord(subject, nats.Header{headerPlace: {at}, headerTime: {time}, headerKey: {fingerprint}}, nil)
+		r, ok := decodeRecord(subject, nats.Header{headerPosition: {at}, headerTime: {time}, headerKey: {fingerprint}}, nil)
 		if !ok {
 			return
 		}

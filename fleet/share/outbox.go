@@ -3,7 +3,6 @@ package share
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"time"
@@ -35,7 +34,8 @@ type outbox struct {
 	run         string
 	runStarted  time.Time
 	lastRecord  time.Time
-	at          place
+	at          position
+	previous    position // of the last record
 	end         streamEnd
 
 	unanswered []jetstream.PubAckFuture
@@ -50,36 +50,60 @@ func newOutbox(p *publisher, c *connection, end streamEnd) *outbox {
 
 func (o *outbox) close() { _ = o.follower.Close() } // it was only read
 
-// sendSome sends a batch, and waits until the server has stored it.
-func (o *outbox) sendSome(ctx context.Context) (caughtUp bool, err error) {
+// sendBatch sends a batch, and waits until the server has stored it.
+func (o *outbox) sendBatch(ctx context.Context) (caughtUp bool, err error) {
 	for n := 0; n < batchRecords && !caughtUp && o.err == nil; n++ {
 		record, err := o.follower.Next()
-		if caughtUp = errors.Is(err, io.EOF); caughtUp {
-			o.letTimePass()
-		} else if err != nil {
+		caughtUp = errors.Is(err, io.EOF)
+		switch {
+		case caughtUp:
+			o.sendTimedEvents()
+		case err != nil:
 			return false, err
-		} else {
+		default:
 			o.sendRecord(record)
 		}
 	}
+	return caughtUp, o.awaitAnswers(ctx)
+}
+
+// awaitAnswers waits until the server has stored all that was sent.
+func (o *outbox) awaitAnswers(ctx context.Context) error {
 	for _, answer := range o.unanswered {
 		select {
 		case <-answer.Ok():
 		case err := <-answer.Err():
-			return false, err
+			return err
 		case <-o.connection.lost:
-			return false, errLost
+			return errLost
 		}
 	}
-	if o.unanswered = o.unanswered[:0]; o.connection.IsClosed() {
-		return false, errLost
+	o.unanswered = o.unanswered[:0]
+	if o.connection.IsClosed() {
+		return errLost
 	}
-	return caughtUp, errors.Join(o.err, ctx.Err())
+	o.stored = o.end
+	return errors.Join(o.err, ctx.Err())
 }
 
-// letTimePass sends the events that need no record, such as a rover going stale. It works on a copy of the state,
+// sendClock tells watchers the time. A stream that was made by hand may store that subject too, and the message must
+// then take its turn in the sequence.
+func (o *outbox) sendClock(ctx context.Context, stored bool) error {
+	m := &nats.Msg{Subject: o.name.clock(), Data: []byte(o.Now().UTC().Format(time.RFC3339Nano))}
+	if !stored {
+		if err := o.connection.PublishMsg(m); err != nil {
+			return err
+		}
+		return o.connection.roundTrip(ctx)
+	}
+	m.Header = nats.Header{}
+	o.send(m, o.end.position, o.end.run)
+	return o.awaitAnswers(ctx)
+}
+
+// sendTimedEvents sends the events that need no record, such as a rover going stale. It works on a copy of the state,
 // and the real one later gives the same events the same places.
-func (o *outbox) letTimePass() {
+func (o *outbox) sendTimedEvents() {
 	now, due := o.Now().Add(-diskLag), o.state.Deadline()
 	// Time has not gone on for an earlier run.
 	if due.IsZero() || now.Before(due) || o.lastRecord.Before(o.started) {
@@ -96,40 +120,49 @@ func (o *outbox) sendRecord(record capture.Record) {
 		o.state.SetSigner(logs.KeyFor(fingerprint, o.Key).Signer())
 	}
 	o.state.Apply(record)
-	o.at, o.lastRecord = place{Bookmark: o.follower.Bookmark()}, record.Time
+	o.at, o.lastRecord = position{Bookmark: o.follower.Bookmark()}, record.Time
 
 	kind := recordKinds[record.Channel]
-	var note fleet.Note
-	if record.Channel == capture.Note && bytes.Contains(record.Data, []byte(`"run"`)) &&
-		json.Unmarshal(record.Data, &note) == nil && note.OpensRun(o.runStarted) {
+	note := runNote(record)
+	if note != nil && note.OpensRun(o.runStarted) {
 		kind, o.run, o.runStarted = runKind, o.at.File, note.Run.Started
 	}
-	if o.at.after(o.end.place) {
-		o.send(&nats.Msg{Subject: o.name.records(kind), Header: recordHeader(record, o.fingerprint), Data: bytes.Clone(record.Data)})
+	if o.at.after(o.end.position) {
+		header := recordHeader(record, o.fingerprint)
+		header.Set(headerPrevious, o.previous.String())
+		o.send(&nats.Msg{Subject: o.name.records(kind), Header: header, Data: bytes.Clone(record.Data)}, o.at, o.run)
+		if note != nil {
+			o.end.standalone = o.end.sequence
+		}
 	}
+	o.previous = o.at
 }
 
 func (o *outbox) sendEvent(e fleet.Event) {
 	if o.at.File == "" {
 		o.at.File = o.follower.Bookmark().File
 	}
-	if o.at.event++; !o.at.after(o.end.place) {
+	o.at.event++
+	if !o.at.after(o.end.position) {
 		return
 	}
 	if text, err := e.MarshalJSON(); err == nil {
-		o.send(&nats.Msg{Subject: o.name.events(string(e.Kind)), Header: nats.Header{}, Data: text})
+		o.send(&nats.Msg{Subject: o.name.events(string(e.Kind)), Header: nats.Header{}, Data: text}, o.at, o.run)
 	}
 }
 
-func (o *outbox) send(m *nats.Msg) {
+// send publishes a message as the next in the stream, without waiting for the answer.
+func (o *outbox) send(m *nats.Msg, at position, run string) {
 	if o.err != nil {
 		return
 	}
-	m.Header.Set(headerPlace, o.at.String())
-	m.Header.Set(headerRun, o.run)
+	m.Header.Set(headerPosition, at.String())
+	m.Header.Set(headerRun, run)
 	m.Header.Set(headerOrigin, o.origin)
 	var answer jetstream.PubAckFuture
-	if answer, o.err = o.connection.js.PublishMsgAsync(m, jetstream.WithExpectLastSequence(o.end.sequence)); o.err == nil {
-		o.unanswered, o.end.sequence, o.end.place = append(o.unanswered, answer), o.end.sequence+1, o.at
+	answer, o.err = o.connection.js.PublishMsgAsync(m, jetstream.WithExpectLastSequence(o.end.sequence))
+	if o.err == nil {
+		o.unanswered = append(o.unanswered, answer)
+		o.end.sequence, o.end.position, o.end.run = o.end.sequence+1, at, run
 	}
 }

@@ -10,14 +10,17 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
 const (
 	pollPeriod  = 100 * time.Millisecond
 	clockPeriod = time.Second
-	// lastWait is how long a station that is quitting waits for its last records to go out.
-	lastWait = 500 * time.Millisecond
+	// flushTimeout is how long a station that is quitting waits for its last records to go out.
+	flushTimeout = 500 * time.Millisecond
+	// restatePeriod is the least time between two requests that the station restate itself.
+	restatePeriod = 10 * time.Second
 )
 
 // PublishOptions say what to publish, and where.
@@ -32,6 +35,9 @@ type PublishOptions struct {
 	Now func() time.Time
 	// OnState, if not nil, is told of each change: nil once the server is in step, or else the trouble, which holds no secret.
 	OnState func(error)
+	// Restate, if not nil, asks the station to record its whole state again. It is called from another goroutine
+	// when someone reads the stream and its limits have removed the last such record.
+	Restate func()
 }
 
 // Publish sends the records of a capture folder and their events to a JetStream server, and keeps up with the folder
@@ -44,7 +50,7 @@ func Publish(ctx context.Context, o PublishOptions) error {
 	if o.Now == nil {
 		o.Now = time.Now
 	}
-	p := publisher{PublishOptions: o, name: stationNamed(o.Station), origin: originOf(o.CaptureDir), started: o.Now()}
+	p := publisher{PublishOptions: o, name: subjectToken(o.Station), origin: originOf(o.CaptureDir), started: o.Now()}
 	for {
 		if err := p.session(ctx); ctx.Err() == nil {
 			p.report(explain(o.URL, err))
@@ -61,6 +67,10 @@ type publisher struct {
 	origin   string
 	started  time.Time
 	reported string
+	// stored is the last message that the server is known to have taken.
+	stored streamEnd
+	// restatedAt is when Restate was last called, by the computer's clock.
+	restatedAt time.Time
 }
 
 func originOf(dir string) string {
@@ -70,6 +80,7 @@ func originOf(dir string) string {
 	return hex.EncodeToString(sum[:6])
 }
 
+// report tells OnState of the state, if that has changed.
 func (p *publisher) report(err error) {
 	if text := fmt.Sprint(err); text != p.reported && p.OnState != nil {
 		p.reported = text
@@ -82,15 +93,28 @@ func (p *publisher) session(ctx context.Context) error {
 	// The work outlives ctx by a moment, for the last records.
 	work, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
-	defer context.AfterFunc(ctx, func() { pause(work, lastWait); stop() })()
+	defer context.AfterFunc(ctx, func() { pause(work, flushTimeout); stop() })()
 
-	c, err := connect(ctx, p.URL)
+	c, err := connect(ctx, p.URL, p.name)
 	if err != nil {
 		return err
 	}
 	defer c.Close()
 	defer context.AfterFunc(work, c.Close)()
-	from, err := p.findEnd(work, c)
+	err = c.cause(p.publish(work, ctx, c))
+	if refusal := c.clockRefusal.Load(); refusal != nil && errors.Is(err, jetstream.ErrAsyncPublishTimeout) {
+		return *refusal
+	}
+	return err
+}
+
+// publish keeps the stream in step with the folder. Once running has ended, it returns as soon as it has caught up.
+func (p *publisher) publish(ctx, running context.Context, c *connection) error {
+	stream, err := p.openStream(ctx, c)
+	if err != nil {
+		return err
+	}
+	from, err := p.findEnd(ctx, stream)
 	if err != nil {
 		return err
 	}
@@ -98,65 +122,57 @@ func (p *publisher) session(ctx context.Context) error {
 	defer out.close()
 
 	var clockSent time.Time
+	var clockTrouble error
 	for {
-		last := ctx.Err() != nil
-		caughtUp, err := out.sendSome(work)
+		last := running.Err() != nil
+		caughtUp, err := out.sendBatch(ctx)
 		if err != nil || last && caughtUp {
 			return err
 		}
-		if time.Since(clockSent) >= clockPeriod {
+		if time.Since(clockSent) >= clockPeriod && !last {
 			clockSent = time.Now()
-			if err := c.Publish(p.name.clock(), []byte(p.Now().UTC().Format(time.RFC3339Nano))); err != nil {
+			clockTrouble, err = p.tellTime(ctx, out, stream)
+			if err != nil {
 				return err
 			}
+			if caughtUp {
+				err = p.keepStandalone(ctx, stream)
+			}
+		}
+		if err != nil {
+			return err
 		}
 		if caughtUp {
-			p.report(nil)
-			pause(ctx, pollPeriod)
+			p.report(clockTrouble)
+			pause(running, pollPeriod)
 		}
 	}
 }
 
-// streamEnd is the last message that the server holds.
-type streamEnd struct {
-	sequence uint64
-	place    place
-	run      string
+// tellTime sends the clock, and returns the server's refusal of it, if any. The records are of use even then.
+func (p *publisher) tellTime(ctx context.Context, out *outbox, stream jetstream.Stream) (refusal, err error) {
+	before := out.connection.LastError()
+	if err := out.sendClock(ctx, stores(stream, p.name.clock())); err != nil {
+		return nil, err
+	}
+	// Unlike the error handler, LastError is up to date after a round trip.
+	if now := out.connection.LastError(); errors.Is(now, nats.ErrPermissionViolation) && !errors.Is(now, before) {
+		return explain(p.URL, now), nil
+	}
+	return nil, nil
 }
 
-// findEnd makes the station's stream if there is none. One that exists keeps the limits that its owner gave it.
-func (p *publisher) findEnd(ctx context.Context, c *connection) (streamEnd, error) {
-	ctx, cancel := context.WithTimeout(ctx, answerWait)
+// keepStandalone has the station restate itself if a watcher could no longer learn its whole state from the stream.
+func (p *publisher) keepStandalone(ctx context.Context, stream jetstream.Stream) error {
+	if p.Restate == nil || time.Since(p.restatedAt) < restatePeriod {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	stream, err := c.js.Stream(ctx, p.name.stream())
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		stream, err = c.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: p.name.stream(), Subjects: []string{p.name.records(">"), p.name.events(">")},
-			Storage: jetstream.FileStorage, Compression: jetstream.S2Compression,
-		})
+	info, err := stream.Info(ctx)
+	if err == nil && info.State.Consumers > 0 && info.State.FirstSeq > max(p.stored.standalone, 1) {
+		p.restatedAt = time.Now()
+		p.Restate()
 	}
-	if err != nil {
-		return streamEnd{}, err
-	}
-	held := stream.CachedInfo().State
-	end := streamEnd{sequence: held.LastSeq}
-	for sequence := held.LastSeq; sequence > 0 && sequence >= held.FirstSeq; sequence-- {
-		last, err := stream.GetMsg(ctx, sequence)
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			continue
-		} else if err != nil {
-			return end, err
-		}
-		at, ours := placeOf(last.Header)
-		if !ours {
-			continue
-		}
-		// A folder that has been moved still has the file.
-		if _, err := os.Stat(filepath.Join(p.CaptureDir, filepath.Base(at.File))); err != nil && last.Header.Get(headerOrigin) != p.origin {
-			return end, fmt.Errorf("another station already publishes as %q: give this one its own name in the config", p.name)
-		}
-		end.place, end.run = at, last.Header.Get(headerRun)
-		break
-	}
-	return end, nil
+	return err
 }

@@ -97,6 +97,7 @@ type station struct {
 	records   []capture.Record
 	recorder  *capture.Recorder
 	stop      func()
+	restate   func()
 
 	mu       sync.Mutex
 	recorded int
@@ -124,7 +125,7 @@ func (s *station) publish(url string) {
 	var running sync.WaitGroup
 	running.Go(func() {
 		assert.NoError(s.t, share.Publish(ctx, share.PublishOptions{
-			URL: url, Station: s.name, CaptureDir: s.dir, Key: logtest.Key,
+			URL: url, Station: s.name, CaptureDir: s.dir, Key: logtest.Key, Restate: s.restate,
 			Now:     func() time.Time { s.mu.Lock(); defer s.mu.Unlock(); return s.now },
 			OnState: func(err error) { s.mu.Lock(); defer s.mu.Unlock(); s.states = append(s.states, err) },
 		}))

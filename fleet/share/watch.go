@@ -1,6 +1,7 @@
 package share
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +14,6 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/roverdeck/roverdeck/fleet/replay"
-	"github.com/roverdeck/roverdeck/link/capture"
 )
 
 // quietAfter is how long a station may go without telling the time before it counts as gone.
@@ -21,9 +21,9 @@ const quietAfter = 5 * clockPeriod
 
 // Stations lists, in order, the names of those that have published to a server.
 func Stations(ctx context.Context, url string) ([]string, error) {
-	ctx, cancel := context.WithTimeout(ctx, answerWait)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	c, err := connect(ctx, url)
+	c, err := connect(ctx, url, "")
 	if err != nil {
 		return nil, explain(url, err)
 	}
@@ -31,12 +31,12 @@ func Stations(ctx context.Context, url string) ([]string, error) {
 	var names []string
 	streams := c.js.StreamNames(ctx)
 	for stream := range streams.Name() {
-		if name, ok := strings.CutPrefix(stream, streamPrefix); ok && station(name) == stationNamed(name) {
+		if name, ok := strings.CutPrefix(stream, streamPrefix); ok && station(name) == subjectToken(name) {
 			names = append(names, name)
 		}
 	}
 	if err := streams.Err(); err != nil {
-		return nil, explain(url, err)
+		return nil, explain(url, c.cause(err))
 	}
 	slices.Sort(names)
 	return names, nil
@@ -59,27 +59,32 @@ type Watcher struct {
 	options WatchOptions
 	name    station
 	feed    replay.Feed
+	clock   *sleepClock
 	stop    func()
 	running sync.WaitGroup
 
-	// These are where it stands in the stream that was created then.
+	// created tells the stream from a later one of the same name, and sequence is the last message taken from it.
 	created  time.Time
 	sequence uint64
-	last     received
-	// delivered counts this session's messages.
-	delivered uint64
+	history  history
+	// delivered counts this session's messages, and backlog those that were there at its start and have yet to come.
+	delivered, backlog uint64
 }
 
 // Watch starts watching, and keeps trying to reach the server until Close.
-func Watch(o WatchOptions) (*Watcher, error) {
+func Watch(o WatchOptions) (*Watcher, error) { return watch(o, time.Now) }
+
+func watch(o WatchOptions, wall func() time.Time) (*Watcher, error) {
 	if err := CheckURL(o.URL); err != nil {
 		return nil, err
 	}
-	w := &Watcher{options: o, name: stationNamed(o.Station)}
+	w := &Watcher{options: o, name: subjectToken(o.Station), clock: newSleepClock(wall)}
 	var err error
-	if w.Player, w.feed, err = replay.Follow(string(w.name), replay.Options{Key: o.Key}); err != nil {
+	w.Player, w.feed, err = replay.Follow(string(w.name), replay.Options{Key: o.Key, Clock: w.clock.now})
+	if err != nil {
 		return nil, err
 	}
+	w.history.feed = w.feed
 	w.feed.SetTrouble("connecting to " + Redact(o.URL))
 	ctx, stop := context.WithCancel(context.Background())
 	w.stop = stop
@@ -102,13 +107,18 @@ func (w *Watcher) Close() error {
 func (w *Watcher) session(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	c, err := connect(ctx, w.options.URL)
+	c, err := connect(ctx, w.options.URL, w.name)
 	if err != nil {
 		return err
 	}
 	defer c.Close()
-	clock := make(chan *nats.Msg, 1)
-	if _, err := c.ChanSubscribe(w.name.clock(), clock); err != nil {
+	return c.cause(w.follow(ctx, c))
+}
+
+// follow takes the station's records and its clock, and keeps the Timeline's trouble up to date.
+func (w *Watcher) follow(ctx context.Context, c *connection) error {
+	clock, readings := stationClock{emptiedAt: w.clock.now()}, make(chan *nats.Msg, 1)
+	if _, err := c.ChanSubscribe(w.name.clock(), readings); err != nil {
 		return err
 	}
 	consumer, err := w.consumer(ctx, c)
@@ -121,7 +131,7 @@ func (w *Watcher) session(ctx context.Context) error {
 		case messages <- m:
 		case <-ctx.Done():
 		}
-	}, jetstream.PullExpiry(2*answerWait), jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) {
+	}, jetstream.PullExpiry(2*requestTimeout), jetstream.ConsumeErrHandler(func(_ jetstream.ConsumeContext, err error) {
 		select {
 		case failed <- err:
 		default:
@@ -132,21 +142,39 @@ func (w *Watcher) session(ctx context.Context) error {
 	}
 	defer consuming.Stop()
 
-	w.feed.SetTrouble("waiting for the station")
-	quiet := time.NewTimer(quietAfter)
-	defer quiet.Stop()
+	ticker := time.NewTicker(pollPeriod)
+	defer ticker.Stop()
+	heardAt, heard := w.clock.now(), false
+	// checkServer shows that the server still answers, and drops a reading that may have waited.
+	checkServer := func() error {
+		asked := w.clock.now()
+		err := c.roundTrip(ctx)
+		for range len(readings) {
+			<-readings
+		}
+		clock.emptiedAt = asked
+		return err
+	}
 	for err == nil {
+		quiet := w.clock.now().Sub(heardAt) > quietAfter
+		if quiet && w.clock.now().Sub(clock.emptiedAt) > quietAfter {
+			w.feed.SetTrouble(cmp.Or(w.Timeline().Trouble, "nothing is coming: checking the server"))
+			err = checkServer()
+			continue
+		}
+		w.feed.SetTrouble(w.trouble(c, heard, quiet))
 		select {
 		case m := <-messages:
 			err = w.take(m, messages)
-		case m := <-clock:
-			if now, err := time.Parse(time.RFC3339Nano, string(m.Data)); err == nil {
-				w.feed.SetClock(now)
-				w.feed.SetTrouble("")
-				quiet.Reset(quietAfter)
+		case m := <-readings:
+			reading, parseErr := time.Parse(time.RFC3339Nano, string(m.Data))
+			if parseErr == nil && clock.accept(reading, w.clock.now()) {
+				w.feed.SetClock(reading)
+				heardAt, heard = w.clock.now(), true
+			} else if parseErr == nil {
+				err = checkServer()
 			}
-		case <-quiet.C:
-			w.feed.SetTrouble("the station has stopped, or cannot reach the server")
+		case <-ticker.C:
 		case err = <-failed:
 		case <-c.lost:
 			err = errLost
@@ -157,9 +185,29 @@ func (w *Watcher) session(ctx context.Context) error {
 	return err
 }
 
-// consumer starts after the last record taken. If the server has lost messages since, it starts from the first again.
+// trouble says why what is shown may not be the station's present state, or is "" if it is.
+func (w *Watcher) trouble(c *connection, heard, quiet bool) string {
+	var troubles []string
+	if w.backlog > 0 {
+		troubles = append(troubles, "fetching the history")
+	} else if !w.history.whole && (heard || w.sequence > 0) {
+		troubles = append(troubles, "incomplete: the server no longer has all of this run, so alarms, missions and names may be missing")
+	}
+	switch refusal := c.clockRefusal.Load(); {
+	case refusal != nil:
+		troubles = append(troubles, explain(w.options.URL, *refusal).Error())
+	case quiet:
+		troubles = append(troubles, "the station has stopped, or cannot publish to the server")
+	case !heard && troubles == nil:
+		troubles = append(troubles, "waiting for the station")
+	}
+	return strings.Join(troubles, "; ")
+}
+
+// consumer makes a consumer that starts after the last record taken. If the server has lost its store since,
+// it starts from the first message again.
 func (w *Watcher) consumer(ctx context.Context, c *connection) (jetstream.Consumer, error) {
-	ctx, cancel := context.WithTimeout(ctx, answerWait)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	stream, err := c.js.Stream(ctx, w.name.stream())
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -171,57 +219,50 @@ func (w *Watcher) consumer(ctx context.Context, c *connection) (jetstream.Consum
 	if !info.Created.Equal(w.created) || info.State.LastSeq < w.sequence {
 		w.created, w.sequence = info.Created, 0
 	}
-	if w.last.Time.IsZero() && !w.options.AllRuns {
+	w.history.mayHaveMissed = info.State.FirstSeq > w.sequence+1
+	if w.history.last.Time.IsZero() && !w.options.AllRuns {
 		if run, err := stream.GetLastMsgForSubject(ctx, w.name.records(runKind)); err == nil {
 			w.sequence = run.Sequence - 1
 		} else if !errors.Is(err, jetstream.ErrMsgNotFound) {
 			return nil, err
 		}
 	}
-	w.delivered = 0
 	// A plain consumer will do, since any break ends the session.
-	return stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
+	consumer, err := stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
 		FilterSubject: w.name.records(">"), DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: w.sequence + 1,
 		AckPolicy: jetstream.AckNonePolicy, InactiveThreshold: time.Minute, MemoryStorage: true, Replicas: 1,
 	})
+	if err != nil {
+		return nil, err
+	}
+	w.delivered, w.backlog = 0, consumer.CachedInfo().NumPending
+	return consumer, nil
 }
 
-// take adds a message to the log, with the others that are waiting.
+// take adds a message to the history, with the others that are waiting.
 func (w *Watcher) take(first jetstream.Msg, more <-chan jetstream.Msg) error {
 	messages := []jetstream.Msg{first}
 	for range len(more) {
 		messages = append(messages, <-more)
 	}
-	var batch []capture.Record
-	last, sequence := w.last, w.sequence
-	flush := func() error {
-		if err := w.feed.Add(last.fingerprint, batch); err != nil {
-			return fmt.Errorf("cannot keep its history in the temporary folder: %w", err)
-		}
-		batch, w.last, w.sequence = batch[:0], last, sequence
-		return nil
-	}
+	var records []received
+	var lost error
+	sequence := w.sequence
 	for _, m := range messages {
 		meta, err := m.Metadata()
-		if err != nil {
-			return err
+		w.delivered++
+		if err != nil || meta.Sequence.Consumer != w.delivered {
+			lost = errors.New("a message was lost on the way")
+			break
 		}
-		if w.delivered++; meta.Sequence.Consumer != w.delivered {
-			return errors.Join(errors.New("a message was lost on the way"), flush())
+		if r, ok := decodeRecord(m.Subject(), m.Headers(), m.Data()); ok {
+			records = append(records, r)
 		}
-		r, ok := decodeRecord(m.Subject(), m.Headers(), m.Data())
-		if ok && (r.place.after(last.place) || r.origin != last.origin && r.opensRun) {
-			if r.opensRun || r.fingerprint != last.fingerprint {
-				if err := flush(); err != nil {
-					return err
-				}
-			}
-			if r.opensRun && r.Time.Before(last.Time) {
-				w.feed.Restart()
-			}
-			batch, last = append(batch, r.Record), r
-		}
-		sequence = meta.Sequence.Stream
+		sequence, w.backlog = meta.Sequence.Stream, min(max(w.backlog, 1)-1, meta.NumPending)
 	}
-	return flush()
+	if err := w.history.add(records); err != nil {
+		return fmt.Errorf("cannot keep its history in the temporary folder: %w", err)
+	}
+	w.sequence = sequence
+	return lost
 }
