@@ -24,6 +24,10 @@ type disk struct {
 	checkAt time.Time
 	// strayLog is the last log of another database that the operator was told of.
 	strayLog string
+	// restoreAt is when to look for a staged backup again.
+	restoreAt time.Time
+	// restateWanted says that Station.Restate has been called, and has not been acted on.
+	restateWanted bool
 }
 
 // withStore is the one way to the store, so that every failure raises the alarm.

@@ -185,3 +185,24 @@ func TestACopyGoesItsOwnWay(t *testing.T) {
 		assert.NoError(t, twin.Close())
 	}
 }
+
+func TestAHoldInABackupStandsUnlessTheFleetHasBeenCommandedSince(t *testing.T) {
+	first := newPath(t)
+	s := openAt(t, first)
+	require.NoError(t, s.RaiseSerial(50))
+	require.NoError(t, s.SaveState(holdKey, []byte("standing")))
+	backup := backUp(t, first)
+	for serial, want := range map[uint64]string{40: "standing", 60: ""} {
+		path := newPath(t)
+		s := openAt(t, path)
+		require.NoError(t, s.RaiseSerial(serial))
+		require.NoError(t, s.Close())
+		_, err := StageRestore(t.Context(), backup, path)
+		require.NoError(t, err)
+		_, err = FinishRestore(path)
+		require.NoError(t, err)
+		hold, err := openAt(t, path).LoadState(holdKey)
+		require.NoError(t, err)
+		assert.Equal(t, want, string(hold))
+	}
+}

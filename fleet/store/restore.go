@@ -12,6 +12,9 @@ import (
 // A restore has two steps, so that it can be done beside a running station. StageRestore, which any process may call,
 // puts a checked copy of the backup beside the database. The process that holds the data folder then calls FinishRestore.
 
+// holdKey is the key under which the station saves a standing fleet hold.
+const holdKey = "hold"
+
 func stagedPath(database string) string { return database + ".restore" }
 
 // StagedRestore is a copy of a backup that waits to take a database's place.
@@ -118,6 +121,10 @@ func carryOver(present, staged string) error {
 		return err
 	}
 	err = s.write(func(q *session) {
+		if serial > q.counter(lastSerial) {
+			// The fleet has been commanded since the backup was made, so a hold in it may have been ended.
+			q.exec("DELETE FROM state WHERE key = ?", holdKey)
+		}
 		q.raiseSerial(serial)
 		q.raise(lastMission, mission)
 		for _, row := range state {
