@@ -135,6 +135,7 @@ func (s *State) end(rover codec.Name, name string) bool {
 		return false
 	}
 	a.Active, a.inherited = false, false
+	s.known.notableChanges++
 	if a.announced {
 		s.announce(a, AlarmCleared)
 	}
@@ -148,16 +149,6 @@ func (s *State) withdraw(rover codec.Name, name string) {
 		a.Acknowledged = true
 	}
 	s.clear(rover, name)
-}
-
-func (s *State) applyListed(a Alarm) {
-	if s.HasAlarm(a.Rover, a.Name) || len(s.known.Alarms) == maxAlarms {
-		return
-	}
-	if a.announced = a.Active; !a.ShelvedUntil.IsZero() {
-		s.schedule(a.ShelvedUntil)
-	}
-	s.known.Alarms = append(s.known.Alarms, a)
 }
 
 func (s *State) applyAlarmAction(action *AlarmAction) {
@@ -196,5 +187,6 @@ func (s *State) announce(a *Alarm, state AlarmState) {
 	if state == AlarmRaised || state == AlarmCleared {
 		a.announced = a.Active
 	}
+	s.known.notableChanges++
 	s.emit(Event{Kind: EventAlarm, Rover: a.Rover, State: string(state), Alarm: new(*a)})
 }

@@ -59,7 +59,7 @@ func (s *State) explains(cause, effect *Alarm) bool {
 	}
 	kind, _ := kindOf(effect.Name)
 	named := slices.ContainsFunc(kind.explainedBy, func(declared string) bool { return matchesAlarm(declared, cause.Name) })
-	return named && (kind.explains == nil || kind.explains(s.Rover(effect.Rover), cause))
+	return named && (kind.explains == nil || kind.explains(s.Rover(effect.Rover), cause, effect))
 }
 
 // isExplained reports whether a listed alarm is the cause of a condition.

@@ -22,6 +22,7 @@ const (
 	AlarmPort         = "port"
 	AlarmEarthPort    = "earth-port"
 	AlarmEarth        = "earth"
+	AlarmEarthOrder   = "earth-order"
 	AlarmOtherStation = "other-station"
 	AlarmCaptureGone  = "capture-deleted"
 	AlarmControl      = "control"
@@ -33,6 +34,7 @@ const (
 	alarmNoFix        = "no-fix"
 	alarmClock        = "clock"
 	alarmTwins        = "twins"
+	alarmNumber       = "number"
 	alarmDiskCapture  = "disk-capture"
 	alarmDiskDatabase = "disk-database"
 	alarmDiskSpace    = "disk-space"
@@ -55,7 +57,7 @@ type alarmKind struct {
 	// While one of them holds and is at least as severe, this one is not listed, so that one cause shows once.
 	explainedBy []string
 	// explains, if set, decides for an alarm named in explainedBy whether it is the cause this time.
-	explains func(r *Rover, cause *Alarm) bool
+	explains func(r *Rover, cause, effect *Alarm) bool
 	// thisRunOnly marks an alarm about how the station was started, which a restart does not bring back.
 	thisRunOnly bool
 }
@@ -63,8 +65,8 @@ type alarmKind struct {
 // alarmKinds declares every alarm but those for limits. docs/alarms.md describes each, and a test holds it to that.
 var alarmKinds = []alarmKind{
 	// What a rover reports.
-	{name: AlarmAlert, severity: Critical, explainedBy: []string{AlarmFence, subsystemAlarm + "*"}, explains: explainsAlert},
-	{name: subsystemAlarm + "*", severity: Warning},
+	{name: AlarmAlert, severity: Critical, explainedBy: []string{AlarmFence, subsystemAlarm + "*"}, explains: sameAlert},
+	{name: subsystemAlarm + "*", severity: Warning, explainedBy: []string{AlarmAlert}, explains: sameAlert},
 	{name: AlarmFence, severity: Critical, text: "crossed the fence at %s"},
 	{name: alarmBlocked, severity: Warning, text: "cannot drive: %s"},
 	{name: alarmNoFix, severity: Warning, text: "has no position fix: it was last at %s", explainedBy: []string{alarmBlocked, alarmTwins}},
@@ -88,8 +90,10 @@ var alarmKinds = []alarmKind{
 	// The station.
 	{name: AlarmPort, severity: Critical, text: "the radio's port is down: %s"},
 	{name: AlarmOtherStation, severity: Critical, text: "another station is on the air with this fleet's key, or a recording of one: %s"},
+	{name: alarmNumber, severity: Warning},
 	{name: AlarmEarthPort, severity: Warning, text: "the Earth link's port is down: %s"},
 	{name: AlarmEarth, severity: Warning},
+	{name: AlarmEarthOrder, severity: Warning},
 	{name: alarmDiskCapture, severity: Critical, text: "capture: %s"},
 	{name: alarmDiskDatabase, severity: Critical, text: "database: %s"},
 	{
@@ -131,8 +135,7 @@ func (k *alarmKind) describe(detail string) string {
 	return strings.Replace(k.text, "%s", detail, 1)
 }
 
-// explainsAlert reports whether an alarm is the reason for the alert bit in a rover's newest Status.
-// The bit gives no reason, so the rest of that Status decides: its subsystem if it names one, or else its position.
-func explainsAlert(r *Rover, cause *Alarm) bool {
-	return r != nil && r.alertCause == cause.Name
+// sameAlert reports whether two alarms, of which one is the alert, have the same cause in a rover's newest Status.
+func sameAlert(r *Rover, a, b *Alarm) bool {
+	return r != nil && (r.alarms.alertCause == a.Name || r.alarms.alertCause == b.Name)
 }

@@ -113,17 +113,74 @@ func TestTheFenceRaisesAtOnceAndClearsWithHysteresis(t *testing.T) {
 	r.expectAlarms("1 fence raised", "1 fence cleared")
 }
 
-func TestAlertAndSubsystems(t *testing.T) {
+func TestAnAlertAndItsSubsystemAreOneAlarm(t *testing.T) {
 	r := newRig(t, func(c *config.Config) {
-		c.Subsystems = []config.Subsystem{{Number: 3, Name: "drive", Codes: []config.Code{{Number: 2, Name: "wheel stalled", Severity: "critical"}}}}
+		c.Subsystems = []config.Subsystem{{Number: 3, Name: "drive", Codes: []config.Code{
+			{Number: 1, Name: "wheel slipping", Severity: "warning"}, {Number: 2, Name: "wheel stalled", Severity: "critical"},
+		}}}
 	})
-	r.status(1, values{codec.FieldSubsystem: 3, codec.FieldSubsystemCode: 2, codec.FieldAlert: 1})
-	r.expectAlarms("1 subsystem:drive raised", "1 alert raised")
-	assert.Equal(t, "alert, drive: wheel stalled", r.Snapshot().Alarms[1].Text)
-	r.status(1, values{codec.FieldSubsystem: 4, codec.FieldSubsystemCode: 2})
+	report := func(subsystem, code, alert float64) {
+		r.status(1, values{codec.FieldSubsystem: subsystem, codec.FieldSubsystemCode: code, codec.FieldAlert: alert})
+	}
+	report(3, 2, 1)
+	r.expectAlarms("1 subsystem:drive raised")
+	report(4, 2, 1)
+	r.expectAlarms("1 alert raised")
+	assert.Equal(t, "alert, subsystem 4: code 2", r.Snapshot().Alarms[1].Text)
+	report(4, 2, 0)
 	r.expectAlarms("1 alert cleared")
-	r.status(1, values{codec.FieldSubsystem: 3})
+	report(3, 0, 0)
 	r.expectAlarms("1 subsystem:drive cleared")
+
+	// A warning does not stand in for a critical alarm, so here the alert tells of both.
+	report(3, 1, 1)
+	r.expectAlarms("1 alert raised")
+	assert.Equal(t, "alert, drive: wheel slipping", r.Snapshot().Alarms[1].Text)
+	report(3, 1, 0)
+	r.expectAlarms("1 alert cleared", "1 subsystem:drive raised")
+}
+
+func TestCrossingTheFenceIsOneAlarm(t *testing.T) {
+	r := newRig(t, func(c *config.Config) {
+		c.Fence = geo.Fence{{Lat: 0, Lon: 0}, {Lat: 0, Lon: 1e7}, {Lat: 1e7, Lon: 1e7}, {Lat: 1e7, Lon: 0}}
+	})
+	inside := func(metres, alert float64) {
+		r.wait(10 * time.Second)
+		report := r.Report(values{codec.FieldAlert: alert})
+		report.Progress.Location = geo.Mars.Move(codec.Location{Lat: 5e6}, metres, 0)
+		r.Apply(r.Status(1, report))
+	}
+	inside(-5, 1)
+	inside(-6, 1)
+	inside(20, 0)
+	r.expectAlarms("1 fence raised", "1 fence cleared")
+
+	inside(-5, 1)
+	inside(2, 1)
+	r.expectAlarms("1 fence raised", "1 alert raised")
+
+	r.note(fleet.Note{Config: &fleet.ConfigNote{Config: new(config.Default()), Changed: []string{"fence"}}})
+	inside(-5, 0)
+	r.expectAlarms("1 fence cleared", "1 alert cleared")
+}
+
+func TestAnExplainedAlarmShowsOnlyIfItOutlastsItsCause(t *testing.T) {
+	r := newRig(t)
+	held := fleet.Condition{Rover: 1, Name: fleet.AlarmHeld, Holds: true, Detail: "is still held"}
+	r.status(1, nil)
+	r.note(fleet.Note{Condition: &held})
+	r.note(fleet.Note{Verdict: &fleet.VerdictNote{Rover: 1, State: fleet.Dead}})
+	r.note(fleet.Note{Notice: &fleet.Notice{Rover: 1, Alarm: fleet.AlarmRequeued, Text: "its tasks are back in the queue"}})
+	r.expectAlarms("1 held raised", "1 held cleared", "1 dead raised")
+	assert.Len(t, r.Snapshot().Alarms, 1)
+	assert.False(t, r.IsNews(held))
+
+	r.status(1, nil)
+	r.expectAlarms("1 dead cleared", "1 held raised")
+	held.Holds = false
+	assert.True(t, r.IsNews(held))
+	r.note(fleet.Note{Condition: &held})
+	r.expectAlarms("1 held cleared")
 }
 
 func TestAPortThatIsDownIsOneAlarm(t *testing.T) {

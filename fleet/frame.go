@@ -39,10 +39,14 @@ const (
 	IgnoredRepeat
 	IgnoredOutdated
 	IgnoredOtherStation
+	IgnoredBadNumber
 )
 
 func (i Ignored) String() string {
-	return [...]string{"", "our own echo", "heard before", "older than the rover's newest Status", "signed by another station"}[i]
+	return [...]string{
+		"", "our own echo", "heard before", "older than the rover's newest Status", "signed by another station",
+		"from a device whose number is not from 1 to 50",
+	}[i]
 }
 
 func (s *State) list(packets *Series[Packet], limit int, record *capture.Record, verdict codec.Verdict) *Packet {
@@ -59,10 +63,15 @@ func (s *State) list(packets *Series[Packet], limit int, record *capture.Record,
 	return p
 }
 
+// dropCauses are the kinds of silence that frames which fail a check bring about.
+var dropCauses = [...]Silence{
+	codec.BadHeader: NoFrames, codec.BadChecksum: OnlyDamaged, codec.BadSignature: OtherSignature, codec.Malformed: OnlyMalformed,
+}
+
 func (s *State) applyRadio(record *capture.Record) {
 	f, verdict := s.signer.Decode(record.Data)
 	packet := s.list(&s.known.Packets, maxPackets, record, verdict)
-	t, heard, now := &s.known.Traffic, &s.known.heard, s.known.Now
+	t, now := &s.known.Traffic, s.known.Now
 	t.turnTo(now)
 	length := len(record.Data) + kissOverhead
 	ours := verdict == codec.Intact && f.Path.Author() == codec.Station && s.isOurs(record, &f)
@@ -74,7 +83,8 @@ func (s *State) applyRadio(record *capture.Record) {
 		t.second.bytesOut += uint32(length)
 	case ours && f.Path.Transmitter() == codec.Station:
 		t.Echoes++
-		packet.Ignored, heard.echo = IgnoredEcho, now
+		packet.Ignored = IgnoredEcho
+		s.noteUnused(OnlyEcho)
 		return
 	default:
 		t.FramesIn++
@@ -82,63 +92,92 @@ func (s *State) applyRadio(record *capture.Record) {
 		t.second.framesIn++
 		t.second.bytesIn += uint32(length)
 	}
-
 	t.countAir(now, &f, verdict, length)
 
 	switch {
-	case verdict == codec.BadSignature:
-		heard.foreign = now
-		s.countDrop(verdict)
 	case verdict != codec.Intact:
-		heard.noise = now
+		s.noteUnused(dropCauses[verdict])
 		s.countDrop(verdict)
 	case record.Sent:
-		s.known.sent.add(repeat.Mark(record.Data))
+		s.known.sent.add(repeat.Mark(record.Data), maxSentMarks)
+		s.noteRequest(&f)
 		s.applySent(&f)
-	case f.Path.Author() == codec.Station && !ours:
-		packet.Ignored = IgnoredOtherStation
-		s.applyOtherStation(&f)
-	case f.Path.Author().IsRover():
+	case ours: // a relay's copy
+		s.noteUnused(OnlyEcho)
+	default:
 		packet.Ignored = s.applyHeard(&f, repeat.Mark(record.Data))
 	}
 }
 
-// applyHeard takes a rover's packet, whoever it was meant for.
+// applyHeard takes an intact packet that is not the station's own, whoever it was meant for.
 func (s *State) applyHeard(f *codec.Frame, mark uint64) Ignored {
-	r := s.meet(f.Path.Author())
-	if f.NextHop == codec.Station {
+	if name, bad := badNumberIn(f); bad {
+		s.applyBadNumber(name)
+		return IgnoredBadNumber
+	}
+	if f.Path.Author() == codec.Station {
+		s.noteUnused(OnlyOtherStation)
+		s.applyOtherStation(f)
+		return IgnoredOtherStation
+	}
+	r := s.roverOrNew(f.Path.Author())
+	if f.NextHop == codec.Station || r.Path.Len() == 0 {
 		r.Path = f.Path
 	}
-	if r.statuses.Has(mark) || r.others.Has(mark) {
-		s.known.Traffic.Repeats++
-		return IgnoredRepeat
-	}
-	if f.Type != codec.TypeStatus {
+	ignored := NotIgnored
+	switch {
+	case r.statuses.Has(mark) || r.others.Has(mark):
+		ignored = IgnoredRepeat
+	case f.Type == codec.TypeStatus:
+		report := f.Report()
+		ignored = s.applyStatus(r, &report, mark)
+		if ignored == NotIgnored {
+			r.statuses.Add(mark)
+		} else {
+			r.others.Add(mark)
+		}
+	default:
 		r.others.Add(mark)
+		s.applyPacket(r, f)
+	}
+	s.countUse(r, ignored)
+	return ignored
+}
+
+// applyPacket takes a rover's packet that is not a Status.
+func (s *State) applyPacket(r *Rover, f *codec.Frame) {
+	askedAt, answers := r.doubt.askedAt(f)
+	if answers {
+		s.applyProof(r, askedAt)
+	}
+	if r.State == Dead && !answers && s.known.Run.Proves {
+		r.doubt.since = s.known.Now // it may be a recording
+	} else {
 		r.HeardAt = s.known.Now
 		s.revive(r)
-	} else if report := f.Report(); s.applyStatus(r, &report) {
-		r.statuses.Add(mark)
-	} else {
-		r.others.Add(mark)
-		s.known.Traffic.Outdated++
-		s.revive(r)
-		return IgnoredOutdated
 	}
-	if r.Path.Len() == 0 {
-		r.Path = f.Path
-	}
-	s.known.heard.rover, s.known.heard.patience = s.known.Now, stalePeriods*r.Period
-
 	switch {
 	case f.Type.CarriesChannels():
 		s.applyOwnerPacket(r, f)
-	case f.Type != codec.TypeStatus && f.Destination == codec.Station:
+	case f.Destination == codec.Station:
 		s.applyAnswer(r, f)
 		r.upload.offered(f, s.known.Now)
 		r.download.answered(f, s.known.Now)
 	}
-	return NotIgnored
+}
+
+// countUse records what became of a rover's packet.
+func (s *State) countUse(r *Rover, ignored Ignored) {
+	switch ignored {
+	case IgnoredRepeat:
+		s.known.Traffic.Repeats++
+		s.noteUnused(OnlyRepeats)
+	case IgnoredOutdated:
+		s.known.Traffic.Outdated++
+		s.noteUnused(OnlyOutdated)
+	default:
+		s.noteUsed(r)
+	}
 }
 
 func (s *State) applyBareStatus(record *capture.Record) {
@@ -149,11 +188,8 @@ func (s *State) applyBareStatus(record *capture.Record) {
 	copy(report.Status[:], record.Data)
 	s.known.Traffic.turnTo(s.known.Now)
 	s.known.Traffic.FramesIn++
-	r := s.meet(0)
-	if !s.applyStatus(r, &report) {
-		s.known.Traffic.Outdated++
-	}
-	s.known.heard.rover, s.known.heard.patience = s.known.Now, stalePeriods*r.Period
+	r := s.roverOrNew(0)
+	s.countUse(r, s.applyStatus(r, &report, 0))
 }
 
 func (s *State) applyEarthFrame(record *capture.Record) {

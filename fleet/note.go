@@ -34,14 +34,23 @@ type Note struct {
 	Config    *ConfigNote `json:"config,omitempty"`
 	Space     *SpaceNote  `json:"space,omitempty"`
 	Pace      *Pace       `json:"pace,omitempty"`
-	// Listed is only ever restated: an alarm that was on the list when a file began.
-	Listed *Alarm `json:"listed,omitempty"`
+	Read      *ReadNote   `json:"read,omitempty"`
+	// Rover and Listed are only ever restated: a rover that was known, and an alarm that was on the list.
+	Rover  *RoverNote `json:"rover,omitempty"`
+	Listed *Alarm     `json:"listed,omitempty"`
+	// Hidden is only ever restated: a condition that held, and that a listed alarm explained.
+	Hidden *Alarm `json:"hidden,omitempty"`
+	// DatabaseReplaced says that a backup has taken the database's place. The missions and results known so far
+	// are forgotten, and the backup's are restated after it.
+	DatabaseReplaced bool `json:"database_replaced,omitempty"`
 	// Stop ends the run in good order.
 	Stop bool `json:"stop,omitempty"`
 
 	// Restated marks what was already so: the store's contents at the start of a run,
 	// and what a later file of the same run repeats in order to stand alone. It makes no event.
 	Restated bool `json:"restated,omitempty"`
+	// EarlierRun marks a restated rover, alarm or Message as one from before the station was started again.
+	EarlierRun bool `json:"earlier_run,omitempty"`
 }
 
 // Run opens a run of the station. Unless it is restated, what was known before it is forgotten.
@@ -56,6 +65,8 @@ type Run struct {
 	Bus       string        `json:"bus,omitempty"`
 	Recording bool          `json:"recording,omitempty"`
 	Config    config.Config `json:"config"`
+	// Proves says that the station asks a rover for proof when its Status is in doubt. The first release did not.
+	Proves bool `json:"proves,omitempty"`
 }
 
 // PortNote says that a port came up or went down.
@@ -149,6 +160,13 @@ type Message struct {
 	// State is "received" for one from the rover; else Sending, Acknowledged, Refused, Unconfirmed or Expired.
 	State CommandState `json:"state"`
 	Data  []byte       `json:"data"`
+	// PacketID is the id that a rover gave its Message.
+	PacketID uint32 `json:"packet_id,omitempty"`
+	// At is when it came or was queued.
+	At time.Time `json:"at,omitzero"`
+	// Number counts the Messages from rovers, from 1, and Unread says that the operator has not yet marked it as read.
+	Number uint64 `json:"number,omitempty"`
+	Unread bool   `json:"unread,omitempty"`
 }
 
 // Received is the state of a Message from a rover.

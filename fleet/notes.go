@@ -14,7 +14,6 @@ import (
 const (
 	maxCommands = 256
 	maxMissions = 1024
-	maxMessages = 128
 	maxResults  = 20_000
 	// overfull is how many times its bound a list may grow while none of its entries is settled.
 	overfull = 16
@@ -30,7 +29,7 @@ func (s *State) applyNote(n *Note) {
 	case n.Noise != nil:
 		s.known.Traffic.NoiseBytes += n.Noise.Bytes
 		s.known.Traffic.NoiseRuns += n.Noise.Runs
-		s.known.heard.noise = s.known.Now
+		s.noteUnused(NoFrames)
 	case n.Clock != nil && n.Clock.Offset != s.known.ClockOffset:
 		step := (n.Clock.Offset - s.known.ClockOffset).Round(time.Millisecond)
 		s.known.ClockOffset = n.Clock.Offset
@@ -70,7 +69,15 @@ func (s *State) applyNote(n *Note) {
 	case n.Pace != nil:
 		s.applyPace(n.Pace)
 	case n.Listed != nil:
-		s.applyListed(*n.Listed)
+		s.applyListed(*n.Listed, n.EarlierRun)
+	case n.Hidden != nil && s.condition(n.Hidden.Rover, n.Hidden.Name) == nil:
+		s.hide(*n.Hidden)
+	case n.Rover != nil:
+		s.applyRover(n.Rover, n.EarlierRun)
+	case n.Read != nil:
+		s.applyRead(n.Read)
+	case n.DatabaseReplaced:
+		s.forgetStored()
 	case n.Stop:
 		for verdict := range s.known.drops {
 			s.tellDrops(codec.Verdict(verdict))
@@ -115,22 +122,6 @@ func (s *State) applyCommand(c *Command) {
 	}
 }
 
-func (s *State) applyMessage(m *Message) {
-	i := slices.IndexFunc(s.known.Messages, func(old Message) bool {
-		return m.State != Received && old.State != Received && old.ID == m.ID
-	})
-	found := i >= 0
-	if found && s.known.Messages[i].State == m.State {
-		return
-	} else if !found {
-		i = len(s.known.Messages)
-	}
-	s.known.Messages = put(s.known.Messages, &s.ownsMessages, i, found, *m, maxMessages, func(m Message) bool {
-		return !m.State.InFlight()
-	})
-	s.emit(Event{Kind: EventMessage, Rover: m.Rover, State: string(m.State), Data: m.Data, message: m.ID})
-}
-
 func (s *State) applyMission(m *mission.Mission) {
 	// Everything that shows a mission counts on this.
 	if len(m.Progress) != len(m.Plan.Tasks) {
@@ -157,6 +148,14 @@ func (s *State) applyMission(m *mission.Mission) {
 				s.checkMissions(holder.Rover, false)
 			}
 		}
+	}
+}
+
+// forgetStored forgets the missions and results, and ends the alarms that rest on a mission.
+func (s *State) forgetStored() {
+	s.known.Missions, s.known.Results, s.known.ResultCount = nil, Series[mission.Result]{}, 0
+	for name := codec.Name(1); name <= codec.MaxRover; name++ {
+		s.checkMissions(name, false)
 	}
 }
 

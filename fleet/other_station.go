@@ -16,23 +16,6 @@ const (
 	longestRelay = 2 * time.Minute
 )
 
-// sentPackets remembers the station's latest packets, which tells their echoes from another station's packets.
-type sentPackets struct {
-	marks Series[uint64]
-	since time.Time // when the records began
-}
-
-func (p *sentPackets) add(mark uint64) { *p.marks.push(maxSentMarks) = mark }
-
-func (p *sentPackets) has(mark uint64) bool {
-	for sent := range p.marks.Backward() {
-		if sent == mark {
-			return true
-		}
-	}
-	return false
-}
-
 // OtherStation is what has been heard from a second station that has the fleet's key.
 // A recording of this station's own packets, once they are too old to be recognised, counts as one too.
 type OtherStation struct {
@@ -47,15 +30,14 @@ func (s *State) OtherStation() *OtherStation { return &s.known.otherStation }
 
 // isOurs reports whether an intact frame that names the station as its author is one that this station sent.
 func (s *State) isOurs(record *capture.Record, f *codec.Frame) bool {
-	sent := &s.known.sent
 	switch {
 	case record.Sent, !s.hasNotes(): // another program's log need not have what was sent
 		return true
-	case sent.has(repeat.Mark(record.Data)):
+	case s.known.sent.has(repeat.Mark(record.Data)):
 		return true
 	}
 	// At the start of a run, a relay's copy may be of a packet from the run before. A command tells by its serial.
-	if f.Path.Len() == 1 || s.known.Now.Sub(sent.since) >= longestRelay {
+	if f.Path.Len() == 1 || s.known.Now.Sub(s.known.recordsFrom) >= longestRelay {
 		return false
 	}
 	if f.Type != codec.TypeCommand {

@@ -24,6 +24,7 @@ func (s *State) applyConfig(n *ConfigNote) {
 	if n.Config != nil {
 		s.emit(Event{Kind: EventNotice, text: "new settings are in force: " + strings.Join(n.Changed, ", ")})
 		s.setConfig(n.Config)
+		s.recheckRovers()
 	}
 	if n.Fault == "" {
 		s.withdraw(codec.Station, alarmConfig)

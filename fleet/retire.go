@@ -18,5 +18,6 @@ func (s *State) applyRetire(name codec.Name) {
 	s.rovers[name] = nil
 	s.known.Alarms = slices.DeleteFunc(s.known.Alarms, func(a Alarm) bool { return a.Rover == name })
 	s.known.hidden = slices.DeleteFunc(s.known.hidden, func(a Alarm) bool { return a.Rover == name })
+	s.known.notableChanges++
 	s.emit(Event{Kind: EventNotice, Rover: name, text: "was retired"})
 }

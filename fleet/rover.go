@@ -18,9 +18,14 @@ type Rover struct {
 	// Name is 0 for the unnamed rover of a log of bare status frames.
 	Name  codec.Name
 	State RoverState
-	// Report is its newest Status, received at StatusAt. Both are zero if it has sent none.
+	// Report is its newest Status, and StatusAt when that was made: when it came, unless it came late or is in doubt.
+	// Both are zero if it has sent none.
 	Report   codec.Report
 	StatusAt time.Time
+	// AgeUnknown says that Report could be a recording of any age. StatusAt then only makes the rover stale.
+	AgeUnknown bool
+	// Restored says that Report is from before the station was started again.
+	Restored bool
 	// HeardAt is when its last packet of any type came. It is zero for a rover known only by a verdict.
 	HeardAt time.Time
 	// Period is how long after StatusAt the next Status is due.
@@ -59,35 +64,40 @@ type Rover struct {
 	// Each of these deadlines is zero unless it is pending.
 	staleAt, silentAt, unconfirmedAt time.Time
 
-	// Current Status packets have a filter to themselves, so that no flood can make the newest seem new again.
+	// Status packets that are shown have a filter to themselves, so that no flood can make the newest seem new again.
 	statuses, others repeat.Filter
-	clock            roverClock
-	watch            watch
-	alertCause       string // the alarm that would explain the alert bit of its newest Status
+	statusMarks      marks
+	clocks           knownClocks
+	doubt            doubt
+	identity         identity
+	sampledAt        time.Time // of the last sample in History
+	inheritedFor     int       // how many more new Status packets its inherited alarms last
+	alarms           alarmState
 	request          request
 	upload, download Transfer
 }
 
 // HasStatus reports whether Report holds anything.
-func (r *Rover) HasStatus() bool { return r.Statuses > 0 }
+func (r *Rover) HasStatus() bool { return r.Statuses > 0 || r.Restored }
 
 // Position returns where the rover is, if its newest Status says so and can be relied on to plan a drive.
 func (r *Rover) Position() (codec.Location, bool) { return r.Location, r.Located && !r.Twins }
 
 func (r *Rover) fork() Rover {
 	c := *r
-	c.History, c.channels = r.History.fork(), r.channels.fork()
+	c.History, c.channels, c.statusMarks = r.History.fork(), r.channels.fork(), r.statusMarks.fork()
 	return c
 }
 
-// meet returns a rover, which is new if it has no State yet.
-func (s *State) meet(name codec.Name) *Rover {
+// roverOrNew returns a rover, and adds it if it is unknown. A new one has no State yet.
+func (s *State) roverOrNew(name codec.Name) *Rover {
 	if s.rovers[name] == nil {
 		s.rovers[name] = &Rover{Name: name, Period: s.statusPeriod()}
 	}
 	return s.rovers[name]
 }
 
+// statusPeriod is the period of a rover that promises none.
 func (s *State) statusPeriod() time.Duration {
 	return cmp.Or(max(s.known.Run.Config.Timers.Status, 0), link.DefaultTimers().Status)
 }
@@ -98,6 +108,7 @@ func (s *State) setState(r *Rover, state RoverState) {
 		return
 	}
 	r.State = state
+	s.known.notableChanges++
 	s.emit(Event{Kind: EventRover, Rover: r.Name, State: string(state)})
 	if was == Dead {
 		s.clear(r.Name, AlarmDead)
@@ -107,23 +118,39 @@ func (s *State) setState(r *Rover, state RoverState) {
 	}
 }
 
-// revive follows any packet from a rover but a current Status. Only that makes its readings live again.
+// revive takes back the verdict on a rover that has been heard. Only a Status can make its readings live again.
 func (s *State) revive(r *Rover) {
 	switch {
 	case r.State == Live || r.State == Stale:
 	case !r.HasStatus():
 		s.expectStatus(r)
-	case s.known.Now.Before(r.StatusAt.Add(stalePeriods * r.Period)):
-		r.staleAt = s.schedule(r.StatusAt.Add(stalePeriods * r.Period))
-		r.silentAt = r.staleAt
-		s.setState(r, Live)
+	case r.isCurrent(s.known.Now):
+		s.followAge(r)
 	default:
 		r.silentAt = s.schedule(s.known.Now.Add(stalePeriods * r.Period))
 		s.setState(r, Stale)
 	}
 }
 
-// expectStatus makes a rover live until it has missed its periods.
+// isCurrent reports whether the rover's newest Status is young enough to be shown as live.
+func (r *Rover) isCurrent(now time.Time) bool {
+	return !r.Restored && !r.AgeUnknown && now.Before(r.StatusAt.Add(stalePeriods*r.Period))
+}
+
+// followAge makes a rover live or stale by the age of its newest Status. One that is too old takes back no verdict.
+func (s *State) followAge(r *Rover) {
+	switch {
+	case r.isCurrent(s.known.Now):
+		r.staleAt = s.schedule(r.StatusAt.Add(stalePeriods * r.Period))
+		r.silentAt = r.staleAt
+		s.setState(r, Live)
+	case r.State == Live || r.State == "":
+		r.staleAt, r.silentAt = time.Time{}, s.schedule(s.known.Now.Add(stalePeriods*r.Period))
+		s.setState(r, Stale)
+	}
+}
+
+// expectStatus makes a rover that has sent no Status yet live, until it has missed its periods.
 func (s *State) expectStatus(r *Rover) {
 	r.staleAt = s.schedule(s.known.Now.Add(stalePeriods * r.Period))
 	r.silentAt = r.staleAt
@@ -137,7 +164,11 @@ func (s *State) fellSilent(r *Rover) {
 	}
 	text := "has sent no Status"
 	if r.HasStatus() {
-		text = fmt.Sprintf("no Status since %s", s.known.TimeOfDay(r.StatusAt).Format(time.TimeOnly))
+		layout := time.TimeOnly
+		if s.known.Now.Sub(r.StatusAt) > 12*time.Hour {
+			layout = time.DateTime
+		}
+		text = fmt.Sprintf("no Status since %s", s.known.TimeOfDay(r.StatusAt).Format(layout))
 	}
 	s.raiseDeclared(r.Name, AlarmStale, text)
 }
@@ -146,7 +177,7 @@ func (s *State) applyVerdict(v *VerdictNote) {
 	if !v.Rover.IsRover() || v.State != Away && v.State != Dead {
 		return
 	}
-	r := s.meet(v.Rover)
+	r := s.roverOrNew(v.Rover)
 	r.staleAt, r.silentAt = time.Time{}, time.Time{}
 	s.setState(r, v.State)
 	s.withdraw(r.Name, AlarmStale)

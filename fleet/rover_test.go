@@ -125,7 +125,6 @@ func TestWhatIsNotOursIsCountedAndChangesNothing(t *testing.T) {
 		echo, damaged, {Data: []byte("U-Boot 2024")}, {},
 		logtest.NewMaker(logtest.OtherKey).Status(1, r.Report(nil)),
 		r.Packet(1, codec.Station, codec.TypeStatus, []byte{1}),
-		r.Status(200, r.Report(nil)),
 		{Channel: capture.Note, Data: []byte("{")},
 	} {
 		r.Apply(record)
@@ -197,8 +196,9 @@ func TestAStatusThatIsNotShownHidesNoTrouble(t *testing.T) {
 	for second := range 3 {
 		status(100+second, 1)
 	}
-	r.expectAlarms("1 clock raised")
-	assert.Equal(t, fleet.Critical, r.Snapshot().Alarms[1].Severity)
-	status(5020, 0)
-	r.expectAlarms("1 clock cleared")
+	r.expectAlarms("1 alert raised", "1 clock raised")
+	for second := range 5 {
+		status(5034+6*second, 0)
+	}
+	r.expectAlarms("1 alert cleared", "1 clock cleared")
 }

@@ -52,10 +52,19 @@ type Snapshot struct {
 	Lander  Lander
 	Earth   Earth
 
-	hidden       []Alarm // conditions that hold, and are not listed because another alarm explains them
-	sent         sentPackets
+	// recordsFrom is when this run's records began, which is after Run.Started in a later capture file.
+	recordsFrom time.Time
+	// hidden are the conditions that hold, and are not listed because another alarm explains them.
+	hidden []Alarm
+	// Each of these deadlines is zero unless it is pending.
+	inheritedUntil, badNumberUntil time.Time
+	// See State.RecapChanges.
+	notableChanges, routineChanges uint64
+	lastMessage                    uint64 // the Number of the last Message from a rover
+
+	sent         marks // the station's own packets
 	otherStation OtherStation
-	heard        hearing
+	heard        lastHeard
 	drops        [codec.Malformed + 1]gathering
 	channels     channelSettings
 	outcomes     [len(outcomes)]uint64
@@ -133,7 +142,7 @@ func (s *Snapshot) fork() Snapshot {
 	c := *s
 	c.Rovers, c.Transfers = nil, nil
 	c.Alarms, c.Lander.Types = slices.Clone(s.Alarms), slices.Clone(s.Lander.Types)
-	c.hidden, c.sent.marks = slices.Clone(s.hidden), s.sent.marks.fork()
+	c.hidden, c.sent = slices.Clone(s.hidden), s.sent.fork()
 	c.Results, c.Packets, c.Log = s.Results.fork(), s.Packets.fork(), s.Log.fork()
 	c.Traffic.seconds = s.Traffic.seconds.fork()
 	c.Lander.Plot, c.Lander.Packets = s.Lander.Plot.fork(), s.Lander.Packets.fork()

@@ -121,7 +121,7 @@ func (s *State) applyNoteRecord(record *capture.Record) {
 	case newRun:
 		s.begin(*note.Run)
 		s.known.Now = record.Time.UTC()
-		s.known.sent.since = s.known.Now
+		s.known.recordsFrom = s.known.Now
 	default:
 		s.applyNote(&note)
 	}
@@ -170,10 +170,12 @@ func earlier(a, b time.Time) time.Time {
 	return a
 }
 
-func (s *State) nextDeadline() (next time.Time) {
+func (s *State) nextDeadline() time.Time {
+	next := earlier(s.known.inheritedUntil, s.known.badNumberUntil)
 	for _, r := range s.rovers {
 		if r != nil {
 			next = earlier(earlier(next, r.staleAt), earlier(r.silentAt, r.unconfirmedAt))
+			next = earlier(next, earlier(r.doubt.quietAt, r.identity.endsAt))
 		}
 	}
 	for i := range s.known.Alarms {
@@ -208,6 +210,18 @@ func (s *State) expire() {
 		if s.reached(&r.unconfirmedAt) {
 			s.checkMissions(r.Name, true)
 		}
+		if s.reached(&r.doubt.quietAt) {
+			s.endDoubts(r)
+		}
+		if s.reached(&r.identity.endsAt) {
+			s.endTwins(r)
+		}
+	}
+	if s.reached(&s.known.inheritedUntil) {
+		s.expireInherited()
+	}
+	if s.reached(&s.known.badNumberUntil) {
+		s.clear(codec.Station, alarmNumber)
 	}
 	s.unshelve()
 	for verdict := range s.known.drops {

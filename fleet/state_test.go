@@ -128,15 +128,15 @@ func TestTheOutboxKeepsWhatIsInFlight(t *testing.T) {
 }
 
 func TestASteadyStatusAllocatesNothing(t *testing.T) {
-	records := slices.Collect(logtest.Steady(16_000))
+	records := slices.Collect(logtest.Steady(32_000))
 	state := fleet.NewState(logtest.Signer(logtest.Key), func(fleet.Event) {})
 	c := config.Default()
 	c.Limits = c.Limits[1:] // the charge runs low, and an alarm's text allocates
 	state.Apply(logtest.NewMaker(logtest.Key).Note(logtest.NewMaker(logtest.Key).Run(c)))
-	for _, record := range records[:12_000] {
+	for _, record := range records[:28_000] {
 		state.Apply(record)
 	}
-	next := 12_000
+	next := 28_000
 	perThousand := testing.AllocsPerRun(3, func() {
 		for _, record := range records[next : next+1000] {
 			state.Apply(record)

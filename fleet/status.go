@@ -7,138 +7,150 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-// runOn is how many Status packets in a row must run on from an earlier time to show that a clock was reset.
-const runOn = 3
+// This file decides which Status a rover is shown with, and how old that is said to be. There are three rules:
+//
+//  1. A Status that is newer than the one shown replaces it. Its age is the greatest that it can have.
+//  2. One that seems older is not shown, until a run of them suggests that the rover's clock was set back.
+//  3. An answer to a request of ours proves that the rover is there, and makes such a Status count as new.
+//
+// rover_clock.go times a Status, and doubt.go waits for the run and the answer.
 
 var nowhere = codec.Location{Lat: math.MinInt32, Lon: math.MinInt32}
 
-// roverClock tells a Status that is late, or played back, from one whose rover's clock was reset.
-type roverClock struct {
-	// past holds the boots that the rover has left behind, the latest first.
-	past [8]pastBoot
-	// earlier counts the packets in a row that have run on from an earlier time, up to earlierMS.
-	earlier   int
-	earlierMS uint64
+// tolerance is how late a Status may be and still count as new, given the rover's period.
+// It allows for queues and retries, which are longer on the radios that have long periods.
+func tolerance(period time.Duration) time.Duration {
+	return min(max(period/4, 2*time.Second), 15*time.Second)
 }
 
-type pastBoot struct {
-	known           bool
-	count           uint8
-	firstMS, lastMS uint64
-}
-
-// current reports whether a Status should replace the rover's newest.
-func (c *roverClock) current(newest, report *codec.Report) bool {
-	at := report.Status.Raw(codec.FieldTime)
-	counted := newest.HasProgress && report.HasProgress
-	// A count that wraps has gone forward if it is less than half way round.
-	ahead := int8(report.Progress.Boots - newest.Progress.Boots)
-	switch {
-	case counted && ahead != 0 && c.heardBefore(report.Progress.Boots, at):
-		return false
-	case at >= newest.Status.Raw(codec.FieldTime), counted && ahead > 0:
-		return true
-	case counted && ahead == 0:
-		return false
-	}
-	if at <= c.earlierMS {
-		c.earlier = 0
-	}
-	c.earlier, c.earlierMS = c.earlier+1, at
-	return c.earlier >= runOn
-}
-
-func (c *roverClock) heardBefore(count uint8, at uint64) bool {
-	for _, boot := range c.past[1:] {
-		if boot.known && boot.count == count && at >= boot.firstMS && at <= boot.lastMS {
-			return true
-		}
-	}
-	return false
-}
-
-// take notes a current Status, and reports whether the rover has rebooted.
-func (c *roverClock) take(report *codec.Report) (rebooted bool) {
-	c.earlier = 0
-	if !report.HasProgress {
-		return false
-	}
-	at, boot := report.Status.Raw(codec.FieldTime), &c.past[0]
-	if !boot.known || boot.count != report.Progress.Boots {
-		rebooted = boot.known
-		copy(c.past[1:], c.past[:])
-		*boot = pastBoot{known: true, count: report.Progress.Boots, firstMS: at}
-	}
-	boot.lastMS = at
-	return rebooted
-}
-
-// applyStatus takes a Status that has not been heard before, and reports whether it is current.
-func (s *State) applyStatus(r *Rover, report *codec.Report) bool {
-	if r.HasStatus() && !r.clock.current(&r.Report, report) {
-		s.checkOutdated(r, report)
-		return false
-	}
-	now := s.known.Now
-	if r.watch.outdated >= runOn {
-		s.clear(r.Name, alarmClock)
-	}
-	r.watch.outdated = 0
-	afterGap := r.State != Live || !r.HasStatus()
-	if !afterGap && !s.known.Port.Since.After(r.StatusAt) {
-		missed := max(0, (now.Sub(r.StatusAt)+r.Period/2)/r.Period-1)
-		r.Missed += uint64(missed)
-		s.known.Traffic.second.expected += uint32(missed)
-		s.known.Traffic.second.lost += uint32(missed)
-	}
-	s.known.Traffic.second.expected++
-	r.Statuses++
-	r.Report, r.StatusAt, r.HeardAt, r.Period = *report, now, now, s.statusPeriod()
+// periodOf is how long after a Status the next is due.
+func (s *State) periodOf(report *codec.Report) time.Duration {
 	if period := report.Period(); period > 0 {
-		r.Period = period
+		return period
 	}
-	r.Fresh++
-	r.ClockError, r.HasClockError = time.UnixMilli(int64(report.Status.Raw(codec.FieldTime))).Sub(s.known.TimeOfDay(now)), true
+	return s.statusPeriod()
+}
+
+// applyStatus takes a Status that has not been heard lately, and says why it is not shown, if it is not.
+// The mark stands for its packet, and is zero for a bare status frame.
+func (s *State) applyStatus(r *Rover, report *codec.Report, mark uint64) Ignored {
+	now, slack := s.known.Now, tolerance(s.periodOf(report))
+	clock := clockOf(report, now)
+	timing, known := r.clocks.judge(&clock, slack, s.known.ClockOffset)
+	if timing != onTime && mark != 0 && r.statusMarks.has(mark) {
+		r.doubt.recordingAt = now
+		return IgnoredRepeat
+	}
+	if mark != 0 {
+		r.statusMarks.add(mark, maxStatusMarks)
+	}
+	clock.Stopped = timing == standing
+	switch {
+	case timing == onTime:
+		r.clocks.use(known)
+		r.clocks.list[0].follow(&clock)
+		s.showFresh(r, report, now)
+	case timing == older, timing == standing && s.known.Run.Proves:
+		return s.withhold(r, report, clock, timing)
+	case timing == newClock, !s.known.Run.Proves, timing == newer && r.HasStatus() && now.Sub(r.StatusAt) <= slack:
+		r.clocks.add(clock)
+		s.showFresh(r, report, now)
+	case timing == late:
+		s.showLate(r, report, clock)
+	default:
+		s.showUnproven(r, report, clock)
+	}
+	return NotIgnored
+}
+
+// showFresh shows a Status that is known to have been new when it came, at the time at.
+func (s *State) showFresh(r *Rover, report *codec.Report, at time.Time) {
+	s.countMissed(r, at)
+	s.setReport(r, report, at, at)
+	s.markFresh(r, at)
+	s.announceStatus(r)
+}
+
+// showLate shows a Status with the age that the rover's clock gives it.
+func (s *State) showLate(r *Rover, report *codec.Report, clock roverClock) {
+	known := &r.clocks.list[0]
+	known.follow(&clock)
+	madeAt := later(known.At, r.StatusAt)
+	s.setReport(r, report, madeAt, madeAt)
+	s.followAge(r)
+	s.announceStatus(r)
+	if r.doubt.extendRun(clock, r.Period) {
+		s.awaitProof(r, report, clock, true)
+	}
+}
+
+// showUnproven shows a Status whose age cannot be told. It is as old as the one before it until the rover answers.
+func (s *State) showUnproven(r *Rover, report *codec.Report, clock roverClock) {
+	now, notBefore := s.known.Now, r.StatusAt
+	if r.AgeUnknown || !r.HasStatus() {
+		r.AgeUnknown, notBefore = true, now.Add(-stalePeriods*s.periodOf(report))
+	}
+	s.setReport(r, report, notBefore, now)
+	s.followAge(r)
+	s.announceStatus(r)
+	s.awaitProof(r, report, clock, true)
+	s.countDoubted(r, "its clock is wrong and it answers no call, so this may be a recording")
+}
+
+// countMissed counts the Status packets that should have come since a live rover's last.
+func (s *State) countMissed(r *Rover, at time.Time) {
+	second := &s.known.Traffic.second
+	second.expected++
+	if r.State != Live || !r.HasStatus() || s.known.Port.Since.After(r.StatusAt) {
+		return
+	}
+	missed := max(0, (at.Sub(r.StatusAt)+r.Period/2)/r.Period-1)
+	r.Missed += uint64(missed)
+	second.expected += uint32(missed)
+	second.lost += uint32(missed)
+}
+
+// setReport makes a Status the rover's newest, as of madeAt, and adds it to the history at sampledAt.
+func (s *State) setReport(r *Rover, report *codec.Report, madeAt, sampledAt time.Time) {
+	afterGap := r.State != Live || !r.HasStatus()
 	location, located := goodLocation(report)
-	if r.Located = located; located {
-		r.Location, r.LocatedAt = location, now
+	s.checkIdentity(r, report, location, located)
+	r.Statuses++
+	r.Report, r.StatusAt, r.Period, r.Located, r.Restored = *report, madeAt, s.periodOf(report), located, false
+	if located {
+		r.Location, r.LocatedAt = location, madeAt
 	} else {
 		location = nowhere
 	}
-	r.History.add(Sample{unixNano: now.UnixNano(), Location: location, Status: report.Status, AfterGap: afterGap})
+	r.sampledAt = later(r.sampledAt, sampledAt)
+	r.History.add(Sample{unixNano: r.sampledAt.UnixNano(), Location: location, Status: report.Status, AfterGap: afterGap})
+	r.doubt.pending = pendingStatus{}
+	s.known.routineChanges++
+}
 
-	s.expectStatus(r)
-	if r.clock.take(report) {
+// markFresh says that the rover's newest Status was new at the time at, by the clock that is in use.
+func (s *State) markFresh(r *Rover, at time.Time) {
+	r.Fresh++
+	r.StatusAt, r.HeardAt, r.AgeUnknown = at, later(r.HeardAt, at), false
+	if r.Located {
+		r.LocatedAt = at
+	}
+	r.ClockError, r.HasClockError = r.clocks.list[0].errorAt(s.known.ClockOffset), true
+	r.doubt.interruptRuns(at)
+	s.followAge(r)
+	s.expireInheritedOf(r)
+}
+
+// announceStatus tells of the rover's newest Status, and checks it for alarms.
+func (s *State) announceStatus(r *Rover) {
+	if r.identity.rebooted {
 		r.Reboots++
 		s.emit(Event{Kind: EventNotice, Rover: r.Name, text: "rebooted"})
 	}
 	if s.onEvent != nil {
-		s.emit(Event{Kind: EventStatus, Rover: r.Name, Report: *report})
+		s.emit(Event{Kind: EventStatus, Rover: r.Name, Report: r.Report})
 	}
 	s.checkStatus(r)
-	return true
-}
-
-// checkOutdated sees to it that a Status which is not shown hides no trouble. The station has acked it, if it was an alert.
-func (s *State) checkOutdated(r *Rover, report *codec.Report) {
-	const lately = 2 * time.Minute
-	w, at := &r.watch, report.Status.Raw(codec.FieldTime)
-	if w.outdated++; w.outdated == 1 {
-		w.outdatedSince = s.known.Now
-	}
-	if w.outdated >= runOn && s.known.Now.Sub(w.outdatedSince) >= r.Period {
-		severity, alert := Warning, ""
-		if report.Status.Alert() {
-			severity, alert = Critical, ", with an alert"
-		}
-		s.raise(r.Name, alarmClock, severity, "its Status is not shown"+alert+": its clock went back, or a recording is on the air")
-	}
-	overtaken := r.Report.Status.Raw(codec.FieldTime)-at < uint64(lately.Milliseconds()) && r.State == Live
-	if overtaken && report.Status.Alert() && !w.alert && at > w.alertMS {
-		w.alertMS = at
-		s.raise(r.Name, AlarmAlert, Critical, "an alert came late, and was over by then")
-		s.clear(r.Name, AlarmAlert)
-	}
 }
 
 // goodLocation returns the position in a Status, if it has one. Exactly 0, 0 is none: receivers give that with no fix.
@@ -149,4 +161,14 @@ func goodLocation(report *codec.Report) (codec.Location, bool) {
 		location, ok = frameOnly.Location()
 	}
 	return location, ok && location != (codec.Location{})
+}
+
+// Position returns the position in a status event, unless the rover had no fix.
+func (e *Event) Position() (codec.Location, bool) { return goodLocation(&e.Report) }
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
 }

@@ -3,6 +3,7 @@ package fleet
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -17,58 +18,153 @@ const (
 	frameStep = 0.01 * math.Pi / 180
 )
 
-// watch is what the alarms remember of a rover's Status packets.
-type watch struct {
+// fixesMissed is how many Status packets in a row must lack a position to raise the alarm.
+const fixesMissed = 2
+
+// alarmState is what the alarms remember of a rover's Status packets.
+type alarmState struct {
+	// checked is false until a Status has been checked against the settings in force.
+	checked bool
 	// subsystem and code are those of the Status before.
 	subsystem, code uint64
-	alert, fence    bool
-	outsideAt       time.Time
-	// alertMS is the rover's time in its latest alert.
-	alertMS uint64
-	// outdated counts the Status packets in a row that were not current.
-	outdated      int
-	outdatedSince time.Time
+	// These say which conditions hold, to spare a search of the alarms at every Status.
+	alert, fence bool
+	outsideAt    time.Time
+	withoutFix   int
+	// alertCause names the alarm that has the same cause as the alert bit, if the Status tells.
+	alertCause string
+	// alertMS is the stamp of its latest alert, if alertSeen.
+	alertSeen bool
+	alertMS   uint64
 }
 
+// checkStatus raises and clears the alarms that follow from a rover's newest Status.
 func (s *State) checkStatus(r *Rover) {
-	status, w := &r.Report.Status, &r.watch
+	first := !r.alarms.checked
+	if first {
+		s.resumeAlarms(r)
+	}
 	s.checkLimits(r)
-	s.checkFence(r)
+	s.checkFix(r)
+	if r.Located {
+		r.OutsideFence = !s.known.Run.Config.Fence.Contains(r.Location)
+	}
 
+	status, a := &r.Report.Status, &r.alarms
 	subsystem, code := status.Raw(codec.FieldSubsystem), status.Raw(codec.FieldSubsystemCode)
-	changed := subsystem != w.subsystem || code != w.code || r.Statuses == 1
+	alert, changed := status.Alert(), first || subsystem != a.subsystem || code != a.code
+	cause, severity := "", Severity("")
+	if alert {
+		cause, severity = s.causeOfAlert(r, subsystem, code)
+		a.alertSeen, a.alertMS = true, status.Raw(codec.FieldTime)
+	}
+	begins, ends := alert && (changed || !a.alert || cause != a.alertCause), a.alert && !alert
+	a.subsystem, a.code, a.alert, a.alertCause = subsystem, code, alert, cause
+
+	// Of two alarms with one cause, the one that will be listed is raised first and cleared last.
+	if ends {
+		s.forgetHidden(r.Name, AlarmAlert)
+	} else if begins && severity != Critical {
+		s.raiseDeclared(r.Name, AlarmAlert, s.describeAlert(subsystem, code))
+	}
+	s.checkFence(r)
 	if changed {
 		s.checkSubsystem(r.Name, subsystem, code)
 	}
-	switch alert := status.Alert(); {
-	case alert && (changed || !w.alert):
-		s.raise(r.Name, AlarmAlert, Critical, s.describeAlert(r, subsystem, code))
-	case !alert && w.alert:
+	if ends {
 		s.clear(r.Name, AlarmAlert)
-	}
-	if w.subsystem, w.code, w.alert = subsystem, code, status.Alert(); w.alert {
-		w.alertMS = status.Raw(codec.FieldTime)
+	} else if begins && severity == Critical {
+		s.raiseDeclared(r.Name, AlarmAlert, s.describeAlert(subsystem, code))
 	}
 }
 
-func (s *State) checkFence(r *Rover) {
-	if !r.Located {
-		return
+// resumeAlarms takes over the alarms that were restored for a rover, and that its Status packets will settle.
+func (s *State) resumeAlarms(r *Rover) {
+	a := &r.alarms
+	a.checked = true
+	a.alert, a.fence = s.condition(r.Name, AlarmAlert) != nil, s.condition(r.Name, AlarmFence) != nil
+	a.outsideAt = s.known.Now
+	if s.condition(r.Name, alarmNoFix) != nil {
+		a.withoutFix = fixesMissed
 	}
-	w := &r.watch
-	r.OutsideFence = !s.known.Run.Config.Fence.Contains(r.Location)
-	switch {
-	case r.OutsideFence:
-		if w.outsideAt = s.known.Now; !w.fence {
-			w.fence = true
-			s.raise(r.Name, AlarmFence, Critical, "crossed the fence at "+r.Location.String())
+	for i := range s.known.Alarms {
+		if alarm := &s.known.Alarms[i]; alarm.Rover == r.Name && s.followsStatus(alarm.Name) {
+			alarm.inherited = false
 		}
-	case w.fence && (s.known.Now.Sub(w.outsideAt) >= fenceDwell || s.wellInside(r)):
-		w.fence = false
+	}
+}
+
+// followsStatus reports whether the rover's packets decide an alarm, under the settings in force.
+func (s *State) followsStatus(name string) bool {
+	isSubsystem := func(c config.Subsystem) bool { return subsystemAlarm+c.Name == name }
+	return name == AlarmAlert || name == AlarmFence || name == alarmNoFix || s.hasLimit(name) ||
+		slices.ContainsFunc(s.known.Run.Config.Subsystems, isSubsystem)
+}
+
+// causeOfAlert returns the name and severity of the alarm that has the same cause as an alert, if there is one.
+// The alert bit gives no reason, so the rest of the Status decides: its subsystem's code, or else its position.
+func (s *State) causeOfAlert(r *Rover, number, code uint64) (string, Severity) {
+	if code == 0 && r.OutsideFence {
+		return AlarmFence, Critical
+	}
+	for _, subsystem := range s.known.Run.Config.Subsystems {
+		if uint64(subsystem.Number) == number {
+			return subsystemAlarm + subsystem.Name, Severity(findCode(subsystem, code).Severity)
+		}
+	}
+	return "", ""
+}
+
+// checkFix raises an alarm for a rover that had a position and has lost it.
+func (s *State) checkFix(r *Rover) {
+	a := &r.alarms
+	switch {
+	case r.Located && a.withoutFix > 0:
+		a.withoutFix = 0
+		s.clear(r.Name, alarmNoFix)
+	case !r.Located && !r.LocatedAt.IsZero() && a.withoutFix < fixesMissed:
+		a.withoutFix++
+		if a.withoutFix == fixesMissed {
+			s.raiseDeclared(r.Name, alarmNoFix, r.Location.String())
+		}
+	}
+}
+
+// checkFence judges a rover's position, if its newest Status gave one.
+func (s *State) checkFence(r *Rover) {
+	a := &r.alarms
+	switch {
+	case !r.Located:
+	case r.OutsideFence:
+		a.outsideAt = s.known.Now
+		if !a.fence {
+			a.fence = true
+			s.raiseDeclared(r.Name, AlarmFence, r.Location.String())
+		}
+	case a.fence && (s.known.Now.Sub(a.outsideAt) >= fenceDwell || s.wellInside(r)):
+		a.fence = false
 		s.clear(r.Name, AlarmFence)
 	}
 }
 
+// recheckRovers judges each rover's last position by the fence now in force, and has its next Status checked afresh.
+func (s *State) recheckRovers() {
+	for _, r := range s.rovers {
+		if r == nil {
+			continue
+		}
+		was := r.OutsideFence
+		r.OutsideFence = !r.LocatedAt.IsZero() && !s.known.Run.Config.Fence.Contains(r.Location)
+		r.alarms.checked = false
+		if r.OutsideFence && !was && r.State == Live {
+			s.raiseDeclared(r.Name, AlarmFence, r.Location.String())
+		} else if was && !r.OutsideFence {
+			s.clear(r.Name, AlarmFence)
+		}
+	}
+}
+
+// wellInside reports whether a rover is inside the fence by more than its position can be off.
 func (s *State) wellInside(r *Rover) bool {
 	c := &s.known.Run.Config
 	margin := fenceMargin
@@ -118,12 +214,9 @@ func (s *Snapshot) Subsystem(number, code uint64) string {
 	return fmt.Sprintf("subsystem %d: code %d", number, code)
 }
 
-func (s *State) describeAlert(r *Rover, subsystem, code uint64) string {
+func (s *State) describeAlert(subsystem, code uint64) string {
 	if cause := s.known.Subsystem(subsystem, code); cause != "" {
 		return "alert, " + cause
-	}
-	if r.OutsideFence {
-		return "alert, outside the fence"
 	}
 	return "the rover has set its alert bit"
 }

@@ -2,7 +2,6 @@ package station
 
 import (
 	"encoding/json"
-	"math"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -14,10 +13,16 @@ type RoverInfo struct {
 	Rover codec.Name       `json:"rover"`
 	Name  string           `json:"name"`
 	State fleet.RoverState `json:"state"`
-	// Time is when its newest Status came, and Age how many seconds ago that is.
+	// Time is when its newest Status came, and Age how many seconds ago that is. Both are null if that is unknown.
 	Time *time.Time `json:"time"`
 	Age  *float64   `json:"age_s"`
-	Hops int        `json:"hops"`
+	// PositionAge is how many seconds ago it was at Lat and Lon, which are its last good position.
+	PositionAge *float64 `json:"position_age_s"`
+	// ClockError is how many seconds its clock is ahead of the station's.
+	ClockError *float64 `json:"clock_error_s"`
+	// Restored says that all this is from before the station was started again.
+	Restored bool `json:"restored,omitempty"`
+	Hops     int  `json:"hops"`
 	// Activity is "" if it sends no progress, and Mission 0 if it holds none.
 	Activity       string `json:"activity"`
 	Mission        uint32 `json:"mission"`
@@ -49,13 +54,21 @@ func roverInfos(s *fleet.Snapshot) []RoverInfo {
 			// The status's members have the same names here.
 			text := append(rover.Report.AppendStatusMembers([]byte{'{'}), '}')
 			_ = json.Unmarshal(text, info)
-			info.Time = new(s.TimeOfDay(rover.StatusAt).UTC().Truncate(time.Millisecond))
-			info.Age = new(math.Round(10*s.Now.Sub(rover.StatusAt).Seconds()) / 10)
 		}
-		info.ChannelInfo = s.ChannelInfo(rover)
-		if rover.Located {
+		if rover.HasStatus() && !rover.AgeUnknown {
+			info.Time = new(s.TimeOfDay(rover.StatusAt).UTC().Truncate(time.Millisecond))
+			info.Age = seconds(s.Now.Sub(rover.StatusAt))
+		}
+		if rover.HasClockError {
+			info.ClockError = seconds(rover.ClockError)
+		}
+		info.ChannelInfo, info.Restored, info.Lat, info.Lon = s.ChannelInfo(rover), rover.Restored, nil, nil
+		if !rover.LocatedAt.IsZero() {
 			lat, lon := rover.Location.Degrees()
 			info.Lat, info.Lon = &lat, &lon
+		}
+		if !rover.LocatedAt.IsZero() && !rover.AgeUnknown {
+			info.PositionAge = seconds(s.Now.Sub(rover.LocatedAt))
 		}
 		if progress := rover.Report.Progress; rover.Report.HasProgress {
 			info.Activity, info.ResultsWaiting = progress.Activity.String(), int(progress.ResultsWaiting)
@@ -68,6 +81,12 @@ func roverInfos(s *fleet.Snapshot) []RoverInfo {
 		}
 	}
 	return infos
+}
+
+// seconds rounds a span to a tenth of a second.
+func seconds(span time.Duration) *float64 {
+	const tenth = 100 * time.Millisecond
+	return new(float64(span.Round(tenth)/tenth) / 10)
 }
 
 // AlarmInfo is an alarm, as the control API lists it.

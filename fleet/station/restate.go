@@ -11,15 +11,12 @@ func (e *Engine) newCaptureFile(start func()) {
 	defer e.mu.Unlock()
 	start()
 	e.note(fleet.Note{Restated: true, Run: &e.setup.Run})
+	e.note(fleet.Note{Restated: true, Clock: &fleet.ClockNote{Offset: e.offset}})
+	recap := e.state.Recap()
+	for _, note := range recap.Notes(false) {
+		e.note(note)
+	}
 	known := e.state.Snapshot()
-	for i := range known.Alarms {
-		e.note(fleet.Note{Restated: true, Listed: &known.Alarms[i]})
-	}
-	for _, r := range known.Rovers {
-		if r.State == fleet.Away || r.State == fleet.Dead {
-			e.note(fleet.Note{Restated: true, Verdict: &fleet.VerdictNote{Rover: r.Name, State: r.State}})
-		}
-	}
 	if !known.RoutesAt.IsZero() {
 		e.note(fleet.Note{Restated: true, Routes: &known.Routes})
 	}
@@ -28,7 +25,6 @@ func (e *Engine) newCaptureFile(start func()) {
 			Open: earth.Open, Changes: earth.Changes, Backlog: earth.Backlog, BacklogBytes: earth.BacklogBytes,
 		}})
 	}
-	e.note(fleet.Note{Restated: true, Clock: &fleet.ClockNote{Offset: e.offset}})
 	for _, port := range []*fleet.PortNote{e.lines.radioPort, e.lines.earthPort} {
 		if port != nil {
 			e.note(fleet.Note{Restated: true, Port: port})
