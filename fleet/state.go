@@ -135,7 +135,8 @@ func (n *Note) OpensRun(started time.Time) bool {
 
 // begin forgets everything.
 func (s *State) begin(run Run) {
-	s.known = Snapshot{Changes: s.known.Changes, Verified: s.known.Verified, Run: run, channels: newChannelSettings(&run.Config)}
+	channels := s.known.channels.next(&run.Config)
+	s.known = Snapshot{Changes: s.known.Changes, Verified: s.known.Verified, Run: run, channels: channels}
 	s.rovers, s.due = [codec.MaxRover + 1]*Rover{}, time.Time{}
 }
 

@@ -4,33 +4,15 @@ import (
 	"bufio"
 	"context"
 
-	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/internal/logs"
-	"github.com/roverdeck/roverdeck/link/capture"
 )
 
 // fold passes on the wanted events of one kind, until *failure is set.
 func (x *Export) fold(ctx context.Context, kind fleet.EventKind, failure *error, each func(*fleet.Event)) error {
-	var event fleet.Event
-	state := fleet.NewState(nil, func(e fleet.Event) {
-		if e.Kind == kind && x.options.wantsRover(e.Rover) && x.options.wantsTime(e.TimeOfDay()) {
-			event = e
-			each(&event)
+	return x.foldEvents(ctx, failure, func(e *fleet.Event) {
+		if e.Kind == kind {
+			each(e)
 		}
-	})
-	if x.options.Config != nil {
-		state.Assume(*x.options.Config)
-	}
-	var clock logs.Clock
-	var signer *codec.Signer
-	return x.read(ctx, func(file logs.File) {
-		clock, signer = file.Clock(), file.Key.Signer()
-		state.SetSigner(signer)
-	}, func(r *capture.Record) error {
-		clock.Stamp(r, signer)
-		state.Apply(*r)
-		return *failure
 	})
 }
 

@@ -40,6 +40,8 @@ type Options struct {
 	Key []byte
 	// Config has the limits, fence and names for a log that has no settings of its own.
 	Config *config.Config
+	// Redefine decodes the owner's packets by Config's definitions, and not by those that the log recorded.
+	Redefine bool
 	// Clock is the wall clock, by default time.Now.
 	Clock func() time.Time
 }
@@ -135,6 +137,9 @@ func (p *Player) forget() {
 	empty := fleet.NewState(nil, nil)
 	if p.options.Config != nil {
 		empty.Assume(*p.options.Config)
+		if p.options.Redefine {
+			empty.Redefine(*p.options.Config)
+		}
 	}
 	p.index = newIndex(&p.shelf, empty.Snapshot())
 	p.view, p.position = newCursor(&p.shelf, p.index.checkpoints[0], nil), time.Time{}
