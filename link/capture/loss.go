@@ -11,21 +11,26 @@ type loss struct {
 	// countedTo keeps what is read again after a seek from being counted twice.
 	countedTo int64
 
-	damage    tally // of bytes
-	damagedAt int64 // the time of the last record before the first damage
-	cut       tally // of bytes
-	noise     tally // of runs between the frames of a serial dump
-	lines     tally // first is a line number
-	foreign   tally // of packets
-	snapped   tally // of packets
-	mistimed  tally // of records
-	gzip      error
-	empty     bool
-	zoneless  bool
+	damage     tally // of bytes
+	damagedAt  int64 // the time of the last record before the first damage
+	cut        tally // of bytes
+	noise      tally // of runs between the frames of a serial dump
+	lines      tally // first is a line number
+	whyLine    error // why that line could not be read
+	fragments  tally // of IP fragments
+	unfinished bool  // a text log ends within a frame
+	foreign    tally // of packets
+	snapped    tally // of packets
+	mistimed   tally // of records
+	gzip       error
+	empty      bool
+	zoneless   bool
 }
 
+// tally counts one kind of loss: in how many places, how much in all, and the offset of the first.
 type tally struct{ places, amount, first int64 }
 
+// add counts a loss at an offset, unless that part of the log has been read before.
 func (l *loss) add(t *tally, offset, amount int64) {
 	if offset < l.countedTo {
 		return
@@ -74,7 +79,10 @@ func (l *loss) String() string {
 	say(l.gzip != nil, "the gzip data is cut short or damaged (%v): whatever followed is lost", l.gzip)
 	say(l.mistimed.places > 0, "gave %s with a damaged time the time of the record before", count(l.mistimed.amount, "record"))
 	say(l.noise.places > 0, "skipped %s of noise between frames", count(l.noise.amount, "run"))
-	say(l.lines.places > 0, "skipped %s that could not be read, first line %d", count(l.lines.amount, "line"), l.lines.first)
+	say(l.lines.places > 0, "skipped %s that could not be read, first line %d: %v", count(l.lines.amount, "line"), l.lines.first, l.whyLine)
+	say(l.unfinished, "the log ends in the middle of a frame")
+	say(l.fragments.amount > 0, "skipped %s of IP datagrams that the capture does not hold whole (a filter on the port drops the later ones)",
+		count(l.fragments.amount, "fragment"))
 	say(l.snapped.places > 0, "lost %s that the capture holds only part of (record with tcpdump -s 0)", count(l.snapped.amount, "packet"))
 	say(l.foreign.places > 0, "skipped %s of other traffic", count(l.foreign.amount, "packet"))
 	say(l.zoneless, "took times with no zone as UTC")

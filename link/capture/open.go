@@ -12,6 +12,33 @@ import (
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
+const (
+	// maxUnpacked bounds the temporary file that a log is unpacked into.
+	maxUnpacked int64 = 4 << 30
+	// Past freeInflation bytes, a gzipped log may be at most maxInflation times its packed size.
+	// Signatures do not compress, so real logs stay far below that.
+	freeInflation, maxInflation = 64 << 20, 100
+)
+
+var errInflates = fmt.Errorf("it unpacks to over %d MiB and over %d times its size, which is the limit for a gzipped log: "+
+	"if it really is one, unpack it yourself", freeInflation>>20, maxInflation)
+
+// inflationGuard fails a gzip stream that inflates past the limit.
+type inflationGuard struct {
+	source   io.Reader
+	packed   *meter
+	unpacked int64
+}
+
+func (g *inflationGuard) Read(p []byte) (int, error) {
+	if g.unpacked > max(freeInflation, maxInflation*g.packed.read.Load()) {
+		return 0, errInflates
+	}
+	n, err := g.source.Read(p)
+	g.unpacked += int64(n)
+	return n, err
+}
+
 // Open streams the log in a file, whatever its Format, and gzipped or not.
 // A file that is none of them gives ErrUnknownFormat.
 func Open(path string) (*Reader, error) { return open(path, false) }
@@ -23,9 +50,21 @@ func OpenSeekable(path string) (*Reader, error) { return open(path, true) }
 // NewReader is Open for a stream.
 func NewReader(source io.Reader) (*Reader, error) {
 	r := &Reader{progress: &meter{source: source}}
-	if err := r.start(false); err != nil {
+	if err := r.start(false, sniffLen); err != nil {
 		return nil, err
 	}
+	return r, nil
+}
+
+// NewLiveReader is NewReader for a stream that may pause, such as a pipe from a serial port. It tells the format from
+// head, which the caller has already read from the stream, and then gives each record as soon as its last byte has come.
+// A stream that is gzipped or in UTF-16 is read as by NewReader.
+func NewLiveReader(head []byte, rest io.Reader) (*Reader, error) {
+	r := &Reader{progress: &meter{source: io.MultiReader(bytes.NewReader(head), rest)}}
+	if err := r.start(false, max(len(head), 1)); err != nil {
+		return nil, err
+	}
+	r.in.live = true
 	return r, nil
 }
 
@@ -38,14 +77,15 @@ func open(path string, seekable bool) (*Reader, error) {
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		r.progress.total = info.Size()
 	}
-	if err := r.start(seekable); err != nil {
+	if err := r.start(seekable, sniffLen); err != nil {
 		_ = r.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return r, nil
 }
 
-func (r *Reader) start(seekable bool) error {
+// start takes off any compression or encoding, and tells the format from the first headLen bytes.
+func (r *Reader) start(seekable bool, headLen int) error {
 	r.in = newWindow(r.progress)
 	wrapped := r.progress.total == 0
 	if bytes.HasPrefix(r.in.peek(3), []byte{0x1F, 0x8B, 8}) {
@@ -53,13 +93,13 @@ func (r *Reader) start(seekable bool) error {
 		if err != nil {
 			return fmt.Errorf("the gzip header is cut short or damaged (%w): nothing can be read", err)
 		}
-		r.in, wrapped = newWindow(unpacked), true
+		r.in, wrapped, headLen = newWindow(&inflationGuard{source: unpacked, packed: r.progress}), true, sniffLen
 	}
-	err := r.sniff()
+	err := r.sniff(headLen)
 	if errors.Is(err, ErrUnknownFormat) && r.info.Format > FormatPcap {
 		// It may yet be text, in an encoding other than UTF-8.
 		r.in, wrapped = newWindow(textfile.NewReader(r.in.rest())), true
-		err = r.sniff()
+		err = r.sniff(sniffLen)
 	}
 	if err != nil {
 		return err
@@ -81,10 +121,15 @@ func (r *Reader) unpack() error {
 		r.closers = append(r.closers, func() error { return os.Remove(file.Name()) })
 	}
 	r.closers = append(r.closers, file.Close)
-	size, err := io.Copy(file, r.in.rest())
-	if brokenGzip(err) {
+	size, err := io.Copy(file, io.LimitReader(r.in.rest(), maxUnpacked+1))
+	switch {
+	case size > maxUnpacked:
+		return fmt.Errorf("it unpacks to over %d GiB, which is the limit for the temporary folder: unpack it yourself", maxUnpacked>>30)
+	case errors.Is(err, errInflates):
+		return err
+	case brokenGzip(err):
 		r.loss.gzip = err
-	} else if err != nil {
+	case err != nil:
 		return fmt.Errorf("cannot unpack it (%w): make room, or set TMPDIR", err)
 	}
 	r.progress = &meter{source: file, total: size}

@@ -64,7 +64,10 @@ func (s *section) pcapRecord(b []byte) (unixNano int64, size int, ok bool) {
 
 // soundAfter reports whether the file ends, or a record starts, size bytes on.
 func (r *Reader) soundAfter(size int) bool {
-	b := r.in.peek(size + pcapRecordLen)
+	b := r.in.peek(size)
+	if !r.in.live {
+		b = r.in.peek(size + pcapRecordLen)
+	}
 	if len(b) < size+pcapRecordLen {
 		return len(b) >= size
 	}

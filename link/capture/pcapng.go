@@ -10,11 +10,16 @@ import (
 // This one finds its way back in, by the length that a block has at both its ends.
 
 const (
-	blockSection   = 0x0A0D0D0A
-	blockInterface = 1
-	blockPacket    = 6
+	blockSection      = 0x0A0D0D0A
+	blockInterface    = 1
+	blockOldPacket    = 2
+	blockSimplePacket = 3
+	blockPacket       = 6
 	// blockLastKnown is the highest type of the other blocks that tools write, which are skipped.
 	blockLastKnown = 10
+
+	// maxOtherBlock bounds a block that is skipped, which may hold anything.
+	maxOtherBlock = 32 << 20
 
 	byteOrderMagic = 0x1A2B3C4D
 	minBlock       = 12
@@ -24,6 +29,13 @@ const (
 	// A record further than this from the one before has its time checked against the one after.
 	suspectJump = int64(time.Hour)
 )
+
+// isSkipped reports whether a type of block is one that other tools rightly write, and that holds nothing for us.
+func isSkipped(kind uint32) bool {
+	const custom, customNoCopy, firstVendor, lastVendor, firstLocal = 0xBAD, 0x40000BAD, 0x101, 0x2FF, 1 << 31
+	return kind > blockSimplePacket && kind <= blockLastKnown && kind != blockPacket ||
+		kind == custom || kind == customNoCopy || kind >= firstVendor && kind <= lastVendor || kind >= firstLocal
+}
 
 // order is a byte order. It is not binary.ByteOrder, whose calls cannot be inlined.
 type order struct{ big bool }
@@ -68,12 +80,19 @@ func (r *Reader) nextBlock(record *Record) error {
 			continue
 		}
 		r.in.skip(len(block))
-		if kind != blockPacket {
+		switch kind {
+		case blockPacket, blockOldPacket:
+			if r.packetBlock(record, kind, block) {
+				return nil
+			}
+		case blockSimplePacket:
+			if r.simplePacketBlock(record, block) {
+				return nil
+			}
+		default:
 			if err := r.describe(kind, block); err != nil {
 				return err
 			}
-		} else if r.packetBlock(record, block) {
-			return nil
 		}
 	}
 }
@@ -91,14 +110,14 @@ func (r *Reader) block() (kind uint32, block []byte, unfinished bool) {
 		}
 	}
 	length := o.uint32(b[4:])
-	if length < minBlock || length > maxBlock || length%4 != 0 {
+	if length < minBlock || length > maxBlock && (length > maxOtherBlock || !isSkipped(kind)) || length%4 != 0 {
 		return 0, nil, false
 	}
 	if b = r.in.peek(int(length)); len(b) < int(length) {
 		return 0, nil, true
 	}
 	if o.uint32(b[length-4:]) != length ||
-		kind == blockPacket && (length < packetHeadLen+4 || o.uint32(b[20:]) > length-packetHeadLen-4) {
+		(kind == blockPacket || kind == blockOldPacket) && (length < packetHeadLen+4 || o.uint32(b[20:]) > length-packetHeadLen-4) {
 		return 0, nil, false
 	}
 	return kind, b[:length], false
@@ -117,9 +136,32 @@ func (r *Reader) atKnownBlock() bool {
 	return block != nil
 }
 
-func (r *Reader) packetBlock(record *Record, block []byte) bool {
+// simplePacketBlock reads a packet of the first interface that has no time, and gives it that of the record before.
+func (r *Reader) simplePacketBlock(record *Record, block []byte) bool {
+	const headLen = 12
+	s, offset := r.at.section, r.in.offset()-int64(len(block))
+	if len(block) < headLen+4 || len(s.taps) == 0 {
+		r.loss.add(&r.loss.damage, offset, int64(len(block)))
+		return false
+	}
+	packet, length := block[headLen:len(block)-4], s.uint32(block[8:])
+	if !r.unwrap(record, &s.taps[0], packet[:min(uint32(len(packet)), length)], length, offset) {
+		return false
+	}
+	if s.taps[0].linkType == linkFrame {
+		orient(record)
+	}
+	r.stamp(record, r.at.time)
+	return true
+}
+
+// packetBlock reads a packet into record, or counts why it holds none.
+func (r *Reader) packetBlock(record *Record, kind uint32, block []byte) bool {
 	s, offset := r.at.section, r.in.offset()-int64(len(block))
 	id, length := s.uint32(block[8:]), int(s.uint32(block[20:]))
+	if kind == blockOldPacket {
+		id = uint32(s.uint16(block[8:]))
+	}
 	if id >= uint32(len(s.taps)) || uint32(length) > s.uint32(block[24:]) {
 		r.loss.add(&r.loss.damage, offset, int64(len(block)))
 		return false

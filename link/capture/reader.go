@@ -19,7 +19,7 @@ const (
 	FormatPcapng      Format = iota // ours, or tcpdump's of the bus
 	FormatPcap                      // the same in the classic format
 	FormatSerial                    // a raw dump of the serial line
-	FormatHexFrames                 // a frame on each line
+	FormatHexFrames                 // frames as text: in hex or in a dump, bare or in KISS
 	FormatHexStatus                 // a bare status frame on each line
 	FormatHexMoonWire               // a MoonWire datagram on each line
 )
@@ -45,6 +45,8 @@ type Reader struct {
 	in       window
 	at       Position // all but the offset, which the window keeps
 	loss     loss
+	syntax   syntax     // of a text log
+	ip       *ipDecoder // made for the first of tcpdump's packets
 	deframer codec.Deframer
 	scratch  []byte
 	// growing says that the file is still being written, so that an unfinished block is not damage.
@@ -56,11 +58,12 @@ type Reader struct {
 
 // Position is a place between two records. It holds for any Reader of the same log; the zero Position holds for none.
 type Position struct {
-	offset  int64
-	time    int64 // of the last record, in Unix nanoseconds
-	line    int64
-	section *section // never changed once a Position may hold it
-	bus     busFilter
+	offset    int64
+	time      int64 // of the last record, in Unix nanoseconds
+	text      textState
+	fragments *fragments
+	section   *section // never changed once a Position may hold it
+	bus       busFilter
 }
 
 // Info describes the log.
@@ -75,6 +78,8 @@ func (r *Reader) Next() (record Record, err error) {
 		err = r.nextPacket(&record)
 	case FormatSerial:
 		err = r.nextKISS(&record)
+	case FormatHexFrames:
+		err = r.nextTextFrame(&record)
 	default:
 		err = r.nextLine(&record)
 	}
@@ -103,7 +108,13 @@ func (r *Reader) Seek(p Position) error {
 func (r *Reader) Progress() (read, total int64) { return r.progress.read.Load(), r.progress.total }
 
 // Warning says in one line what has been lost or assumed so far, or is "". Ask after the last record.
-func (r *Reader) Warning() string { return r.loss.String() }
+func (r *Reader) Warning() string {
+	l := r.loss
+	if r.at.fragments != nil {
+		l.fragments.amount += int64(len(*r.at.fragments))
+	}
+	return l.String()
+}
 
 // Close closes what Open or OpenSeekable opened.
 func (r *Reader) Close() (err error) {

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -36,7 +37,8 @@ func logs(tb testing.TB, n int) map[string][]byte {
 	ours, _ := write(tb, sample(tb, n))
 	return map[string][]byte{
 		"pcapng": ours, "gzip": gzipped(tb, ours), "serial": serialDump(frames), "hex": hexLog(frames),
-		"utf-16": utf16(hexLog(frames)), "tcpdump": tcpdump(tb, linkEthernet, routed(n, routerPort)),
+		"utf-16": utf16(hexLog(frames)), "dump": []byte(hex.Dump(serialDump(frames))), "one line": []byte(hex.EncodeToString(serialDump(frames))),
+		"tcpdump": tcpdump(tb, linkEthernet, routed(n, routerPort)),
 	}
 }
 
@@ -77,6 +79,9 @@ func TestAStreamSaysThatItCannotSeek(t *testing.T) {
 
 func TestReadingDoesNotAllocate(t *testing.T) {
 	for name, log := range logs(t, 1100) {
+		if name == "dump" {
+			continue // what is carried from line to line is copied, so that a Position can hold it
+		}
 		r, err := NewReader(bytes.NewReader(log))
 		require.NoError(t, err)
 		assert.Zero(t, testing.AllocsPerRun(1000, func() { _, err = r.Next() }), name)
@@ -140,12 +145,14 @@ func FuzzReader(f *testing.F) {
 		f.Add(log)
 	}
 	f.Add([]byte("1797750000.5 aa010000000100020003 0004\n12:00:01 -> 01a292400980a80a649e54ac1904e28a01c3004d245692"))
+	f.Add([]byte("0000000 0c0 000261\n*\n0000100 000300\n> 2026/01/02 03:04:05.6 length=1\n c0\n--\nTX b'\\xc0\\0'\nlen=3 [c0][00][b1]\n"))
+	f.Add(tcpdumpOf(f, fragmented(f, 6, 1, longMessage(1)[:1300])))
 	f.Fuzz(func(t *testing.T, log []byte) {
 		r, err := NewReader(bytes.NewReader(log))
 		for err == nil {
-			before := r.Position().offset
+			before := r.Position()
 			if _, err = r.Next(); err == nil {
-				require.Greater(t, r.Position().offset, before)
+				require.NotEqual(t, before, r.Position(), "reading must get on")
 			}
 		}
 	})

@@ -85,10 +85,8 @@ func (r *Reader) describe(kind uint32, block []byte) error {
 				next.taps, next.assumed = []tap{t}, false
 			}
 		}
-	case kind == blockInterface || kind > blockLastKnown || kind == 0:
+	case !isSkipped(kind):
 		r.loss.add(&r.loss.damage, r.in.offset()-int64(len(block)), int64(len(block)))
-	case kind == 2 || kind == 3: // packets in forms that have no direction, or no time
-		r.loss.add(&r.loss.foreign, r.in.offset()-int64(len(block)), 1)
 	}
 	r.at.section = &next
 	return r.readLabel(label)

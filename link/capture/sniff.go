@@ -15,18 +15,19 @@ const sniffLen = 2 * maxBlock
 var ErrUnknownFormat = errors.New(`not a log that roverdeck reads. It reads these, gzipped or not:
   - a roverdeck capture (pcapng), also after editcap or mergecap
   - a raw dump of the serial line (KISS)
-  - a text log with one frame in hex on each line, with or without a leading time
+  - a text log of frames in hex, with or without KISS, times and labels
+  - what xxd, hexdump, od or socat -x makes of the serial line
   - a text log of bare 23-byte status frames in hex
   - MoonWire datagrams, as hex lines or in a tcpdump capture (pcap or pcapng)`)
 
 // sniff tells the format from the head of a log, by trying to read it.
-func (r *Reader) sniff() error {
-	head := r.in.peek(sniffLen)
+func (r *Reader) sniff(headLen int) error {
+	head := r.in.peek(headLen)
 	whole := r.in.err != nil
 	if whole && !errors.Is(r.end(), io.EOF) {
 		return r.in.err
 	}
-	r.info, r.at = Info{}, Position{section: &section{}}
+	r.info, r.syntax, r.at = Info{}, syntax{}, Position{section: &section{}}
 	const sectionMagic = "\n\r\r\n"
 	switch classic := pcapSection(head); {
 	case len(head) == 0:
@@ -56,9 +57,9 @@ func (r *Reader) sniff() error {
 	}
 }
 
-// trial is a Reader like r, of just the head.
+// trial returns a Reader like r that reads only these bytes.
 func (r *Reader) trial(head []byte) *Reader {
-	return &Reader{info: r.info, at: r.at, in: windowOn(head)}
+	return &Reader{info: r.info, syntax: r.syntax, at: r.at, in: windowOn(head)}
 }
 
 // sniffCapture learns the label, and where the bus is, so that both are known from the first record on.

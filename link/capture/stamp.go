@@ -36,7 +36,17 @@ func cutStamp(line []byte) (stamp, []byte) {
 			line = bytes.TrimLeft(line[len(marker):], separators)
 		}
 	}
-	return s, bytes.Trim(line, "\"' ")
+	return s, line
+}
+
+// findDate returns the first date and time within a line's label, where a logger may have put it after other words.
+func findDate(label []byte) stamp {
+	for start, end := nextWord(label, 0); start < end; start, end = nextWord(label, end) {
+		if s, _, ok := cutDate(label[start:]); ok {
+			return s
+		}
+	}
+	return stamp{}
 }
 
 // cutDate reads RFC 3339 and its looser forms: a space for the T, a decimal comma, any zone or none.

@@ -95,7 +95,7 @@ func TestBadLinesAreCountedAndTheRestIsRead(t *testing.T) {
 	lines := []string{statusHex, "", "battery swapped", statusHex[:44], strings.Repeat("ab", 3*maxLine), statusHex, statusHex[:45]}
 	got, r := read(t, []byte(strings.Join(lines, "\r\n")))
 	assert.Len(t, got, 2)
-	assert.Equal(t, "skipped 4 lines that could not be read, first line 3", r.Warning())
+	assert.Equal(t, "skipped 4 lines that could not be read, first line 3: character 3 is not a hex digit (0-9, a-f)", r.Warning())
 }
 
 func TestARecordedDescent(t *testing.T) {

@@ -1,90 +1,50 @@
 package capture
 
 import (
-	"encoding/binary"
 	"hash/crc32"
 	"slices"
 
-	"github.com/roverdeck/roverdeck/codec/moonwire"
-)
+	"github.com/gopacket/gopacket/layers"
 
-// The link types that tcpdump writes.
-const (
-	linkNull     = 0
-	linkEthernet = 1
-	linkRaw      = 101
-	linkLoop     = 108
-	linkCooked   = 113
-	linkIPv4     = 228
-	linkIPv6     = 229
-	linkCooked2  = 276
+	"github.com/roverdeck/roverdeck/codec/moonwire"
 )
 
 // The bus's usual ports: the router's, and the one that a lander simulator sends to.
 const routerPort, listenerPort = 12777, 12778
 
-// unwrapUDP finds a MoonWire datagram in one of tcpdump's packets.
+// unwrapUDP finds a MoonWire datagram in one of tcpdump's packets, or in the fragments that this one completes.
 func (r *Reader) unwrapUDP(record *Record, linkType uint16, packet []byte, offset int64) bool {
-	const udpHeadLen = 8
-	udp := udpIn(ipIn(linkType, packet))
-	if len(udp) < udpHeadLen {
+	if r.ip == nil {
+		r.ip = new(ipDecoder)
+	}
+	p, ok := r.ip.decodeIP(linkType, packet)
+	mayBeUDP := p.protocol == layers.IPProtocolUDP || p.protocol == layers.IPProtocolIPv6Destination
+	if ok && mayBeUDP && p.isFragment() && p.offset+len(p.data) <= maxReassembled {
+		if r.ip.truncated {
+			r.loss.add(&r.loss.snapped, offset, 1)
+			return false
+		}
+		if !r.reassemble(&p, offset) {
+			return false
+		}
+	}
+	r.ip.skipExtensions(&p)
+	udp := &r.ip.udp
+	r.ip.truncated = false
+	if !ok || p.isFragment() || p.protocol != layers.IPProtocolUDP || udp.DecodeFromBytes(p.data, r.ip) != nil {
 		r.loss.add(&r.loss.foreign, offset, 1)
 		return false
 	}
-	from, to, length := binary.BigEndian.Uint16(udp), binary.BigEndian.Uint16(udp[2:]), int(binary.BigEndian.Uint16(udp[4:]))
-	datagram := udp[udpHeadLen:min(max(length, udpHeadLen), len(udp))]
-	switch {
-	case !r.at.bus.carries(from, to, datagram):
+	switch from, to := uint16(udp.SrcPort), uint16(udp.DstPort); {
+	case !r.at.bus.carries(from, to, udp.Payload):
 		r.loss.add(&r.loss.foreign, offset, 1)
-	case length > len(udp):
+	case r.ip.truncated:
 		r.loss.add(&r.loss.snapped, offset, 1)
-	case len(datagram) > 0 && !r.at.bus.repeats(from, to, datagram):
-		record.Channel, record.Data = Bus, datagram
+	case len(udp.Payload) > 0 && !r.at.bus.repeats(from, to, udp.Payload):
+		record.Channel, record.Data = Bus, udp.Payload
 		return true
 	}
 	return false
-}
-
-// ipIn strips the link layer from an IP packet. It returns nil for anything else.
-func ipIn(linkType uint16, packet []byte) []byte {
-	const etherIPv4, etherIPv6, etherVLAN = 0x0800, 0x86DD, 0x8100
-	var typeAt, headLen int
-	switch linkType {
-	case linkRaw, linkIPv4, linkIPv6:
-		return packet
-	case linkNull, linkLoop:
-		return packet[min(4, len(packet)):]
-	case linkEthernet:
-		typeAt, headLen = 12, 14
-		if len(packet) > headLen && binary.BigEndian.Uint16(packet[typeAt:]) == etherVLAN {
-			typeAt, headLen = 16, 18
-		}
-	case linkCooked:
-		typeAt, headLen = 14, 16
-	case linkCooked2:
-		typeAt, headLen = 0, 20
-	default:
-		return nil
-	}
-	if len(packet) < headLen {
-		return nil
-	}
-	if etherType := binary.BigEndian.Uint16(packet[typeAt:]); etherType != etherIPv4 && etherType != etherIPv6 {
-		return nil
-	}
-	return packet[headLen:]
-}
-
-// udpIn strips the IP header from a UDP datagram. It returns nil for anything else, a later fragment included.
-func udpIn(ip []byte) []byte {
-	const protocolUDP, fragmentOffset = 17, 0x1FFF
-	switch {
-	case len(ip) >= 20 && ip[0]>>4 == 4 && ip[9] == protocolUDP && binary.BigEndian.Uint16(ip[6:])&fragmentOffset == 0:
-		return ip[min(4*int(ip[0]&0xF), len(ip)):]
-	case len(ip) >= 40 && ip[0]>>4 == 6 && ip[6] == protocolUDP:
-		return ip[40:]
-	}
-	return nil
 }
 
 // busFilter picks the bus out of a machine's UDP traffic, and each message out of the copies that a router makes.
@@ -103,6 +63,7 @@ type sighting struct {
 	from, to uint16
 }
 
+// carries reports whether a datagram between these ports is on the bus. The first known message decides unusual ports.
 func (f *busFilter) carries(from, to uint16, datagram []byte) bool {
 	onBus := func(port uint16) bool {
 		return port == routerPort || port == listenerPort || port != 0 && slices.Contains(f.ports[:], port)

@@ -20,6 +20,8 @@ type window struct {
 	start, end int   // the bytes not yet taken
 	base       int64 // the offset of buf[0] in the stream
 	err        error // why the source gave no more
+	// live says that the source may pause for long, so that a look ahead which can be spared should be.
+	live bool
 }
 
 func newWindow(source io.Reader) window {
@@ -33,7 +35,7 @@ func (w *window) offset() int64 { return w.base + int64(w.start) }
 
 func (w *window) skip(n int) { w.start += n }
 
-// peek returns the bytes at hand: at least n of them, unless the stream ends first or n exceeds the buffer.
+// peek returns the bytes at hand: at least n of them, unless the stream ends first.
 // It invalidates what earlier calls returned.
 func (w *window) peek(n int) []byte {
 	if w.end-w.start < n {
@@ -46,7 +48,9 @@ func (w *window) fill(n int) {
 	if w.err != nil {
 		return
 	}
-	n = min(n, len(w.buf))
+	if n > len(w.buf) {
+		w.buf = append(w.buf, make([]byte, n-len(w.buf))...)
+	}
 	if w.end-w.start < readSize/8 || w.start+n > len(w.buf) {
 		w.base += int64(w.start)
 		w.start, w.end = 0, copy(w.buf, w.buf[w.start:w.end])
