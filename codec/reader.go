@@ -1,5 +1,12 @@
 package codec
 
+import (
+	"math"
+	"time"
+)
+
+const centisecond = 10 * time.Millisecond
+
 // reader walks over big-endian fields. Past the end it yields zeros and sets short.
 type reader struct {
 	rest  []byte
@@ -37,4 +44,11 @@ func appendUint[T ~uint16 | ~uint32 | ~uint64](dst []byte, v T, size int) []byte
 		dst = append(dst, byte(uint64(v)>>shift))
 	}
 	return dst
+}
+
+func (r *reader) duration(unit time.Duration) time.Duration { return time.Duration(r.uint16()) * unit }
+
+// appendDuration appends d as two bytes that count units. It rounds up, and stops at the largest count.
+func appendDuration(dst []byte, d, unit time.Duration) []byte {
+	return appendUint(dst, uint16((min(max(d, 0), math.MaxUint16*unit)+unit-1)/unit), 2)
 }

@@ -3,6 +3,8 @@ package codec
 import (
 	"encoding/binary"
 	"math"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -20,6 +22,9 @@ const (
 func (a Activity) String() string { return nameOf(a, "idle", "driving", "working", "command") }
 
 const progressLen = 23
+
+// MaxBlocked is the longest that Report.Blocked can be, in bytes.
+const MaxBlocked = 60
 
 // Progress is what a rover may add to its status frame.
 type Progress struct {
@@ -54,6 +59,10 @@ type Report struct {
 	Channels PackedChannels
 	// Action tells of the last action that the rover took, unless it is zero.
 	Action ActionProgress
+	// Tracker says that the rover never drives.
+	Tracker bool
+	// Blocked is why the rover cannot drive now, or empty if it can. It is untrusted text, of up to MaxBlocked bytes.
+	Blocked string
 }
 
 // Period is the time to the rover's next Status, or zero if the report does not say.
@@ -120,6 +129,8 @@ const (
 	optionFenceTag = 0x22
 	optionLimits   = 0x33
 	optionUnknown  = 0x42
+	optionTracker  = 0x50
+	optionBlocked  = 0x60 // with any length
 	optionChannels = 0x70 // with any length
 	optionAction   = 0x85
 
@@ -127,10 +138,13 @@ const (
 	leafFlag         = 0x01
 )
 
-// appendOptions puts the unknown fields and the limits first, since a radio with short frames drops the last options.
+// appendOptions puts first those that the station needs most, since a radio with short frames drops the last options.
 func (r *Report) appendOptions(dst []byte) []byte {
 	if r.Unknown != 0 {
 		dst = appendUint(append(dst, optionUnknown), r.Unknown, 2)
+	}
+	if r.LongPeriod != 0 {
+		dst = appendUint(append(dst, optionPeriod), r.LongPeriod, 2)
 	}
 	if r.MaxFrame != 0 || r.Leaf {
 		var flags byte
@@ -139,8 +153,12 @@ func (r *Report) appendOptions(dst []byte) []byte {
 		}
 		dst = append(appendUint(append(dst, optionLimits), r.MaxFrame, 2), flags)
 	}
-	if r.LongPeriod != 0 {
-		dst = appendUint(append(dst, optionPeriod), r.LongPeriod, 2)
+	if r.Tracker {
+		dst = append(dst, optionTracker)
+	}
+	// A reason that is too long may be cut inside a character.
+	for piece := range slices.Chunk([]byte(strings.ToValidUTF8(r.Blocked[:min(len(r.Blocked), MaxBlocked)], "")), optionLengthMask) {
+		dst = append(append(dst, optionBlocked|byte(len(piece))), piece...)
 	}
 	if r.Progress.HasFenceTag {
 		dst = appendUint(append(dst, optionFenceTag), r.Progress.FenceTag, 2)
@@ -156,10 +174,11 @@ func (r *Report) appendOptions(dst []byte) []byte {
 
 // readOptions skips an option that it does not know, and stops at one that is cut short.
 func (r *Report) readOptions(options []byte) {
+	blocked := false
 	for len(options) > 0 {
 		option, end := options[0], 1+int(options[0]&optionLengthMask)
 		if end > len(options) {
-			return
+			break
 		}
 		value := options[1:end]
 		options = options[end:]
@@ -173,11 +192,19 @@ func (r *Report) readOptions(options []byte) {
 		case optionUnknown:
 			const mayBeUnknown = 1<<FieldAlert - 1<<FieldLight
 			r.Unknown = FieldSet(binary.BigEndian.Uint16(value)) & mayBeUnknown
+		case optionTracker:
+			r.Tracker = true
+		case optionBlocked | byte(len(value)):
+			blocked = true
+			r.Blocked += string(value[:min(len(value), MaxBlocked-len(r.Blocked))])
 		case optionAction:
 			r.Action = ActionProgress{Serial: binary.BigEndian.Uint32(value), State: ActionState(value[4])}
 		case optionChannels | byte(len(value)):
 			r.Channels = NewPackedChannels(value)
 		}
+	}
+	if blocked && r.Blocked == "" {
+		r.Blocked = "no reason given"
 	}
 }
 

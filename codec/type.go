@@ -26,6 +26,13 @@ const (
 	TypeHopAck
 	TypeRefuse
 	TypeMessage
+	TypeHold
+	TypeHeld
+	TypeAskTime
+
+	TypeTime Type = 25
+	// TypeDocumentSegment is used only on the Earth link.
+	TypeDocumentSegment Type = 40
 
 	TypeOwner Type = 128
 )
@@ -54,10 +61,17 @@ var types = [...]struct {
 	TypeHopAck:            {"hop-ack", 5, true},
 	TypeRefuse:            {"refuse", 13, true},
 	TypeMessage:           {"message", 4, false},
+	TypeHold:              {"hold", 16 + nameSetLen, false},
+	TypeHeld:              {"held", 17, true},
+	TypeAskTime:           {"ask-time", 0, false},
+	TypeAction:            {"action", 9, false},
+	TypePartial:           {"partial", 2, false},
+	TypeTime:              {"time", 8, true},
+	TypeDocumentSegment:   {"document-segment", 14, false},
 }
 
-// Known reports whether version 1 of the protocol defines t.
-func (t Type) Known() bool { return t != 0 && int(t) < len(types) }
+// Known reports whether the protocol defines t.
+func (t Type) Known() bool { return int(t) < len(types) && types[t].name != "" }
 
 // IsAnswer reports whether t answers another packet, and so gets no reply itself.
 func (t Type) IsAnswer() bool { return t.Known() && types[t].isAnswer }

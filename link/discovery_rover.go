@@ -48,7 +48,7 @@ func (d *roverDiscovery) handleDiscover(f codec.Frame) {
 	if !fresh && f.Round() != d.number {
 		return
 	}
-	d.router.noteDiscover(f.Path)
+	d.router.noteBroadcast(f.Path)
 	if f.Path.Has(d.name) || (!fresh && f.Path.Len() >= d.best.Path.Len()) {
 		return
 	}

@@ -69,8 +69,15 @@ func (s *stationDiscovery) startSoon() {
 	s.nextAt = s.at(min(s.nextAt, max(s.now, s.startedAt+s.scaleToRadio(minDiscoverGap))))
 }
 
-func (s *stationDiscovery) noteBoots(name codec.Name, boots uint8) {
-	rover := &s.rovers[name]
+// noteStatus asks for a discovery if a rover has rebooted, or turns out to be a leaf that routes may lead through.
+func (s *stationDiscovery) noteStatus(name codec.Name, report *codec.Report) {
+	if s.router.devices[name].leaf && s.graph.relays.has(name) && s.closeAt == never {
+		s.startSoon()
+	}
+	if !report.HasProgress {
+		return
+	}
+	rover, boots := &s.rovers[name], report.Progress.Boots
 	if rover.hasBoots && rover.boots != boots {
 		rover.holdsAny = false
 		s.startSoon()
@@ -149,6 +156,11 @@ func (s *stationDiscovery) closeRound() {
 	for _, name := range s.router.neighbours() {
 		s.graph.link(s.name, name)
 	}
+	for name := range s.graph.relays.all() {
+		if s.router.devices[name].leaf {
+			s.graph.relays.remove(name)
+		}
+	}
 	s.next, s.known = s.graph.shortestPaths(), s.named()
 	s.router.setTable(s.next.routes(s.name))
 	s.router.statusPeriod() // keeps the horizon in step with the fleet's size
@@ -169,7 +181,7 @@ func (s *stationDiscovery) closeRound() {
 	nearestFirst := slices.SortedStableFunc(slices.Values(outcome.Paths), func(a, b []codec.Name) int { return len(a) - len(b) })
 	for _, path := range nearestFirst {
 		name := path[len(path)-1]
-		if rover := &s.rovers[name]; s.answered.has(name) && (!rover.holdsAny || rover.holds != s.next[name]) {
+		if rover := &s.rovers[name]; s.answered.has(name) && !s.router.devices[name].leaf && (!rover.holdsAny || rover.holds != s.next[name]) {
 			s.routesTo = append(s.routesTo, name)
 		}
 	}
@@ -190,9 +202,9 @@ func (s *stationDiscovery) sendNextRoutes() {
 	s.routesTo = s.routesTo[1:]
 	rover, table := &s.rovers[name], s.next[name]
 	args := codec.Routes{Round: s.number, Table: s.next.routes(name)}.Append(nil)
-	args = args[:s.radio.fit(0, args)&^1] // on a radio with short frames, the station's entry comes first and stays
+	args = args[:s.router.radioTo(name).fit(0, args)&^1] // on a radio with short frames, the station's entry comes first and stays
 	rover.holdsAny = false
-	rover.routes = &request{peer: name, typ: codec.TypeRoutes, args: args, restarts: maxRestarts, tries: max(s.timers.Tries-routesTries, 0)}
+	rover.routes = &request{peer: name, typ: codec.TypeRoutes, args: args, maxTries: routesTries}
 	rover.routes.settled = func(reply *codec.Frame) {
 		rover.holds, rover.holdsAny = table, reply != nil && reply.Type == codec.TypeAck
 		if s.routesAt == never {

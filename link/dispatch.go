@@ -59,7 +59,7 @@ func (n *Node) askToResend(f codec.Frame) {
 	if f.NextHop != n.name || f.Destination != n.name || f.Path.Len() != 1 || author == n.name || author > codec.MaxRover {
 		return
 	}
-	if f.Type == 0 && f.Args == nil || f.Type == codec.TypeStatus || f.Type.IsAnswer() || f.Type >= codec.TypeOwner {
+	if f.Type == 0 && f.Args == nil || f.Type == codec.TypeStatus || f.Type.IsAnswer() || f.Type.CarriesChannels() {
 		return
 	}
 	// One at a time, or a flood of damaged frames would fill the air with these.
@@ -93,6 +93,9 @@ func (n *Node) handleBroadcast(f codec.Frame) {
 	case f.Type == codec.TypeDiscover && f.Path.Author() == codec.Station:
 		n.router.devices[codec.Station].contact = n.now
 		n.roverDiscovery.handleDiscover(f)
+	case f.Type == codec.TypeHold && f.Path.Author() == codec.Station:
+		n.router.noteBroadcast(f.Path)
+		n.roverHold.handleHold(f)
 	case f.Type == codec.TypeWhosHere && f.Path.Len() == 1:
 		n.hails.handleHail(f)
 	}
@@ -126,13 +129,49 @@ func (n *Node) handlePacket(f codec.Frame) {
 		n.messages.handleMessage(f)
 	case t == codec.TypeHopAck:
 		n.relay.handleHopAck(from, f.HopAck())
-	case t == codec.TypeHere && n.isStation():
-		n.stationDiscovery.handleHere(f)
-	case t == codec.TypeCommand && from == codec.Station:
-		n.relay.answer(f, n.host.Obey(f.Order()))
-	case t == codec.TypeRoutes && from == codec.Station:
-		n.roverDiscovery.handleRoutes(f)
-	case !t.IsAnswer() && t < codec.TypeOwner:
+	case n.isStation() && n.handleAtStation(f):
+	case from == codec.Station && n.handleFromStation(f):
+	case !t.IsAnswer() && !t.CarriesChannels():
 		n.relay.answer(f, Refuse(codec.ReasonUnsupported))
 	}
+}
+
+// handleAtStation takes the packets that only the station can deal with, and returns false for any other.
+func (n *Node) handleAtStation(f codec.Frame) bool {
+	switch f.Type {
+	case codec.TypeHere:
+		n.stationDiscovery.handleHere(f)
+	case codec.TypeHeld:
+		n.stationHold.handleHeld(f.Path.Author(), f.Held())
+	case codec.TypeAskTime:
+		n.relay.reply(f, codec.TypeTime, codec.Time{Nonce: f.Nonce, Now: n.seconds()}.Append(nil))
+	default:
+		return false
+	}
+	return true
+}
+
+// handleFromStation takes the packets that only the station may send, and returns false for any other.
+func (n *Node) handleFromStation(f codec.Frame) bool {
+	switch f.Type {
+	case codec.TypeCommand:
+		if n.roverHold.isLive(&f) {
+			n.relay.answer(f, n.host.Obey(f.Order()))
+		}
+	case codec.TypeAction:
+		host, takesActions := n.host.(ActionHost)
+		if !takesActions {
+			return false
+		}
+		n.relay.answer(f, host.Act(f.ActionOrder()))
+	case codec.TypeRoutes:
+		n.roverDiscovery.handleRoutes(f)
+	case codec.TypeTime:
+		if n.stationClock.handleTime(f.Time()) {
+			n.roverHold.obeyIfDoubted()
+		}
+	default:
+		return false
+	}
+	return true
 }

@@ -1,6 +1,10 @@
 package link
 
-import "github.com/roverdeck/roverdeck/codec"
+import (
+	"fmt"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
 
 // carries reports whether a frame is short enough for the radio.
 func (r Radio) carries(raw []byte) bool {
@@ -30,4 +34,12 @@ func (r Radio) fit(fixed int, data []byte) int {
 		length = max(least, length-(excess+1)/2)
 	}
 	return length
+}
+
+// checkFits is an error unless all of data goes in one frame, after fixed bytes of other arguments.
+func (r Radio) checkFits(what string, fixed int, data []byte) error {
+	if room := r.fit(fixed, data); room < len(data) {
+		return fmt.Errorf("the %s has %d bytes: this radio carries %d of them", what, len(data), room)
+	}
+	return nil
 }

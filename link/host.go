@@ -81,3 +81,9 @@ func answerIn(f codec.Frame) Answer {
 		return Accept()
 	}
 }
+
+// ActionHost is a Host that takes the owner's actions. The node of any other refuses them as unsupported.
+type ActionHost interface {
+	// Act takes an action, and must not keep its Fields. It must store the serial before it accepts; see CheckSerial.
+	Act(action codec.ActionOrder) Answer
+}

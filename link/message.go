@@ -2,7 +2,6 @@ package link
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -30,8 +29,8 @@ func (n *Node) Message(to codec.Name, data []byte) (RequestID, error) {
 
 func (m *messages) send(to codec.Name, data []byte) (RequestID, error) {
 	const idLen = 4
-	if room := m.radio.fit(idLen, data); room < len(data) {
-		return 0, fmt.Errorf("the message has %d bytes: this radio carries %d of them", len(data), room)
+	if err := m.relay.router.radioTo(to).checkFits("message", idLen, data); err != nil {
+		return 0, err
 	}
 	m.lastID++
 	return m.requests.ask(to, codec.TypeMessage, codec.Message{ID: m.lastID, Data: data}.Append(nil))

@@ -55,8 +55,13 @@ type Node struct {
 	receiver      *transferReceiver
 	messages      *messages
 	hails         *hails
-	// A node has one of these two.
-	roverDiscovery   *roverDiscovery
+	telemetry     *telemetry
+	// Only a rover has these.
+	stationClock   *stationClock
+	roverHold      *roverHold
+	roverDiscovery *roverDiscovery
+	// Only the station has these.
+	stationHold      *stationHold
 	stationDiscovery *stationDiscovery
 }
 
@@ -101,12 +106,18 @@ func (n *Node) addParts(c Config) {
 	n.relay = &relay{core: shared, router: n.router, queue: n.queue}
 	n.requests = &requests{core: shared, router: n.router, relay: n.relay}
 	n.conversations = &conversations{core: shared, relay: n.relay, requests: n.requests}
-	n.receiver = &transferReceiver{core: shared, relay: n.relay, conversations: n.conversations, maxTransfer: c.MaxTransfer}
+	n.receiver = &transferReceiver{
+		core: shared, relay: n.relay, conversations: n.conversations, maxTransfer: c.MaxTransfer, partials: c.Partials,
+	}
 	n.messages = &messages{core: shared, relay: n.relay, requests: n.requests, lastID: c.Rand.Uint32()}
 	n.hails = &hails{core: shared, relay: n.relay}
+	n.telemetry = &telemetry{relay: n.relay, newest: map[codec.Type]*replaceable{}}
 	if n.isStation() {
+		n.stationHold = &stationHold{core: shared, router: n.router, relay: n.relay, requests: n.requests}
 		n.stationDiscovery = newStationDiscovery(shared, n.router, n.relay, n.requests)
 	} else {
+		n.stationClock = &stationClock{core: shared, relay: n.relay}
+		n.roverHold = &roverHold{core: shared, relay: n.relay, clock: n.stationClock, flood: flood{core: shared, router: n.router, relay: n.relay}}
 		n.roverDiscovery = &roverDiscovery{core: shared, router: n.router, relay: n.relay, round: round{repeatAt: never, answerAt: never}}
 	}
 }
@@ -130,8 +141,11 @@ func (n *Node) runTimers() {
 	n.hails.runTimers()
 	n.relay.runTimers()
 	if n.isStation() {
+		n.stationHold.runTimers()
 		n.stationDiscovery.runTimers()
 	} else {
+		n.stationClock.runTimers()
+		n.roverHold.runTimers()
 		n.roverDiscovery.runTimers()
 	}
 }

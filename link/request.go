@@ -46,6 +46,8 @@ type request struct {
 	args []byte
 	// direct keeps it away from relays.
 	direct bool
+	// maxTries, if set, ends it after so many tries, without asking whether the peer is there.
+	maxTries int
 
 	// settled is called once, with the reply or with nil, unless the request is dropped first. The other hooks may be nil.
 	settled func(reply *codec.Frame)
@@ -78,6 +80,15 @@ func (n *Node) Command(to codec.Name, order codec.Order) (RequestID, error) {
 	return n.requests.ask(to, codec.TypeCommand, order.Append(nil))
 }
 
+// Act sends one of the owner's actions to a rover. It goes in order with the commands to that rover, and as urgently.
+func (n *Node) Act(to codec.Name, action codec.ActionOrder) (RequestID, error) {
+	args := action.Append(nil)
+	if err := n.router.radioTo(to).checkFits("action", 0, args); err != nil {
+		return 0, err
+	}
+	return n.requests.ask(to, codec.TypeAction, args)
+}
+
 // Call asks whether a device is there. A rover that is called halts for a moment.
 func (n *Node) Call(name codec.Name) (RequestID, error) {
 	return n.requests.ask(name, codec.TypeWhosHere, nil)
@@ -85,6 +96,9 @@ func (n *Node) Call(name codec.Name) (RequestID, error) {
 
 // Withdraw stops a request, with no further event. If it was never Transmitted, it never will be.
 func (n *Node) Withdraw(id RequestID) {
+	if n.isStation() {
+		n.stationHold.withdraw(id)
+	}
 	for name := range n.requests.busy.all() {
 		n.requests.withdraw(n.requests.find(name, func(r *request) bool { return r.id == id && id != 0 }))
 	}
@@ -110,23 +124,34 @@ func (q *requests) ask(to codec.Name, t codec.Type, args []byte) (RequestID, err
 	if len(q.peers[to].waiting) >= maxWaiting {
 		return 0, ErrQueueFull
 	}
-	r := q.newReported(to, t, args)
+	r := &request{id: q.newID(), peer: to, typ: t, args: args}
+	r.settled = func(reply *codec.Frame) { q.emit(settledBy(r.id, to, reply)) }
 	q.submit(r)
 	return r.id, nil
 }
 
-// newReported makes a request that has an ID, and so gives Transmitted and Settled events.
-func (q *requests) newReported(to codec.Name, t codec.Type, args []byte) *request {
+func (q *requests) newID() RequestID {
 	q.lastID++
-	r := &request{id: q.lastID, peer: to, typ: t, args: args}
-	r.settled = func(reply *codec.Frame) {
-		settled := Settled{Request: r.id, Peer: to}
-		if reply != nil {
-			settled.Answered, settled.Answer = true, answerIn(*reply)
-		}
-		q.emit(settled)
+	return q.lastID
+}
+
+// settledBy makes the event for a request that has ended with this reply, or with nil.
+func settledBy(id RequestID, peer codec.Name, reply *codec.Frame) Settled {
+	if reply == nil {
+		return Settled{Request: id, Peer: peer}
 	}
-	return r
+	return Settled{Request: id, Peer: peer, Answered: true, Answer: answerIn(*reply)}
+}
+
+// submitFirst starts a command at once. The request that was active gets a new try after it.
+func (q *requests) submitFirst(r *request) {
+	r.owner = q
+	p := &q.peers[r.peer]
+	if p.active != nil {
+		p.active, p.waiting = nil, slices.Insert(p.waiting, 0, p.active)
+	}
+	p.waiting = slices.Insert(p.waiting, 0, r)
+	q.startNext(r.peer)
 }
 
 func (q *requests) submit(r *request) {
@@ -136,7 +161,7 @@ func (q *requests) submit(r *request) {
 	q.startNext(r.peer)
 }
 
-// startNext sends a try of a peer's next request if none is outstanding: the first command, or else the oldest.
+// startNext sends a try of a peer's next request if none is outstanding: the first command or action, or else the oldest.
 func (q *requests) startNext(peer codec.Name) {
 	p := &q.peers[peer]
 	if p.active != nil {
@@ -146,7 +171,9 @@ func (q *requests) startNext(peer codec.Name) {
 		q.busy.remove(peer)
 		return
 	}
-	next := max(0, slices.IndexFunc(p.waiting, func(r *request) bool { return r.typ == codec.TypeCommand }))
+	next := max(0, slices.IndexFunc(p.waiting, func(r *request) bool {
+		return r.typ == codec.TypeCommand || r.typ == codec.TypeAction
+	}))
 	r := p.waiting[next]
 	p.active, p.waiting = r, slices.Delete(p.waiting, next, next+1)
 	q.busy.add(peer)
@@ -219,10 +246,14 @@ func (r *request) noteDamage() {
 // retry follows a try that came to nothing.
 func (q *requests) retry(r *request) {
 	var spent bool
-	if r.querying || r.typ == codec.TypeWhosHere {
+	switch {
+	case r.maxTries > 0:
+		r.tries++
+		spent = r.tries >= r.maxTries
+	case r.querying || r.typ == codec.TypeWhosHere:
 		r.queries++
 		spent = r.queries >= q.timers.Queries
-	} else {
+	default:
 		r.tries++
 		if r.tries >= q.timers.Tries {
 			spent = r.restarts >= maxRestarts

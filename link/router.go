@@ -37,7 +37,12 @@ type device struct {
 	// failures counts the frames that it has left unanswered since it was last heard, the last at failedAt.
 	failures int
 	failedAt instant
-	depth    int // its hops to the station, by its last repeat of Discover
+	depth    int // its hops to the station, by its last repeat of a broadcast
+
+	// These come from its Status, so only the station knows them.
+	maxFrame     int  // zero if it takes any
+	leaf         bool // no route may lead through it
+	predatesHold bool // its firmware seems too old to know the broadcast hold
 
 	lastRelay      codec.Name // the neighbour that last brought us a frame that had been at it
 	lastRelayAt    instant
@@ -102,6 +107,38 @@ func (r *router) neighbours() (names []codec.Name) {
 	return names
 }
 
+// farNeighbours are the rovers among the neighbours that are not known to hear the station themselves.
+func (r *router) farNeighbours() (names nameSet) {
+	for name := codec.Name(1); name <= codec.MaxRover; name++ {
+		if r.isNeighbour(name) && r.devices[name].depth != 1 {
+			names.add(name)
+		}
+	}
+	return names
+}
+
+// noteLimits takes what a rover's Status says of its abilities. One that cannot take every frame cannot relay either.
+func (r *router) noteLimits(name codec.Name, report *codec.Report) {
+	d := &r.devices[name]
+	d.maxFrame = 0
+	if limit := max(int(report.MaxFrame), minFrame); report.MaxFrame != 0 && limit < min(r.radio.MaxFrame, codec.MaxHeader+codec.MaxPacket) {
+		d.maxFrame = limit
+	}
+	d.leaf = report.Leaf || d.maxFrame != 0
+	d.predatesHold = !report.Progress.HasFenceTag && !report.Leaf && report.MaxFrame == 0
+}
+
+// radioTo is the radio, with frames no longer than a device can take.
+func (r *router) radioTo(name codec.Name) Radio {
+	radio := r.radio
+	if name <= codec.MaxRover && r.devices[name].maxFrame != 0 {
+		limit := r.devices[name].maxFrame
+		// The device counts bytes without their escapes, so those matter only if they could pass the radio's own limit.
+		radio.MaxFrame, radio.Escaped = limit, radio.Escaped && 2*limit > radio.MaxFrame
+	}
+	return radio
+}
+
 // trusts reports whether a neighbour's signature was checked so lately that its headers can be believed.
 func (r *router) trusts(name codec.Name) bool { return r.now-r.devices[name].verified <= trustFor }
 
@@ -110,6 +147,9 @@ func (r *router) learnFromHeader(h *codec.Header) {
 	from := h.Path.Transmitter()
 	d := &r.devices[from]
 	d.heard, d.failures = r.now, 0
+	if h.NextHop == codec.Station && from != codec.Station {
+		d.depth = 1
+	}
 	if h.Path.Len() == 1 || h.Path.Has(r.name) {
 		return
 	}
@@ -138,8 +178,8 @@ func (r *router) noteContact(path codec.Path) {
 	d.contact, d.hops = r.now, path.Len()
 }
 
-// noteDiscover takes the path of a copy of the current Discover, which shows how far its transmitter is from the station.
-func (r *router) noteDiscover(path codec.Path) { r.devices[path.Transmitter()].depth = path.Len() - 1 }
+// noteBroadcast takes the path of a copy of a broadcast of the station's, which shows how far its transmitter is from the station.
+func (r *router) noteBroadcast(path codec.Path) { r.devices[path.Transmitter()].depth = path.Len() - 1 }
 
 // noteFailure avoids a neighbour that has left a frame unanswered, until it is heard again.
 func (r *router) noteFailure(name codec.Name) {
@@ -204,7 +244,9 @@ func (r *router) nextHop(to codec.Name, path codec.Path) (codec.Name, bool) {
 // otherWay picks a neighbour to stand in for a next hop that has failed: one known to lead to the destination
 // if there is one, or else the one heard last, among those nearest to the station if that is where the frame goes.
 func (r *router) otherWay(to codec.Name, path codec.Path, failed codec.Name) (codec.Name, bool) {
-	eligible := func(name codec.Name) bool { return name != failed && r.usable(name, path) && r.isNeighbour(name) }
+	eligible := func(name codec.Name) bool {
+		return name != failed && r.usable(name, path) && r.isNeighbour(name) && (name == to || !r.devices[name].leaf)
+	}
 	d := &r.devices[to]
 	for _, name := range [...]codec.Name{to, d.lastRelay, d.overheardRelay} {
 		if eligible(name) {

@@ -35,6 +35,11 @@ func (c *core) airtime(bytes int) time.Duration {
 	return time.Duration(bytes) * time.Second / time.Duration(c.radio.ByteRate)
 }
 
+// frameTime is how long a frame holds the channel. A radio with a long time-out spends part of that on keying up.
+func (c *core) frameTime(bytes int) time.Duration {
+	return c.airtime(bytes) + max(0, c.radio.FirstTimeout-DefaultRadio().FirstTimeout)/10
+}
+
 // exchangeTime is the airtime, over one hop, of a packet with these arguments and its answer.
 func (c *core) exchangeTime(args int) time.Duration { return c.airtime(2*smallFrame + args) }
 

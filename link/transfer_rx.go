@@ -17,6 +17,7 @@ type transferReceiver struct {
 	relay         *relay
 	conversations *conversations
 	maxTransfer   int
+	partials      Partials // may be nil
 
 	incoming  [devices]*incoming
 	completed [devices]*codec.Size // the last one from each peer
@@ -26,6 +27,8 @@ type transferReceiver struct {
 type incoming struct {
 	size    codec.Size
 	content []byte // grows as it arrives: an offer alone takes no memory
+	saved   int    // bytes of it that Partials holds
+	savedAt instant
 }
 
 func (r *transferReceiver) handleSize(f codec.Frame) {
@@ -73,7 +76,7 @@ func (r *transferReceiver) admit(peer codec.Name, size codec.Size) Answer {
 	answer := r.host.Admit(peer, size)
 	if answer.Accepted() {
 		r.boundBrokenTransfers()
-		r.incoming[peer] = &incoming{size: size}
+		r.incoming[peer] = r.newIncoming(peer, size)
 	}
 	return answer
 }
@@ -108,6 +111,7 @@ func (r *transferReceiver) extend(peer codec.Name, segment codec.Segment) Answer
 	if len(in.content) == int(in.size.Bytes) {
 		return r.complete(peer, before)
 	}
+	r.savePartial(peer, in)
 	return Accept()
 }
 
@@ -116,15 +120,18 @@ func (r *transferReceiver) complete(peer codec.Name, before int) Answer {
 	in := r.incoming[peer]
 	r.incoming[peer] = nil
 	if codec.SizeOf(in.size.Kind, in.content) != in.size {
+		r.dropPartial(peer, in)
 		return Refuse(codec.ReasonWrongDigest)
 	}
 	answer := r.host.Store(peer, in.size.Kind, in.content)
-	switch {
-	case answer.Accepted():
-		r.completed[peer] = new(in.size)
-	case answer == Busy():
+	if answer == Busy() {
 		in.content = in.content[:before]
 		r.incoming[peer] = in
+		return answer
+	}
+	r.dropPartial(peer, in)
+	if answer.Accepted() {
+		r.completed[peer] = new(in.size)
 	}
 	return answer
 }

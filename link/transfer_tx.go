@@ -51,7 +51,7 @@ func (c *conversation) nextSegment() []byte {
 	out := c.out
 	rest := out.content[out.held:]
 	overhead := 2*smallFrame + c.requests.peers[c.peer].trip.mean.Seconds()*float64(c.radio.ByteRate)
-	out.inFlight = c.radio.fit(segmentFixed, rest[:min(len(rest), c.quality[c.peer].bestLength(overhead))])
+	out.inFlight = c.relay.router.radioTo(c.peer).fit(segmentFixed, rest[:min(len(rest), c.quality[c.peer].bestLength(overhead))])
 	out.mayHaveArrived = out.mayHaveArrived || out.inFlight == len(rest)
 	return codec.Segment{Tag: out.size.Tag(), Offset: uint32(out.held), Data: rest[:out.inFlight]}.Append(nil)
 }

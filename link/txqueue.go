@@ -16,18 +16,20 @@ const (
 // txQueue holds frames back until the radio has room, so that what is urgent can still go first
 // and no time-out runs while its frame waits here.
 //
-// Invariants: frames is in order of urgency, and then of arrival. It holds at most maxQueued.
+// Invariants: frames is in order of priority, and then of arrival. It holds at most maxQueued.
 // Each frame's waiter is told once that it has left, unless it has abandoned the frame.
 type txQueue struct {
 	*core
-	signer *codec.Signer
-	frames []queued
-	freeAt instant // when the radio will have sent all that it was given
+	signer     *codec.Signer
+	frames     []queued
+	freeAt     instant // when the radio will have sent all that it was given
+	quietUntil instant // see makeWayForHold
 }
 
 type queued struct {
-	frame  codec.Frame
-	waiter waiter // nil if nothing waits for an answer to it
+	frame    codec.Frame
+	priority priority
+	waiter   waiter // nil if nothing waits for an answer to it
 }
 
 // A waiter starts a time-out when its frame leaves the queue.
@@ -38,36 +40,22 @@ type waiter interface {
 	left(f codec.Frame, transmitted bool)
 }
 
+func (q queued) abandoned() bool { return q.waiter != nil && q.waiter.abandoned() }
+
 func (q queued) left(transmitted bool) {
 	if q.waiter != nil {
 		q.waiter.left(q.frame, transmitted)
 	}
 }
 
-// urgency orders the queue, lowest first. A Resend comes last, since anyone can provoke one.
-func urgency(t codec.Type) int {
-	switch {
-	case t == codec.TypeHopAck:
-		return 0
-	case t == codec.TypeCommand:
-		return 1
-	case t == codec.TypeResend:
-		return 5
-	case t.IsAnswer():
-		return 2
-	case t == codec.TypeDataSegment || t == codec.TypeAssignmentSegment:
-		return 4
-	default:
-		return 3
-	}
-}
-
 func (q *txQueue) add(f codec.Frame, w waiter) {
+	entry := queued{frame: f, waiter: w, priority: priorityOf(&f)}
+	q.frames = slices.DeleteFunc(q.frames, queued.abandoned)
 	at := len(q.frames)
-	for at > 0 && urgency(q.frames[at-1].frame.Type) > urgency(f.Type) {
+	for at > 0 && q.frames[at-1].priority > entry.priority {
 		at--
 	}
-	q.frames = slices.Insert(q.frames, at, queued{frame: f, waiter: w})
+	q.frames = slices.Insert(q.frames, at, entry)
 	if len(q.frames) > maxQueued {
 		// To its timers, a dropped frame is one that the air lost.
 		q.stats.Overflows++
@@ -82,12 +70,34 @@ func (q *txQueue) holds(t codec.Type, to codec.Name) bool {
 	return slices.ContainsFunc(q.frames, func(e queued) bool { return e.frame.Type == t && e.frame.Destination == to })
 }
 
+// remove takes out the frames that match. Their waiters are not told, so it is only for frames that want no answer.
+func (q *txQueue) remove(match func(*codec.Frame) bool) {
+	q.frames = slices.DeleteFunc(q.frames, func(e queued) bool { return match(&e.frame) })
+}
+
+// makeWayForHold keeps transfers and routine traffic off the air while a fleet hold spreads and is confirmed.
+func (q *txQueue) makeWayForHold(hold *codec.Hold) {
+	q.quietUntil = q.now + min(hold.Wait+hold.Slot*time.Duration(hold.Unconfirmed.Len()), q.freshFor()/2)
+}
+
+func (q *txQueue) endWayForHold() {
+	q.quietUntil = longAgo
+	q.at(q.now)
+}
+
+// mayGo reports whether a frame may be transmitted now. If not, the timers run when it may.
+func (q *txQueue) mayGo(e *queued) bool { return e.priority < priorityTransfer || q.due(q.quietUntil) }
+
 // release signs and returns the frames that the radio has room for.
 func (q *txQueue) release() (frames [][]byte) {
-	for len(q.frames) > 0 && q.due(q.freeAt-sendAhead) {
-		next := q.frames[0]
-		q.frames = slices.Delete(q.frames, 0, 1)
-		if next.waiter != nil && next.waiter.abandoned() {
+	for i := 0; i < len(q.frames) && q.due(q.freeAt-sendAhead); {
+		next := q.frames[i]
+		if !next.abandoned() && !q.mayGo(&next) {
+			i++
+			continue
+		}
+		q.frames = slices.Delete(q.frames, i, i+1)
+		if next.abandoned() {
 			continue
 		}
 		raw, err := q.signer.Append(make([]byte, 0, next.frame.Len()+codec.MinPacket+len(next.frame.Args)), next.frame)

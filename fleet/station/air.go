@@ -14,7 +14,10 @@ func (*airBudget) part(*Engine) part { return part{} }
 
 // linkConfig is the settings of the station's end of the radio link.
 func (e *Engine) linkConfig() link.Config {
-	return link.Config{Key: e.setup.Key, Host: host{e}, Rand: e.setup.Rand, Radio: e.setup.Run.Radio, Timers: e.config.Timers}
+	return link.Config{
+		Key: e.setup.Key, Host: host{e}, Rand: e.setup.Rand, Radio: e.setup.Run.Radio, Timers: e.config.Timers,
+		Partials: partialUploads{&e.core},
+	}
 }
 
 // defaultExpiry is how long the station tries to deliver a command or a Message, unless told otherwise.
