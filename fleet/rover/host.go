@@ -8,7 +8,7 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// host answers the link's questions. It keeps those methods out of the Rover's own.
+// host implements link.Host for a Rover. It is a type of its own so that the Rover does not export those methods.
 type host struct{ *Rover }
 
 func (h host) Obey(order codec.Order) link.Answer {
@@ -16,8 +16,15 @@ func (h host) Obey(order codec.Order) link.Answer {
 	if !act {
 		return answer
 	}
-	if !isValid(&order) {
+	mode := order.Command.Mode()
+	if !isValid(&order) || (h.config.Tracker && (mode == codec.ModeNavigate || mode == codec.ModeRecharge)) {
 		return link.Refuse(codec.ReasonUnsupported)
+	}
+	// A hold reaches the wheels before the disk, which may be slow, and stays in force even if it cannot be stored.
+	if isHold(&order) {
+		h.drive.unsavedHold = true
+		h.hold()
+		h.stepNow()
 	}
 	// A field that the mode does not read may hold anything, which JSON could not store.
 	for field := codec.FieldLight; field <= codec.FieldCharge; field++ {
@@ -33,11 +40,20 @@ func (h host) Obey(order codec.Order) link.Answer {
 	if !h.commit(func(m *Memory) { m.CommandSerial, m.Command, m.UntilMS = order.Serial, &order, until.UnixMilli() }) {
 		return link.Busy()
 	}
-	h.activity, h.thinkAt = codec.ActivityCommand, h.now
+	h.activity, h.work.toldUnknown = codec.ActivityCommand, false
+	h.drive.startCommand(&order)
+	h.stepNow()
 	if h.config.Observer != nil {
 		h.config.Observer.TookCommand(order)
 	}
 	return link.Accept()
+}
+
+// isHold reports whether a command is the operator's hold: a wait for the largest time.
+func isHold(order *codec.Order) bool {
+	const largestTimeMS = 1<<48 - 1
+	c := &order.Command
+	return c.Mode() == codec.ModeWaitTime && c.Raw(codec.FieldWaitCondition) == 0 && c.Raw(codec.FieldTime) == largestTimeMS
 }
 
 func isValid(order *codec.Order) (valid bool) {
@@ -54,7 +70,11 @@ func isValid(order *codec.Order) (valid bool) {
 
 func (h host) Admit(peer codec.Name, size codec.Size) link.Answer {
 	switch {
-	case (size.Kind == codec.KindResults) == (peer == codec.Station):
+	case (size.Kind == codec.KindResults || size.Kind == codec.KindTally) == (peer == codec.Station):
+		return link.Refuse(codec.ReasonUnsupported) // only rovers send those two kinds, and only the station the others
+	case size.Kind == codec.KindTally && size.Bytes > maxTallyBytes:
+		return link.NoMemory()
+	case h.config.Tracker && (size.Kind == codec.KindAssignment || size.Kind == codec.KindReplacement):
 		return link.Refuse(codec.ReasonUnsupported)
 	case size.Kind == codec.KindAssignment && len(h.memory.Queue) > 0:
 		return link.HasMission()
@@ -69,6 +89,8 @@ func (h host) Store(peer codec.Name, kind codec.Kind, content []byte) link.Answe
 	switch kind {
 	case codec.KindResults:
 		return h.storeCopies(peer, content)
+	case codec.KindTally:
+		return h.storeTally(peer, content)
 	case codec.KindFence:
 		fence, err := codec.DecodeFence(content)
 		if err != nil {
@@ -95,10 +117,12 @@ func (h host) storeAssignment(kind codec.Kind, content []byte) link.Answer {
 	if !h.commit(func(m *Memory) {
 		m.AssignmentSerial, m.Queue, m.Site = assignment.Serial, assignment.Instructions, nil
 		m.Delivered = slices.DeleteFunc(slices.Clone(m.Delivered), sameMission)
+		m.Known = slices.DeleteFunc(slices.Clone(m.Known), func(id codec.Identity) bool { return sameMission(id) || !h.helpsTeam(id) })
 	}) {
 		return link.Busy()
 	}
-	h.work.reading, h.work.unloading = nil, false
+	h.work, h.drive.arrival = work{}, nil
+	h.tally.told = nil
 	h.requestStatus() // it may be the last chance before we drive out of range
 	if h.config.Observer != nil {
 		h.config.Observer.TookAssignment(assignment)
@@ -107,6 +131,11 @@ func (h host) storeAssignment(kind codec.Kind, content []byte) link.Answer {
 }
 
 func (h host) Offer(peer codec.Name, tooLarge int) (codec.Kind, []byte, bool) {
+	if tooLarge == 0 {
+		if tally := h.offerTally(peer); tally != nil {
+			return codec.KindTally, tally, true
+		}
+	}
 	content := h.offerResults(peer, tooLarge)
 	return codec.KindResults, content, len(content) > 0
 }

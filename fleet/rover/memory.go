@@ -28,7 +28,14 @@ type Memory struct {
 	Results []Held // oldest first
 	// Delivered results still count towards a task, and are not taken back from other rovers.
 	Delivered []codec.Identity
+	// Known lists the present mission's files, and results that team mates have told of. They count towards a task.
+	Known []codec.Identity `json:",omitempty"`
+	// LastStamp is the time in the identity of the last result taken.
 	LastStamp uint64
+
+	// ActionSerial is that of the last action taken, and ActionState how far it has got.
+	ActionSerial uint64            `json:",omitempty"`
+	ActionState  codec.ActionState `json:",omitempty"`
 
 	LastMessage [codec.MaxRover + 1]*uint32 // its ID, by author
 }
@@ -70,11 +77,11 @@ func (m *Memory) used() (bytes int) {
 func (r *Rover) withRoomFor(result codec.Result) ([]Held, bool) {
 	excess := r.memory.used() + result.Len() - r.config.Capacity
 	kept := slices.DeleteFunc(slices.Clone(r.memory.Results), func(h Held) bool {
-		givesWay := excess > 0 && h.Rover != r.config.Name && !h.Batched
-		if givesWay {
+		evict := excess > 0 && h.Rover != r.config.Name && !h.Batched
+		if evict {
 			excess -= h.Len()
 		}
-		return givesWay
+		return evict
 	})
 	return kept, excess <= 0
 }

@@ -14,6 +14,7 @@ const (
 	smallResult = 256
 )
 
+// lackedBy reports whether peer has no copy, as far as we know.
 func (h *Held) lackedBy(peer codec.Name) bool { return h.Rover != peer && h.SentTo>>peer&1 == 0 }
 
 // offerResults picks whole results for a peer, oldest first, and returns them as a transfer's content.
@@ -47,6 +48,7 @@ func (r *Rover) offerResults(peer codec.Name, tooLarge int) (content []byte) {
 	return content
 }
 
+// wantedBy returns a test for the results that are worth offering to peer.
 func (r *Rover) wantedBy(peer codec.Name, tooLarge int) func(*Held) bool {
 	switch {
 	case peer == codec.Station && tooLarge == 0 && slices.ContainsFunc(r.memory.Results, func(h Held) bool { return h.Batched }):
@@ -60,12 +62,18 @@ func (r *Rover) wantedBy(peer codec.Name, tooLarge int) func(*Held) bool {
 	}
 }
 
+// helpsTeam reports whether a result belongs to the mission that the rover is on.
 func (r *Rover) helpsTeam(id codec.Identity) bool {
 	queue := r.memory.Queue
 	return len(queue) > 0 && queue[0].Mission == id.Mission && queue[0].Revision == id.Revision
 }
 
+// handleSent frees the results that the station has taken, or notes which ones a rover now has.
 func (r *Rover) handleSent(e link.Sent) {
+	if e.Size.Kind == codec.KindTally {
+		r.handleTallySent(e)
+		return
+	}
 	s := &r.share
 	s.declined = !e.Answered || !e.Answer.Accepted()
 	if s.declined || e.Size != s.offeredSize {
@@ -76,7 +84,7 @@ func (r *Rover) handleSent(e link.Sent) {
 		r.changeResults(func(results []Held) []Held { return markSent(results, e.Peer, wasSent) })
 		return
 	}
-	r.work.unloading = false
+	r.work.mustUpload = false
 	// If this is not stored they are sent again, and the station drops the duplicates.
 	r.commit(func(m *Memory) {
 		m.Results = slices.DeleteFunc(slices.Clone(m.Results), wasSent)

@@ -6,17 +6,19 @@
 package rover
 
 import (
+	"cmp"
 	"errors"
-	"math"
 	"math/rand/v2"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// sensePeriod is how often a rover that has anything to do looks at its sensors.
+// sensePeriod is how often a rover reads its sensors.
 const sensePeriod = 2 * time.Second
 
 // Config sets up a Rover.
@@ -35,6 +37,19 @@ type Config struct {
 	Home codec.Location
 	// Capacity is the room for results, and for an assignment, in bytes.
 	Capacity int
+	// SiteRadius is how near to its site a reading must be taken to count, in metres. Zero means 10.
+	SiteRadius float64
+	// Tracker says that the rover never drives. It refuses what needs wheels, and is given no mission.
+	Tracker bool
+	// StallAfter, unless it is zero, is how long the rover may drive without progress before it reports being blocked.
+	StallAfter time.Duration
+	// IdleSensePeriod is how often an idle rover reads its sensors. Zero means every 2 s.
+	// Hardware that calls for [Rover.Notify] at each change can have a longer one.
+	IdleSensePeriod time.Duration
+
+	// Packets are sent if the Hardware is a ChannelReader, and Actions are taken if it is an Actor.
+	Packets []channel.Packet
+	Actions channel.Actions
 
 	// Memory is what Save was last given, or zero for a new rover.
 	Memory Memory
@@ -54,7 +69,12 @@ type Observer interface {
 	GotMessage(from codec.Name, data []byte)
 }
 
-// A Rover is not safe for concurrent use.
+// ActionObserver is an Observer that is also told of each action that the rover takes.
+type ActionObserver interface {
+	TookAction(order codec.ActionOrder)
+}
+
+// Rover is one rover's program. It is not safe for concurrent use.
 type Rover struct {
 	config Config
 	node   *link.Node
@@ -62,13 +82,17 @@ type Rover struct {
 	now    time.Time
 	senses Senses
 
-	thinkAt  time.Time
-	engaged  bool
+	stepAt   time.Time // when the next step is due
+	engaged  bool      // node.Engaged at the last step
 	activity codec.Activity
 
-	status statusSchedule
-	work   work
-	share  sharing
+	status  statusSchedule
+	work    work
+	drive   driveState
+	outbox  outbox
+	actions actionState
+	tally   tallyState
+	share   sharing
 }
 
 // New boots a rover.
@@ -79,7 +103,9 @@ func New(now time.Time, c Config) (*Rover, error) {
 	if c.Timers == (link.Timers{}) {
 		c.Timers = link.DefaultTimers()
 	}
-	r := &Rover{config: c, memory: c.Memory, now: now, thinkAt: now}
+	c.SiteRadius = cmp.Or(c.SiteRadius, mission.ArrivalRadius)
+	c.IdleSensePeriod = cmp.Or(c.IdleSensePeriod, sensePeriod)
+	r := &Rover{config: c, memory: c.Memory, now: now, stepAt: now}
 	r.config.Memory = Memory{}
 	var err error
 	r.node, err = link.NewNode(now, link.Config{
@@ -88,11 +114,16 @@ func New(now time.Time, c Config) (*Rover, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.isHeld() {
+		r.hold()
+	} else {
+		c.Hardware.Stand(now, false)
+	}
 	r.memory.Boots++
+	r.failInterruptedAction()
 	if err := c.Save(r.memory); err != nil {
 		return nil, err
 	}
-	c.Hardware.Stand(now, false)
 	r.scheduleFirstStatus()
 	return r, nil
 }
@@ -109,6 +140,24 @@ func (r *Rover) Message(to codec.Name, data []byte) error {
 	return err
 }
 
+// Notify tells the rover that a sensor or a Job has news, so that the next Poll looks at them.
+func (r *Rover) Notify() { r.stepNow() }
+
+// Announce makes the rover send a Status soon, as when its link has just come up. Poll must follow.
+func (r *Rover) Announce() {
+	r.requestStatus()
+	r.stepNow()
+}
+
+// Blocked returns why the rover cannot drive, as its Status gives it. It is empty if it can.
+func (r *Rover) Blocked() string { return r.drive.blocked }
+
+// HasHeardStation reports whether a frame from the station has come since the boot.
+func (r *Rover) HasHeardStation() bool { return !r.node.LastHeard(codec.Station).IsZero() }
+
+// SetHome changes Config.Home.
+func (r *Rover) SetHome(home codec.Location) { r.config.Home = home }
+
 // Poll does what is due, and returns the frames to transmit, each ready for codec.AppendKISS.
 func (r *Rover) Poll(now time.Time) (frames [][]byte) {
 	r.setClock(now)
@@ -118,7 +167,7 @@ func (r *Rover) Poll(now time.Time) (frames [][]byte) {
 		for _, event := range events {
 			r.handle(event)
 		}
-		if now.Before(r.thinkAt) && r.engaged == r.node.Engaged() {
+		if now.Before(r.stepAt) && r.engaged == r.node.Engaged() {
 			return frames
 		}
 		r.step()
@@ -128,34 +177,45 @@ func (r *Rover) Poll(now time.Time) (frames [][]byte) {
 // setClock keeps Status going out when the clock is set back.
 func (r *Rover) setClock(now time.Time) {
 	if now.Before(r.now) {
-		r.status.shift(now.Sub(r.now))
-		r.thinkAt = now
+		r.shiftTimers(now.Sub(r.now))
+		r.stepAt = now
 	}
 	r.now = now
 }
 
+func (r *Rover) shiftTimers(by time.Duration) {
+	r.status.shift(by)
+	timers := []*time.Time{&r.work.readyAt, &r.drive.restUntil, &r.drive.progress.at, &r.outbox.budgetAt}
+	for _, timer := range timers {
+		*timer = timer.Add(by)
+	}
+}
+
 // Deadline is when Poll is next due.
 func (r *Rover) Deadline() time.Time {
-	if due := r.node.Deadline(); !due.IsZero() && due.Before(r.thinkAt) {
+	if due := r.node.Deadline(); !due.IsZero() && due.Before(r.stepAt) {
 		return due
 	}
-	return r.thinkAt
+	return r.stepAt
 }
 
 func (r *Rover) handle(event link.Event) {
 	switch e := event.(type) {
 	case link.Hailed:
-		r.share.hailed(e.Peer)
+		r.share.handleHailAnswer(e.Peer)
 	case link.Sent:
 		r.handleSent(e)
 	case link.Parted:
-		r.parted(e)
+		r.handleConversationEnd(e)
 	case link.MessageReceived:
 		r.handleMessage(e)
+	case link.Settled:
+		r.handleSettled(e)
 	}
 }
 
-// handleMessage knows a repeat even after a reboot: an author's messages come one at a time.
+// handleMessage passes a message to the Observer. An author's messages come one at a time,
+// so storing the last ID is enough to drop a repeat even after a reboot.
 func (r *Rover) handleMessage(message link.MessageReceived) {
 	if last := r.memory.LastMessage[message.Peer]; last != nil && *last == message.ID {
 		return
@@ -168,35 +228,43 @@ func (r *Rover) handleMessage(message link.MessageReceived) {
 
 // step reads the sensors, advances the work, sends what is due and sets the hardware.
 func (r *Rover) step() {
+	hadFix, wasBlocked := !r.senses.NoFix, r.drive.blocked
 	r.senses = r.config.Hardware.Sense(r.now)
-	r.thinkAt = r.now.Add(time.Hour)
+	r.stepAt = r.now.Add(r.config.IdleSensePeriod)
+	r.trackPosition()
+	r.pollActions()
 	wasBusy := r.activity != codec.ActivityIdle
 	r.advanceWork()
 	r.activity = r.currentActivity()
 
+	r.drive.blocked = r.blockedReason()
+
 	// The station must know that we are idle before we call it.
-	if wasBusy && r.activity == codec.ActivityIdle {
+	becameIdle := wasBusy && r.activity == codec.ActivityIdle
+	if becameIdle || r.drive.blocked != wasBlocked || hadFix == r.senses.NoFix {
 		r.requestStatus()
 	}
-	r.sendStatusIfDue(r.senses.Alert || !r.memory.Fence.Contains(r.senses.Location))
+	r.sendStatusIfDue(r.senses.Alert || r.drive.outsideFence)
 
 	if !r.node.Engaged() {
-		r.talkIfDue()
+		r.converseIfDue()
 	}
 	r.engaged = r.node.Engaged()
-	r.controlHardware()
+	r.controlWheels()
+	r.startReadingIfDue()
+	r.sendNextMessage()
 	if r.activity != codec.ActivityIdle {
 		r.stepBy(r.now.Add(sensePeriod))
 	}
 }
 
 // stepNow makes the next Poll run a step.
-func (r *Rover) stepNow() { r.thinkAt = r.now }
+func (r *Rover) stepNow() { r.stepAt = r.now }
 
 // stepBy makes sure that a step runs no later than t.
 func (r *Rover) stepBy(t time.Time) {
-	if t.Before(r.thinkAt) {
-		r.thinkAt = t
+	if t.Before(r.stepAt) {
+		r.stepAt = t
 	}
 }
 
@@ -207,20 +275,6 @@ func (r *Rover) reached(t time.Time) bool {
 		return false
 	}
 	return true
-}
-
-// progress describes the rover's work for its next Status. The sender fills in NextStatus.
-func (r *Rover) progress() codec.Progress {
-	m := &r.memory
-	progress := codec.Progress{
-		Location: r.senses.Location, Boots: m.Boots, Activity: r.activity,
-		AssignmentSerial: uint32(m.AssignmentSerial), CommandSerial: uint32(m.CommandSerial),
-		ResultsWaiting: uint16(min(len(m.Results), math.MaxUint16)),
-	}
-	if len(m.Queue) > 0 {
-		progress.Instruction = m.Queue[0].Number
-	}
-	return progress
 }
 
 // between returns a random duration from low to high, inclusive.

@@ -13,8 +13,6 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-// What a rover does in a fleet is tested in fleet/sim.
-
 func TestMemoryOfVersion1LoadsWhole(t *testing.T) {
 	stored, err := os.ReadFile("testdata/version1.json")
 	require.NoError(t, err)
@@ -46,6 +44,6 @@ func TestStatusTimeNeverGoesBackWithinABoot(t *testing.T) {
 	}
 	first := stamp(now.Add(time.Minute))
 	assert.Empty(t, r.Poll(now.Add(-time.Hour)))
-	assert.Greater(t, stamp(r.Deadline().Add(time.Second)), first)
+	assert.Greater(t, stamp(now.Add(time.Minute-time.Hour)), first)
 	assert.True(t, r.Deadline().Before(now), "nor does it fall silent until its clock has caught up")
 }

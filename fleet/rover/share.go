@@ -12,8 +12,8 @@ const (
 	// justHeard is how lately a passing rover must have been heard to be worth stopping for.
 	justHeard  = 15 * time.Second
 	maxBackoff = 2 * time.Minute
-	// crowd is how many answers to a hail are too many to call each.
-	crowd = 3
+	// manyAnswers is how many answers to a hail are too many to call each.
+	manyAnswers = 3
 	// stillWorking is how long after its hail a rover is taken to be at its task.
 	stillWorking = 2 * time.Minute
 )
@@ -24,13 +24,14 @@ type sharing struct {
 	hailEnds time.Time
 	toSwap   []codec.Name
 
-	betweenTasks bool
+	betweenTasks bool      // an instruction has just ended, which is a good time to upload
 	failedAt     time.Time // of the last conversation with the station
 	peers        [codec.MaxRover + 1]backoff
 
+	// offered and offeredSize describe the transfer that we last offered.
 	offered     []codec.Identity
 	offeredSize codec.Size
-	declined    bool // the last offer was
+	declined    bool // the peer did not take our last offer
 }
 
 type backoff struct {
@@ -40,7 +41,7 @@ type backoff struct {
 
 func (s *sharing) swapping() bool { return !s.hailEnds.IsZero() }
 
-func (s *sharing) hailed(peer codec.Name) {
+func (s *sharing) handleHailAnswer(peer codec.Name) {
 	if s.swapping() && peer.IsRover() && !slices.Contains(s.toSwap, peer) {
 		s.toSwap = append(s.toSwap, peer)
 	}
@@ -52,8 +53,8 @@ func (r *Rover) inReach() bool {
 	return heard.After(r.share.failedAt) && r.now.Sub(heard) < r.config.Timers.Discover*6/5
 }
 
-// talkIfDue opens the conversation that matters most, if any.
-func (r *Rover) talkIfDue() {
+// converseIfDue opens the conversation that matters most, if any.
+func (r *Rover) converseIfDue() {
 	s := &r.share
 	if s.swapping() {
 		if r.reached(s.hailEnds) {
@@ -64,12 +65,12 @@ func (r *Rover) talkIfDue() {
 	betweenTasks := s.betweenTasks && r.activity == codec.ActivityDriving
 	s.betweenTasks = false
 	if len(r.memory.Results) == 0 {
-		r.work.unloading = false
+		r.work.mustUpload = false
 		return
 	}
 	inReach := r.inReach()
 	_, away := r.destination()
-	parked := !away && r.work.reading == nil && (r.activity != codec.ActivityWorking || r.work.unloading)
+	parked := !away && r.work.reading == nil && (r.activity != codec.ActivityWorking || r.work.mustUpload)
 	if (parked || (betweenTasks && inReach)) && r.reached(s.peers[codec.Station].until) {
 		r.converse(codec.Station)
 		return
@@ -90,11 +91,12 @@ func (r *Rover) talkIfDue() {
 func (r *Rover) swapWithNext() {
 	s := &r.share
 	// Rovers are not told who their team mates are. But a mate hails after its readings too, and one that is parked does not.
-	if len(s.toSwap) >= crowd {
+	if len(s.toSwap) >= manyAnswers {
 		s.toSwap = slices.DeleteFunc(s.toSwap, func(peer codec.Name) bool { return !r.node.HasHailed(peer, stillWorking) })
 	}
 	if len(s.toSwap) == 0 {
-		s.hailEnds, r.thinkAt = time.Time{}, r.now
+		s.hailEnds = time.Time{}
+		r.stepNow()
 		return
 	}
 	r.converse(s.toSwap[0])
@@ -105,9 +107,9 @@ func (r *Rover) converse(peer codec.Name) {
 	_ = r.node.Converse(peer) // fails only in another conversation, whose end brings us back here
 }
 
-func (r *Rover) parted(e link.Parted) {
+func (r *Rover) handleConversationEnd(e link.Parted) {
 	s := &r.share
-	r.thinkAt = r.now
+	r.stepNow()
 	peer := &s.peers[e.Peer]
 	if e.Completed && !s.declined {
 		*peer = backoff{}

@@ -1,35 +1,26 @@
 package rover
 
 import (
+	"fmt"
+	"math"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
-const (
-	// arrived is how near to a target, in metres, is there.
-	arrived = 1.0
-	// Below flatCharge a rover stops whatever it is doing, until it has restedCharge.
-	flatCharge   = 5.0
-	restedCharge = 25.0
-)
-
-// work is the part of a rover's doings that a reboot may forget.
+// work is the state of the present command or instruction that a reboot may forget.
 type work struct {
-	driving  bool
-	target   codec.Location
-	charging bool
+	// mustUpload says that the memory is full of the rover's own results, so it must deliver them before it goes on.
+	mustUpload bool
 
-	lowBattery bool
-	// unloading says that the memory is full of its own results, so it must deliver them before it goes on.
-	unloading bool
-	reading   *codec.Result // being taken
-	readyAt   time.Time
-}
+	reading *codec.Result // being taken, or nil
+	job     Job           // gives the reading's data; nil if it has that already
+	readyAt time.Time     // when the reading is over, or when the next may begin after a failure
 
-func (r *Rover) isAt(target codec.Location) bool {
-	return r.config.Body.Distance(r.senses.Location, target) <= arrived
+	failures    int  // of this instruction's readings, in a row
+	uncounted   int  // this instruction's readings that were taken too far from the site
+	toldTooFar  bool // the operator knows that the rover is too far from this site
+	toldUnknown bool // the operator knows that this command waits on an unknown value
 }
 
 // destination is where the rover has to be for its current command or instruction, if it is not there.
@@ -40,9 +31,9 @@ func (r *Rover) destination() (target codec.Location, away bool) {
 		target, _ = m.Command.Target()
 	case m.Command != nil || len(m.Queue) == 0:
 		return target, false
-	case r.work.unloading && r.inReach():
+	case r.work.mustUpload && r.inReach():
 		return target, false
-	case r.work.unloading || m.Queue[0].Action == codec.ActionReturn:
+	case r.work.mustUpload || m.Queue[0].Action == codec.ActionReturn:
 		target = r.config.Home
 	case m.Queue[0].Action == codec.ActionTravel:
 		target = m.Queue[0].Site
@@ -67,16 +58,21 @@ func (r *Rover) currentActivity() codec.Activity {
 	return codec.ActivityWorking
 }
 
+// advanceWork ends the command, the reading and the instructions that are done.
 func (r *Rover) advanceWork() {
 	if r.memory.Command != nil {
 		r.work.reading = nil
-		if !r.commandIsDone() || !r.commit(func(m *Memory) { m.Command = nil }) {
+		if !r.commandIsDone() {
+			return
+		}
+		stored := r.commit(func(m *Memory) { m.Command = nil })
+		if !stored {
 			return
 		}
 		r.requestStatus()
 	}
-	if r.work.reading != nil && r.reached(r.work.readyAt) {
-		r.storeReading()
+	if r.work.reading != nil {
+		r.pollReading()
 	}
 	for len(r.memory.Queue) > 0 && r.instructionIsDone() && r.nextInstruction() {
 		r.share.betweenTasks = true
@@ -91,111 +87,55 @@ func (r *Rover) commandIsDone() bool {
 		return !away
 	case codec.ModeRecharge:
 		level, _ := command.Value(codec.FieldCharge)
-		return r.senses.Charge >= level
+		return r.awaitedValue(codec.FieldCharge) >= level
 	case codec.ModeWaitTime:
 		return r.reached(time.UnixMilli(r.memory.UntilMS))
 	default:
 		field, above, _ := mode.Threshold()
 		threshold, _ := command.Value(field)
 		if above {
-			return r.senses.value(field) > threshold
+			return r.awaitedValue(field) > threshold
 		}
-		return r.senses.value(field) < threshold
+		return r.awaitedValue(field) < threshold
 	}
 }
 
+// awaitedValue returns the reading that the command waits on. If that is unknown the command cannot end,
+// and the operator is told so once.
+func (r *Rover) awaitedValue(field codec.Field) float64 {
+	value := r.senses.value(field)
+	if math.IsNaN(value) && !r.work.toldUnknown {
+		r.work.toldUnknown = true
+		r.Warn(fmt.Sprintf("%s is unknown, so the command cannot end by itself: send resume to end it", field))
+	}
+	return value
+}
+
 func (r *Rover) instructionIsDone() bool {
-	if r.work.unloading || r.work.reading != nil || r.share.swapping() {
+	if r.work.mustUpload || r.work.reading != nil || r.share.swapping() {
 		return false
 	}
 	if in := r.memory.Queue[0]; in.Action == codec.ActionExperiment {
-		return r.readingsFor(in) >= int(in.Repetitions)
+		return r.work.failures >= maxFailures || r.readingsFor(in)+r.work.uncounted >= int(in.Repetitions)
 	}
 	_, away := r.destination()
 	return !away
 }
 
+// nextInstruction takes the present instruction off the queue, and reports whether that was stored.
 func (r *Rover) nextInstruction() bool {
-	return r.commit(func(m *Memory) {
+	wasTravel := r.memory.Queue[0].Action == codec.ActionTravel
+	stored := r.commit(func(m *Memory) {
 		if m.Queue[0].Action == codec.ActionTravel {
 			m.Site = new(m.Queue[0].Site)
 		}
 		m.Queue = m.Queue[1:]
-	})
-}
-
-// readingsFor counts the results that satisfy an experiment instruction, whoever took them.
-func (r *Rover) readingsFor(in codec.Instruction) (count int) {
-	site := r.senses.Location
-	if r.memory.Site != nil {
-		site = *r.memory.Site
-	}
-	tally := func(id *codec.Identity) {
-		if id.Mission == in.Mission && id.Revision == in.Revision && id.Experiment == in.Experiment &&
-			r.config.Body.Distance(site, id.Location) <= mission.ArrivalRadius {
-			count++
+		if len(m.Queue) == 0 {
+			m.Known = nil
 		}
+	})
+	if stored {
+		r.work = work{toldTooFar: r.work.toldTooFar && wasTravel}
 	}
-	for i := range r.memory.Results {
-		tally(&r.memory.Results[i].Identity)
-	}
-	for i := range r.memory.Delivered {
-		tally(&r.memory.Delivered[i])
-	}
-	return count
-}
-
-// controlHardware sets the hardware to what the rover should be doing now.
-func (r *Rover) controlHardware() {
-	w := &r.work
-	w.lowBattery = r.senses.Charge < flatCharge || (w.lowBattery && r.senses.Charge < restedCharge)
-	target, away := r.destination()
-	drive := away && !r.engaged && !w.lowBattery && !r.share.swapping()
-	charge := !drive && (w.lowBattery || (r.memory.Command != nil && r.memory.Command.Command.Mode() == codec.ModeRecharge))
-	switch {
-	case drive && (!w.driving || w.target != target):
-		r.config.Hardware.DriveTo(r.now, target)
-	case !drive && (w.driving || w.charging != charge):
-		r.config.Hardware.Stand(r.now, charge)
-	}
-	w.driving, w.target, w.charging = drive, target, charge
-	r.node.SetMoving(drive)
-
-	if r.activity == codec.ActivityWorking && r.memory.Queue[0].Action == codec.ActionExperiment &&
-		w.reading == nil && !w.lowBattery && !w.unloading && !r.share.swapping() && !r.instructionIsDone() {
-		r.startReading(r.memory.Queue[0])
-	}
-}
-
-func (r *Rover) startReading(in codec.Instruction) {
-	data, takes, ok := r.config.Hardware.Measure(r.now, in.Experiment, in.Params)
-	result := codec.Result{Data: data, Identity: codec.Identity{
-		Experiment: in.Experiment, Params: in.Params, Location: r.senses.Location,
-		Mission: in.Mission, Revision: in.Revision, Rover: r.config.Name,
-	}}
-	if !ok || result.Len() > r.config.Capacity {
-		r.nextInstruction() // the station will see the task come back unfinished
-		return
-	}
-	r.work.reading, r.work.readyAt = &result, r.now.Add(max(takes, time.Millisecond))
-	r.stepBy(r.work.readyAt)
-}
-
-func (r *Rover) storeReading() {
-	result := *r.work.reading
-	r.work.reading = nil
-	results, fits := r.withRoomFor(result)
-	if !fits {
-		r.work.unloading = true
-		return
-	}
-	result.TimeMS = max(uint64(max(r.now.UnixMilli(), 0)), r.memory.LastStamp+1)
-	results = append(results, Held{Result: result})
-	if !r.commit(func(m *Memory) { m.Results, m.LastStamp = results, result.TimeMS }) {
-		return
-	}
-	if r.config.Observer != nil {
-		r.config.Observer.TookResult(result)
-	}
-	r.share.hailEnds = r.now.Add(r.node.Hail())
+	return stored
 }
