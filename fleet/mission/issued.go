@@ -16,23 +16,25 @@ type Issued struct {
 	Rover    codec.Name `json:"rover"`
 	Revision uint16     `json:"revision"`
 	Serial   uint64     `json:"serial"`
-	// NotBeforeMS is the rover's own time when it was first offered this revision, if it then held undelivered results.
-	// Results from before it were taken for other work.
+	// NotBeforeMS is the rover's own time when it was first offered this revision. Results from before it were taken for other work.
 	NotBeforeMS uint64 `json:"not_before_ms,omitempty"`
+	// HadResults says that the rover then held undelivered results.
+	HadResults bool `json:"had_results,omitempty"`
 }
 
 // Issue gives the assignment that a rover is owed its serial, and the time at which the rover is due back.
 // The mission must be stored before a byte of the assignment is sent.
-func (m *Mission) Issue(rover codec.Name, serial uint64, due time.Time, notBeforeMS uint64) {
-	h := m.Holder(rover)
-	h.Serial, h.Due = serial, due
+func (m *Mission) Issue(offer Issued, due time.Time) {
+	h := m.Holder(offer.Rover)
+	h.Serial, h.Due = offer.Serial, due
 	if h.Phase() == PhaseRecalling {
 		return
 	}
-	if i := slices.IndexFunc(m.Issued, func(is Issued) bool { return is.Rover == rover && is.Revision == m.Revision }); i >= 0 {
-		notBeforeMS = m.Issued[i].NotBeforeMS
+	offer.Revision = m.Revision
+	if i := slices.IndexFunc(m.Issued, func(is Issued) bool { return is.Rover == offer.Rover && is.Revision == m.Revision }); i >= 0 {
+		offer.NotBeforeMS, offer.HadResults = m.Issued[i].NotBeforeMS, m.Issued[i].HadResults
 	}
-	m.record(Issued{Rover: rover, Revision: m.Revision, Serial: serial, NotBeforeMS: notBeforeMS})
+	m.record(offer)
 }
 
 // record adds to Issued. When that is full, the oldest entry that is not a present holder's gives way.
@@ -80,9 +82,12 @@ func (m *Mission) WantsBack(issued Issued) bool {
 }
 
 // Asked reports whether this station asked for a result: its rover was offered that revision, before it took it.
-// roverNowMS is the time in the rover's latest Status. If its clock has gone back since the offer, its times prove nothing.
-func (m *Mission) Asked(id codec.Identity, roverNowMS uint64) bool {
+// roverNowMS is the time in the rover's latest Status. A rover's clock may be set back, so the result's time is only
+// consulted if it could be an earlier one, and if that clock is not known to have gone back since the offer.
+func (m *Mission) Asked(result Result, roverNowMS uint64) bool {
 	return slices.ContainsFunc(m.Issued, func(is Issued) bool {
-		return is.Rover == id.Rover && is.Revision == id.Revision && (id.TimeMS >= is.NotBeforeMS || roverNowMS < is.NotBeforeMS)
+		couldBeEarlier := is.HadResults || result.Carrier != result.Rover
+		isEarlier := couldBeEarlier && result.TimeMS < is.NotBeforeMS && roverNowMS >= is.NotBeforeMS
+		return is.Rover == result.Rover && is.Revision == result.Revision && !isEarlier
 	})
 }

@@ -13,9 +13,6 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-// stationDowntime is how long a restart of the station takes.
-const stationDowntime = 15 * time.Second
-
 // StationOptions are the rest of what a simulation with a station of its own needs.
 type StationOptions struct {
 	Options
@@ -31,27 +28,35 @@ type StationOptions struct {
 // base is a field with the real station's engine at its mast.
 type base struct {
 	*field
+	// laptop is the one in use, and spare the other if there has been a swap.
+	*laptop
+	spare *laptop
+	// setAside are the data folders that a restored backup has replaced.
+	setAside []laptop
+	// ownStores are those that the run has opened, and must close.
+	ownStores []*store.Store
+
 	options  StationOptions
-	store    *store.Store
 	capture  *capture.Writer
 	engine   *station.Engine // nil while it restarts
 	clock    *alarmClock
 	lander   *lander.Lander
+	earth    *simEarth // nil without that link
 	operator *operator
+	auditor  *auditor
+	hold     *holdRecord // nil until the fleet is held
+	// listeners are told of each frame that the station transmits on the radio.
+	listeners []func(raw []byte, f *codec.Frame)
 
 	// These are written under the engine's lock.
 	claims     claims
 	captureErr error
 }
 
-// claims is what the station has told its operator.
-type claims struct {
-	commands    map[uint64]fleet.CommandState // by serial
-	falseDeaths int
-}
-
 func newBase(scenario Scenario, o StationOptions) (b *base, err error) {
-	b = &base{options: o, store: o.Store, claims: claims{commands: map[uint64]fleet.CommandState{}}}
+	b = &base{
+		options: o, laptop: &laptop{store: o.Store, assignments: map[uint64]bool{}}, claims: claims{commands: map[commandID]commandClaim{}},
+	}
 	if b.field, err = newField(scenario, o.Options, b.hear); err != nil {
 		return nil, err
 	}
@@ -61,10 +66,14 @@ func newBase(scenario Scenario, o StationOptions) (b *base, err error) {
 		}
 	}
 	if b.store == nil {
-		if b.store, err = store.OpenMemory(); err != nil {
-			return nil, err
+		if b.store, _ = b.openStore(store.OpenMemory); b.store == nil {
+			return nil, b.err
 		}
 	}
+	if scenario.settings.Earth != nil {
+		b.earth = startEarth(b)
+	}
+	b.auditor = startAuditor(b)
 	b.clock = newAlarmClock(b.agenda, b.poll)
 	b.startStation()
 	b.operator = startOperator(b)
@@ -83,22 +92,26 @@ func (b *base) startStation() {
 	if b.scenario.settings.Lander != nil {
 		run.Bus = "simulator"
 	}
+	if b.earth != nil {
+		run.EarthLink = "simulator"
+	}
 	engine, err := station.NewEngine(station.Setup{
-		Run: run, Key: b.key, Store: b.store, Rand: b.newRand(), Now: b.agenda.sharedNow, Record: b.record, OnEvent: b.observe,
+		Run: run, Key: b.key, EarthRadio: earthRadio(), Store: b.store, Rand: b.newRand(), Now: b.agenda.sharedNow,
+		Record: b.record, OnEvent: b.observe,
 	})
-	if b.fail(err); err == nil {
-		b.engine = engine
-		engine.PortChanged(capture.Radio, true, "")
-		b.poll()
+	if err != nil {
+		b.fail(err)
+		return
 	}
-}
-
-// restartStation is a crash: the engine gets no chance to tidy up.
-func (b *base) restartStation() {
-	if b.engine != nil {
-		b.engine = nil
-		b.agenda.after(stationDowntime, b.startStation)
+	b.engine = engine
+	if b.clockError != 0 {
+		engine.SetClockOffset(b.clockError)
 	}
+	engine.PortChanged(capture.Radio, true, "")
+	if b.earth != nil {
+		engine.PortChanged(capture.Earth, true, "")
+	}
+	b.poll()
 }
 
 func (b *base) close() error {
@@ -108,8 +121,8 @@ func (b *base) close() error {
 	if b.capture != nil {
 		b.fail(cmp.Or(b.captureErr, b.capture.Flush()))
 	}
-	if b.options.Store == nil {
-		b.fail(b.store.Close())
+	for _, db := range b.ownStores {
+		b.fail(db.Close())
 	}
 	return b.err
 }
@@ -130,30 +143,29 @@ func (b *base) poll() {
 	for _, t := range out {
 		switch {
 		case t.Channel == capture.Radio:
-			b.mast.send(t.Data)
-			if b.air.settings.Echo {
-				b.agenda.after(time.Millisecond, func() { b.hear(codec.AppendKISS(nil, t.Data)) })
-			}
+			b.transmit(t.Data)
+		case t.Channel == capture.Earth:
+			b.earth.send(t.Data)
 		case t.Channel == capture.Bus && b.lander != nil:
 			b.lander.Hear(t.Data)
 		}
 	}
 }
 
-func (b *base) record(r capture.Record) {
-	if b.capture != nil && b.captureErr == nil {
-		b.captureErr = b.capture.Write(r)
+func (b *base) transmit(raw []byte) {
+	b.mast.send(raw)
+	frame, _ := (*codec.Signer)(nil).Decode(raw) // it is our own, so its signature needs no check
+	for _, listen := range b.listeners {
+		listen(raw, &frame)
+	}
+	if b.air.settings.Echo {
+		b.agenda.after(time.Millisecond, func() { b.hear(codec.AppendKISS(nil, raw)) })
 	}
 }
 
-func (b *base) observe(e fleet.Event) {
-	switch {
-	case e.Kind == fleet.EventCommand:
-		b.claims.commands[e.Command.Serial] = e.Command.State
-	case e.Kind == fleet.EventRover && e.State == string(fleet.Dead):
-		if v := b.vehicle(int(e.Rover)); v != nil && b.reachable(v) {
-			b.claims.falseDeaths++
-		}
+func (b *base) record(r capture.Record) {
+	if b.capture != nil && b.captureErr == nil {
+		b.captureErr = b.capture.Write(r)
 	}
 }
 

@@ -71,7 +71,7 @@ func TestHoldPausesAMissionThroughARebootUntilResume(t *testing.T) {
 	assert.InDelta(t, 60, held.east, 5)
 
 	r.untilCommand(r.send(1, fleet.Order{Mode: fleet.ModeResume}), fleet.Done, time.Second)
-	assert.Equal(t, fleet.Superseded, r.claims.commands[hold])
+	assert.Equal(t, fleet.Superseded, r.commandState(hold))
 	r.untilMission(id, mission.Done, 10*time.Minute)
 }
 
@@ -91,7 +91,8 @@ func TestCommandsAreHonestWithThirtyPercentLoss(t *testing.T) {
 		}
 		r.run(15 * time.Second)
 		require.Empty(t, r.summary().Breaches, "seed %d", seed)
-		for _, state := range r.claims.commands {
+		for _, claim := range r.claims.commands {
+			state := claim.state
 			outcomes[state]++
 		}
 		require.NoError(t, r.close())
@@ -170,7 +171,7 @@ func TestPortDownBlamesNoRoverAndSendsNothingLate(t *testing.T) {
 	r.mast.off = true
 	serial := r.send(1, fleet.Order{Mode: fleet.ModeHold})
 	r.run(time.Hour)
-	assert.Equal(t, fleet.Expired, r.claims.commands[serial])
+	assert.Equal(t, fleet.Expired, r.commandState(serial))
 	assert.Equal(t, fleet.Stale, r.shown(1).State)
 
 	r.engine.PortChanged(capture.Radio, true, "")

@@ -33,6 +33,7 @@ type field struct {
 	scenario Scenario
 	config   config.Config
 	key      []byte
+	signer   *codec.Signer
 	radio    link.Radio
 
 	agenda   *agenda
@@ -52,10 +53,15 @@ func newField(scenario Scenario, o Options, toStation func(line []byte)) (*field
 	s := &scenario.settings
 	f := &field{
 		scenario: scenario, key: o.Key, radio: cmp.Or(o.Radio, link.DefaultRadio()),
-		agenda: &agenda{start: o.Start}, rand: rand.New(rand.NewPCG(o.Seed, 0x726f766572)), ledger: newLedger(),
+		agenda: &agenda{start: o.Start}, rand: rand.New(rand.NewPCG(o.Seed, 0x726f766572)),
 	}
 	if f.key == nil {
 		f.key = config.DemoKey()
+	}
+	f.ledger = newLedger(f.agenda)
+	var err error
+	if f.signer, err = codec.NewSigner(f.key); err != nil {
+		return nil, err
 	}
 	if o.Start.IsZero() {
 		f.agenda.start = time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)

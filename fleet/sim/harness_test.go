@@ -54,7 +54,7 @@ func startTrial(tb testing.TB, scenario Scenario, seed uint64) trial {
 	tb.Helper()
 	b, err := newBase(scenario, StationOptions{Options: Options{Seed: seed}})
 	require.NoError(tb, err)
-	b.scriptFaults(b.restartStation)
+	b.scriptFaults(b.inflictOnStation)
 	return trial{b, tb}
 }
 
@@ -92,7 +92,16 @@ func (r trial) send(rover codec.Name, order fleet.Order) uint64 {
 
 func (r trial) untilCommand(serial uint64, state fleet.CommandState, limit time.Duration) time.Duration {
 	r.tb.Helper()
-	return r.until(limit, "the command is "+string(state), func() bool { return r.claims.commands[serial] == state })
+	return r.until(limit, "the command is "+string(state), func() bool { return r.commandState(serial) == state })
+}
+
+func (r trial) commandState(serial uint64) fleet.CommandState {
+	for id, claim := range r.claims.commands {
+		if id.serial == serial {
+			return claim.state
+		}
+	}
+	return ""
 }
 
 func (r trial) navigate(east, north float64) fleet.Order {

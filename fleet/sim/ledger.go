@@ -3,6 +3,8 @@ package sim
 import (
 	"crypto/sha256"
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 )
@@ -11,8 +13,13 @@ const maxBreaches = 50
 
 // ledger is the world's own record of what the rovers did, against which the station's claims are checked.
 type ledger struct {
+	agenda *agenda
+	// onCommand, if set, is told of each command that a rover takes.
+	onCommand func(codec.Name, codec.Order)
+
 	lastCommand, lastAssignment [codec.MaxRover + 1]uint64
-	ran                         map[uint64]bool // commands, by serial
+	everWiped                   [codec.MaxRover + 1]bool
+	ran                         map[commandID]time.Duration // when each was last taken
 	results                     map[codec.Identity]*takenResult
 	taken                       []codec.Identity // in order
 	messages                    map[string]bool
@@ -21,33 +28,46 @@ type ledger struct {
 
 type takenResult struct {
 	digest       [sha256.Size]byte
+	assignment   uint64 // the serial of the one that it was taken for
 	acknowledged bool
 	stored       bool
+	// wiped says that it was on a rover when that lost its memory.
+	wiped bool
 }
 
-func newLedger() *ledger {
-	return &ledger{ran: map[uint64]bool{}, results: map[codec.Identity]*takenResult{}, messages: map[string]bool{}}
+func newLedger(a *agenda) *ledger {
+	return &ledger{agenda: a, ran: map[commandID]time.Duration{}, results: map[codec.Identity]*takenResult{}, messages: map[string]bool{}}
 }
 
 func (l *ledger) breach(what string) {
-	if len(l.breaches) < maxBreaches {
+	if len(l.breaches) < maxBreaches && !slices.Contains(l.breaches, what) {
 		l.breaches = append(l.breaches, what)
 	}
 }
 
-// checkStored takes each result that the station has stored.
-func (l *ledger) checkStored(id codec.Identity, data []byte) {
+// checkStored takes each result that a store has. inThisStore is those that it has been found to have so far.
+func (l *ledger) checkStored(id codec.Identity, data []byte, inThisStore map[codec.Identity]bool) {
 	taken := l.results[id]
 	switch {
 	case taken == nil:
 		l.breach(describe(id) + " is stored, but was never taken")
 		return
-	case taken.stored:
+	case inThisStore[id]:
 		l.breach(describe(id) + " is stored twice")
 	case taken.digest != sha256.Sum256(data):
 		l.breach(describe(id) + " is stored changed")
 	}
-	taken.stored = true
+	taken.stored, inThisStore[id] = true, true
+}
+
+// wipe enters a rover's losing its memory. From then on it cannot know what it had taken before.
+func (l *ledger) wipe(rover codec.Name, held []codec.Identity) {
+	l.lastCommand[rover], l.lastAssignment[rover], l.everWiped[rover] = 0, 0, true
+	for _, id := range held {
+		if result := l.results[id]; result != nil {
+			result.wiped = true
+		}
+	}
 }
 
 // witness enters one rover's doings.
@@ -57,7 +77,10 @@ type witness struct {
 }
 
 func (w witness) TookCommand(order codec.Order) {
-	w.ran[order.Serial] = true
+	w.ran[commandID{order.Serial, w.rover}] = w.agenda.elapsed
+	if w.onCommand != nil {
+		w.onCommand(w.rover, order)
+	}
 	w.took("command", &w.lastCommand[w.rover], order.Serial)
 }
 
@@ -79,7 +102,7 @@ func (w witness) TookResult(result codec.Result) {
 	if w.results[result.Identity] != nil {
 		w.breach(describe(result.Identity) + " has the identity of an earlier one")
 	}
-	w.results[result.Identity] = &takenResult{digest: sha256.Sum256(result.Data)}
+	w.results[result.Identity] = &takenResult{digest: sha256.Sum256(result.Data), assignment: w.lastAssignment[w.rover]}
 	w.taken = append(w.taken, result.Identity)
 }
 
@@ -91,7 +114,7 @@ func (w witness) Delivered(id codec.Identity) {
 
 // GotMessage counts on the scripted operator never sending the same text twice.
 func (w witness) GotMessage(_ codec.Name, data []byte) {
-	if w.messages[string(data)] {
+	if w.messages[string(data)] && !w.everWiped[w.rover] {
 		w.breach(fmt.Sprintf("rover %d got the message %q twice", w.rover, data))
 	}
 	w.messages[string(data)] = true

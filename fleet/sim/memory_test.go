@@ -13,7 +13,6 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/rover"
-	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
 func TestRoverCountsMoreReadingsThanItCanHold(t *testing.T) {
@@ -31,11 +30,7 @@ func TestRoverDoesAMissionWhoseNumberANewDatabaseGivesAgain(t *testing.T) {
 	first := r.submit(plan)
 	r.untilMission(first, mission.Done, time.Hour)
 	r.run(10 * time.Minute)
-	require.NoError(t, r.store.Close())
-	var err error
-	r.store, err = store.OpenMemory()
-	require.NoError(t, err)
-	r.restartStation()
+	r.swapLaptop()
 	r.run(time.Minute)
 	require.Equal(t, first, r.submit(plan))
 	r.untilMission(first, mission.Done, time.Hour)

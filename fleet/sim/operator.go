@@ -17,11 +17,14 @@ const planningPeriod = 20 * time.Second
 // What the station turns down is no fault of the run.
 type operator struct {
 	*base
-	rand      *rand.Rand
-	submitted int
-	messages  int
+	rand     *rand.Rand
+	messages int
 	// finished says that all the scenario's missions are over.
 	finished bool
+	// idle says that the operator does nothing more.
+	idle bool
+	// plans are the first that were submitted. A second laptop is given the same again, as a team with one mission file would.
+	plans []mission.Plan
 }
 
 func startOperator(b *base) *operator {
@@ -41,7 +44,7 @@ func (o *operator) every(period time.Duration, act func(*fleet.Snapshot)) {
 	}
 	var again func()
 	again = func() {
-		if o.engine != nil {
+		if o.engine != nil && !o.idle {
 			act(o.engine.Snapshot())
 			o.poll()
 		}
@@ -62,16 +65,28 @@ func (o *operator) plan(shown *fleet.Snapshot) {
 			out++
 		}
 		// Its rovers are back without all of it, and only an operator can send it out again.
-		if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool { return !h.Back }) {
+		if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool { return h.Phase() != mission.PhaseBack }) {
 			_, _ = o.engine.Requeue(m.ID)
 		}
 	}
 	o.finished = out == 0 && s.Total > 0 && o.submitted >= s.Total
 	for ; open < s.Open && (s.Total == 0 || o.submitted < s.Total); open++ {
-		if _, err := o.engine.Submit([]mission.Plan{o.inventPlan()}); err == nil {
+		if _, err := o.engine.Submit([]mission.Plan{o.nextPlan()}); err == nil {
 			o.submitted++
 		}
 	}
+}
+
+func (o *operator) nextPlan() mission.Plan {
+	const keptPlans = 100
+	if o.submitted < len(o.plans) {
+		return o.plans[o.submitted]
+	}
+	plan := o.inventPlan()
+	if len(o.plans) < keptPlans {
+		o.plans = append(o.plans, plan)
+	}
+	return plan
 }
 
 var (
@@ -120,12 +135,17 @@ func (o *operator) meddle(shown *fleet.Snapshot) {
 }
 
 // command sends a live rover something that it soon finishes, so that missions still get done.
+// In a scenario with random holds, it sometimes holds the rover until its next command, or releases it from the fleet hold.
 func (o *operator) command(shown *fleet.Snapshot) {
 	if len(shown.Rovers) == 0 {
 		return
 	}
 	rover := &shown.Rovers[o.rand.IntN(len(shown.Rovers))]
-	if rover.State != fleet.Live {
+	if rover.State != fleet.Live || (shown.Hold.Standing && (o.scenario.settings.RandomFaults.Holds == 0 || o.rand.IntN(4) > 0)) {
+		return
+	}
+	if o.scenario.settings.RandomFaults.Holds > 0 && o.rand.IntN(4) == 0 {
+		_, _ = o.engine.Send([]codec.Name{rover.Name}, fleet.Order{Mode: fleet.ModeHold})
 		return
 	}
 	charge, _ := rover.Report.Status.Value(codec.FieldCharge)

@@ -29,7 +29,9 @@ func TestChaosKeepsThePromises(t *testing.T) {
 				scenario := builtIn(t, "chaos", Changes{Loss: new(float64(seed%11) * 0.05)})
 				summary, err := Run(t.Context(), scenario, StationOptions{Options: Options{Seed: seed}})
 				require.NoError(t, err)
-				assert.Empty(t, summary.Breaches, "seed %d", seed)
+				for _, breach := range summary.Breaches {
+					t.Errorf("seed %d: %s", seed, breach)
+				}
 				delivered += summary.Results.Delivered
 			}
 			assert.Positive(t, delivered)
@@ -120,10 +122,7 @@ func TestEachBreachIsCaught(t *testing.T) {
 		"was acknowledged, but is not stored * missions were accepted": func(r trial) {
 			r.operator.submitted++
 			finishMission(r)
-			require.NoError(t, r.store.Close())
-			var err error
-			r.store, err = store.OpenMemory()
-			require.NoError(t, err)
+			r.store, _ = r.openStore(store.OpenMemory)
 		},
 		"is stored changed": tamper(func(result *codec.Result) { result.Data = codec.NumericData(1000) }),
 		"is stored, but was never taken * is neither stored nor on any rover": tamper(func(result *codec.Result) { result.TimeMS-- }),
@@ -138,12 +137,13 @@ func TestEachBreachIsCaught(t *testing.T) {
 }
 
 func TestAResultStoredTwiceIsCaught(t *testing.T) {
-	l := newLedger()
+	l := newLedger(nil)
+	inStore := map[codec.Identity]bool{}
 	result := codec.Result{Data: []byte{1}}
 	witness{ledger: l}.TookResult(result)
-	l.checkStored(result.Identity, result.Data)
+	l.checkStored(result.Identity, result.Data, inStore)
 	require.Empty(t, l.breaches)
-	l.checkStored(result.Identity, result.Data)
+	l.checkStored(result.Identity, result.Data, inStore)
 	assert.Len(t, l.breaches, 1)
 }
 
@@ -164,7 +164,7 @@ func BenchmarkWeek(b *testing.B) {
 		var heap []float64
 		for range 7 {
 			trial{base, b}.run(24 * time.Hour)
-			*base.ledger = *newLedger()
+			*base.ledger = *newLedger(base.agenda)
 			clear(base.claims.commands)
 			heap = append(heap, heapInUse())
 		}

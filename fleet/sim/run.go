@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 )
 
@@ -13,13 +14,33 @@ func Run(ctx context.Context, scenario Scenario, o StationOptions) (Summary, err
 	if err != nil {
 		return Summary{}, err
 	}
-	b.scriptFaults(b.restartStation)
+	b.scriptFaults(b.inflictOnStation)
 	for end := scenario.settings.Duration; b.agenda.elapsed < end && !b.operator.finished && ctx.Err() == nil && b.err == nil; {
 		b.agenda.runUntil(min(end, b.agenda.elapsed+time.Minute))
+	}
+	if scenario.settings.Calm > 0 {
+		b.runCalm(ctx)
 	}
 	if b.engine != nil {
 		b.engine.Stop()
 	}
 	summary, err := b.summarise()
 	return summary, cmp.Or(err, b.close())
+}
+
+// runCalm runs on with a clean channel and an idle operator. Then it checks that the rovers have what they were owed.
+func (b *base) runCalm(ctx context.Context) {
+	b.operator.idle = true
+	b.air.storm, b.air.settings.Loss, b.air.settings.Corruption = 0, 0, 0
+	inReach := slices.Clone(b.vehicles)
+	for end := b.agenda.elapsed + b.scenario.settings.Calm; b.agenda.elapsed < end; {
+		if ctx.Err() != nil || b.err != nil {
+			return
+		}
+		b.agenda.runUntil(min(end, b.agenda.elapsed+5*time.Second))
+		inReach = slices.DeleteFunc(inReach, func(v *vehicle) bool { return !b.reachable(v) })
+	}
+	if b.engine != nil {
+		b.auditor.checkDelivered(inReach)
+	}
 }

@@ -36,10 +36,10 @@ type settings struct {
 	Commands struct{ Every time.Duration }
 
 	Faults       []fault
-	RandomFaults struct {
-		Deaths, Reboots, Restarts, Storms int
-		Within                            time.Duration
-	}
+	RandomFaults randomFaults
+	// Calm is how long the run goes on afterwards with a clean channel and an idle operator.
+	Calm   time.Duration
+	Earth  *earthSettings
 	Lander *landerSettings
 }
 
@@ -71,12 +71,7 @@ type missionSettings struct {
 	MeddleEvery                   time.Duration
 }
 
-type fault struct {
-	At, For            time.Duration
-	Die, Reboot, Alert int
-	Storm              float64
-	RestartStation     bool
-}
+type earthSettings struct{ Delay time.Duration }
 
 type landerSettings struct {
 	At        time.Duration

@@ -55,7 +55,6 @@ func readScenario(name string, r io.Reader) (Scenario, error) {
 const (
 	// shortestLength and longestLength are in metres, and keep the world well within one side of a planet.
 	shortestLength, longestLength = 0.1, 1e6
-	maxFaults                     = 10_000
 	// maxStrangers is how many devices of another fleet fit beside ours in the air's set of 64.
 	maxStrangers = 13
 )
@@ -81,7 +80,6 @@ func readPeriod(to *time.Duration) strict.Reader {
 
 // reader takes rovers first, since other keys name them.
 func (s *settings) reader() strict.Reader {
-	random := &s.RandomFaults
 	return strict.Map(
 		strict.Key("rovers", strict.Int(&s.Rovers, 1, int(codec.MaxRover))),
 		strict.Key("duration", strict.Duration(&s.Duration, time.Millisecond, longest)),
@@ -102,13 +100,9 @@ func (s *settings) reader() strict.Reader {
 		strict.Key("missions", s.Missions.reader()),
 		strict.Key("commands", strict.Map(strict.Key("every", readPeriod(&s.Commands.Every)))),
 		strict.Key("faults", strict.List(maxFaults, s.readFault)),
-		strict.Key("random_faults", strict.Map(
-			strict.Key("deaths", strict.Int(&random.Deaths, 0, maxFaults)),
-			strict.Key("reboots", strict.Int(&random.Reboots, 0, maxFaults)),
-			strict.Key("restarts", strict.Int(&random.Restarts, 0, maxFaults)),
-			strict.Key("storms", strict.Int(&random.Storms, 0, maxFaults)),
-			strict.Key("within", readSpan(&random.Within)),
-		)),
+		strict.Key("random_faults", s.RandomFaults.reader()),
+		strict.Key("calm", readSpan(&s.Calm)),
+		strict.Key("earth", strict.Optional(&s.Earth, (*earthSettings).reader)),
 		strict.Key("lander", strict.Optional(&s.Lander, (*landerSettings).reader)),
 	)
 }
@@ -139,31 +133,6 @@ func (s *settings) readPlacement(v strict.Value) error {
 		}
 	}
 	s.Place = append(s.Place, p)
-	return nil
-}
-
-func (s *settings) readFault(v strict.Value) error {
-	var f fault
-	if err := strict.Map(
-		strict.Key("at", readSpan(&f.At)),
-		strict.Key("for", readSpan(&f.For)),
-		strict.Key("die", s.readRover(&f.Die)),
-		strict.Key("reboot", s.readRover(&f.Reboot)),
-		strict.Key("alert", s.readRover(&f.Alert)),
-		strict.Key("storm", strict.Share(&f.Storm)),
-		strict.Key("restart_station", strict.Bool(&f.RestartStation)),
-	).Read(v); err != nil {
-		return err
-	}
-	switch lasts := f.Alert != 0 || f.Storm != 0; {
-	case f == fault{At: f.At, For: f.For}:
-		return errors.New("the fault does nothing: give it die, reboot, alert, storm or restart_station")
-	case lasts && f.For == 0:
-		return errors.New("an alert or a storm needs its length, like for: 5m")
-	case !lasts && f.For != 0:
-		return errors.New("only an alert or a storm lasts for a time: remove for")
-	}
-	s.Faults = append(s.Faults, f)
 	return nil
 }
 
@@ -210,4 +179,8 @@ func (l *landerSettings) reader() strict.Reader {
 		strict.Key("fail_after", readSpan(&l.FailAfter)),
 		strict.Key("height", strict.Number(&l.Height, 0, 1000)),
 	)
+}
+
+func (e *earthSettings) reader() strict.Reader {
+	return strict.Map(strict.Key("delay", readSpan(&e.Delay)))
 }

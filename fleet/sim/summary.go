@@ -2,12 +2,9 @@ package sim
 
 import (
 	"fmt"
-	"maps"
 	"math"
-	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
@@ -49,7 +46,7 @@ type Summary struct {
 		Delivered int `json:"delivered"`
 		// Carried were delivered by another rover than took them.
 		Carried int `json:"carried"`
-		// Lost are only on dead rovers, and Waiting on living ones.
+		// Lost are only on dead rovers or went with a wiped one, and Waiting on living ones.
 		Lost    int `json:"lost"`
 		Waiting int `json:"waiting"`
 	} `json:"results"`
@@ -58,6 +55,8 @@ type Summary struct {
 		Numeric       int `json:"numeric"`
 		RightMajority int `json:"right_majority"`
 	} `json:"tasks"`
+	// Hold is nil unless the fleet was held.
+	Hold *HoldSummary `json:"hold,omitempty"`
 	// Breaches are the promises that the run broke.
 	Breaches []string `json:"breaches"`
 }
@@ -72,38 +71,23 @@ func (b *base) summarise() (s Summary, err error) {
 	}
 	s.Air.Frames, s.Air.Collisions = b.air.frames, b.air.collisions
 	s.Air.InUse = math.Round(1e4*b.mast.inUse.Seconds()/max(s.Seconds, 1)) / 1e4
+	if b.hold != nil {
+		s.Hold = new(b.hold.summary)
+	}
 	b.checkCommands(&s)
 	if err := b.checkResults(&s); err != nil {
 		return s, err
 	}
-	if err := b.checkMissions(&s); err != nil {
+	if err := b.countMissions(&s); err != nil {
 		return s, err
+	}
+	for _, laptop := range b.laptops() {
+		if err := b.checkMissions(laptop); err != nil {
+			return s, err
+		}
 	}
 	s.Breaches = append([]string{}, b.ledger.breaches...)
 	return s, nil
-}
-
-func (b *base) checkCommands(s *Summary) {
-	for _, serial := range slices.Sorted(maps.Keys(b.claims.commands)) {
-		state, ran := b.claims.commands[serial], b.ledger.ran[serial]
-		s.Commands.Issued++
-		switch {
-		case state.Taken():
-			s.Commands.Acknowledged++
-		case state == fleet.Sending || state == fleet.Unconfirmed:
-			s.Commands.Unconfirmed++
-			continue
-		case state == fleet.Refused:
-			s.Commands.Refused++
-		default:
-			s.Commands.NeverSent++
-		}
-		if state.Taken() && !ran {
-			b.ledger.breach(fmt.Sprintf("command %d is shown as %s, but never ran", serial, state))
-		} else if ran && !state.Taken() {
-			b.ledger.breach(fmt.Sprintf("command %d is shown as %s, but ran", serial, state))
-		}
-	}
 }
 
 func (b *base) checkResults(s *Summary) error {
@@ -111,14 +95,24 @@ func (b *base) checkResults(s *Summary) error {
 	for _, taken := range l.results {
 		taken.stored = false
 	}
-	if err := b.store.EachResult(store.Filter{WithData: true}, b.config.Experiments, func(r mission.Result, data []byte) error {
-		l.checkStored(r.Identity, data)
-		if r.Carrier != r.Rover {
-			s.Results.Carried++
+	var stores []*store.Store
+	for _, laptop := range b.laptops() {
+		stores = append(stores, laptop.store)
+	}
+	if b.earth != nil {
+		stores = append(stores, b.earth.stores...)
+	}
+	for _, db := range stores {
+		inThisStore := map[codec.Identity]bool{}
+		if err := db.EachResult(store.Filter{WithData: true}, b.config.Experiments, func(r mission.Result, data []byte) error {
+			if taken := l.results[r.Identity]; taken != nil && !taken.stored && r.Carrier != r.Rover && r.Carrier.IsRover() {
+				s.Results.Carried++
+			}
+			l.checkStored(r.Identity, data, inThisStore)
+			return nil
+		}); err != nil {
+			return err
 		}
-		return nil
-	}); err != nil {
-		return err
 	}
 	heldByLiving := map[codec.Identity]bool{}
 	for _, v := range b.vehicles {
@@ -136,7 +130,7 @@ func (b *base) checkResults(s *Summary) error {
 			l.breach(describe(id) + " was acknowledged, but is not stored")
 		case living:
 			s.Results.Waiting++
-		case held:
+		case held || l.results[id].wiped:
 			s.Results.Lost++
 		default:
 			l.breach(describe(id) + " is neither stored nor on any rover")
@@ -145,15 +139,39 @@ func (b *base) checkResults(s *Summary) error {
 	return nil
 }
 
-func (b *base) checkMissions(s *Summary) error {
+// checkMissions checks that a data folder has all its missions, and that their readings were taken for them.
+func (b *base) checkMissions(l laptop) error {
+	missions, err := l.store.Missions()
+	if err != nil {
+		return err
+	}
+	if len(missions) < l.submitted {
+		b.ledger.breach(fmt.Sprintf("%d missions were accepted, but %d are stored", l.submitted, len(missions)))
+	}
+	counted := map[int64]bool{}
+	for _, m := range missions {
+		for _, progress := range m.Progress {
+			for _, reading := range progress.Readings {
+				counted[reading.Result] = true
+			}
+		}
+	}
+	return l.store.EachResult(store.Filter{}, b.config.Experiments, func(r mission.Result, _ []byte) error {
+		// Only its clock tells one rover's results for two missions with the same number and site apart.
+		taken, v := b.ledger.results[r.Identity], b.vehicle(int(r.Rover))
+		if counted[r.ID] && taken != nil && !l.assignments[taken.assignment] && !v.clockMoved {
+			b.ledger.breach(describe(r.Identity) + " counts for a mission of a data folder that did not ask for it")
+		}
+		return nil
+	})
+}
+
+func (b *base) countMissions(s *Summary) error {
 	missions, err := b.store.Missions()
 	if err != nil {
 		return err
 	}
 	s.Missions.Submitted = len(missions)
-	if len(missions) < b.operator.submitted {
-		b.ledger.breach(fmt.Sprintf("%d missions were accepted, but %d are stored", b.operator.submitted, len(missions)))
-	}
 	for _, m := range missions {
 		switch m.State {
 		case mission.Done:

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -21,10 +22,17 @@ type vehicle struct {
 	program *rover.Rover // nil while it is off
 	stored  rover.Memory
 	dead    bool
+
+	clockError time.Duration
+	wipedAt    time.Duration // negative if it never was
+	// These say what has ever been done to it, since some promises cannot hold for such a rover.
+	clockMoved, wasCorrupt bool
+	// hidesSerial has its firmware give its serial as 0 when it refuses one as stale.
+	hidesSerial bool
 }
 
 func (f *field) addVehicle(name codec.Name, at point, charge float64) {
-	v := &vehicle{field: f, name: name, home: f.locate(at)}
+	v := &vehicle{field: f, name: name, home: f.locate(at), wipedAt: -1}
 	v.body = &body{field: f, rand: f.newRand(), from: at, to: at, location: v.home, charge: charge, warmth: 18}
 	v.body.hours = float64(100 + v.body.rand.IntN(1900))
 	v.radio = f.air.addRadio(v.body.position, v.receive)
@@ -34,7 +42,7 @@ func (f *field) addVehicle(name codec.Name, at point, charge float64) {
 
 func (v *vehicle) boot() error {
 	f := v.field
-	program, err := rover.New(f.agenda.now(), rover.Config{
+	program, err := rover.New(v.now(), rover.Config{
 		Name: v.name, Key: f.key, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
 		Hardware: v.body, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
 		Memory: v.stored, Save: func(m rover.Memory) error { v.stored = m; return nil },
@@ -44,7 +52,7 @@ func (v *vehicle) boot() error {
 		return err
 	}
 	v.program, v.radio.off = program, false
-	v.clock.wakeBy(program.Deadline())
+	v.clock.wakeBy(program.Deadline().Add(-v.clockError))
 	return nil
 }
 
@@ -70,9 +78,55 @@ func (v *vehicle) reboot() {
 	})
 }
 
+// now is what the rover's own clock reads.
+func (v *vehicle) now() time.Time {
+	if v.clockError == 0 {
+		return v.field.agenda.now()
+	}
+	return v.field.agenda.now().Add(v.clockError)
+}
+
+// wipe reboots the rover with no memory.
+func (v *vehicle) wipe() {
+	if v.program == nil {
+		return
+	}
+	v.reboot()
+	var held []codec.Identity
+	for _, result := range v.stored.Results {
+		held = append(held, result.Identity)
+	}
+	v.field.ledger.wipe(v.name, held)
+	v.stored, v.wipedAt = rover.Memory{}, v.field.agenda.elapsed
+}
+
+// corruptSerials reboots the rover with the largest signed serials, as a fault in its storage might leave it.
+func (v *vehicle) corruptSerials(hidden bool) {
+	if v.program == nil || v.wasCorrupt {
+		return
+	}
+	v.reboot()
+	v.stored.CommandSerial, v.stored.AssignmentSerial = math.MaxInt64, math.MaxInt64
+	v.wasCorrupt, v.hidesSerial = true, hidden
+}
+
+// withSerialHidden rewrites the rover's own refusals of a stale serial, and returns any other frame as it is.
+func (v *vehicle) withSerialHidden(raw []byte) []byte {
+	frame, _ := v.field.signer.Decode(raw)
+	if frame.Type != codec.TypeRefuse || frame.Path.Author() != v.name {
+		return raw
+	}
+	refusal := frame.Refusal()
+	refusal.Serial = 0
+	frame.Args = refusal.Append(nil)
+	raw, err := v.field.signer.Append(nil, frame)
+	v.field.fail(err)
+	return raw
+}
+
 func (v *vehicle) receive(line, frame []byte) {
 	f := v.field
-	now := f.agenda.now()
+	now := v.now()
 	if frame != nil {
 		v.program.Receive(now, frame)
 		// Most frames are between others, and leave nothing to do. Byte 1 is the next hop.
@@ -92,8 +146,11 @@ func (v *vehicle) poll() {
 	if v.program == nil {
 		return
 	}
-	for _, frame := range v.program.Poll(v.field.agenda.now()) {
+	for _, frame := range v.program.Poll(v.now()) {
+		if v.hidesSerial {
+			frame = v.withSerialHidden(frame)
+		}
 		v.radio.send(frame)
 	}
-	v.clock.wakeBy(v.program.Deadline())
+	v.clock.wakeBy(v.program.Deadline().Add(-v.clockError))
 }

@@ -32,7 +32,7 @@ type Setup struct {
 	StoreErr error
 
 	Rand *rand.Rand
-	// Now is a clock that is never set. See Engine.setClockOffset.
+	// Now is a clock that is never set. See Engine.SetClockOffset.
 	Now func() time.Time
 
 	// The rest may be nil. They are called under the engine's lock, so they must not block or call it.

@@ -111,7 +111,7 @@ func (h *handOvers) call() {
 // offer is asked in a conversation that the station opened, and in the turn-round of a rover's own.
 // A rover gets the fence before it sets off, but nothing goes before a change to work that it holds.
 func (h *handOvers) offer(rover codec.Name) (codec.Kind, []byte, bool) {
-	if !h.isOwed(rover) {
+	if _, holder := h.holding(rover); !holder.Phase().IsOwed() || holder.Phase() == mission.PhaseChosen {
 		h.assign()
 	}
 	m, holder := h.holding(rover)
@@ -140,12 +140,12 @@ func (h *handOvers) issue(m *mission.Mission, name codec.Name) ([]byte, error) {
 	if holder := m.Holder(name); holder.Serial != 0 {
 		return m.Assignment(*holder).Append(nil)
 	}
-	var notBeforeMS uint64
-	if rover := h.state.Rover(name); rover != nil && rover.Report.Progress.ResultsWaiting > 0 {
-		notBeforeMS = rover.Report.Status.Raw(codec.FieldTime)
+	offer := mission.Issued{Rover: name, Serial: h.serials.next(name)}
+	if rover := h.state.Rover(name); rover != nil {
+		offer.NotBeforeMS, offer.HadResults = rover.Report.Status.Raw(codec.FieldTime), rover.Report.Progress.ResultsWaiting > 0
 	}
 	issued := m.Clone()
-	issued.Issue(name, h.serials.next(name), h.dueBack(m, name), notBeforeMS)
+	issued.Issue(offer, h.dueBack(m, name))
 	content, err := issued.Assignment(*issued.Holder(name)).Append(nil)
 	if err == nil {
 		err = h.queue.save(&issued)

@@ -164,11 +164,11 @@ func (h *fleetHold) refusedAsStale(rover codec.Name, held uint64) {
 		h.outbox.setState(c, fleet.Refused, "stale serial, and the rover takes no later one: its storage must be reset")
 	case held < corruptSerial && h.restarts < maxHoldRestarts && h.order.Released == [codec.MaxRover + 1]bool{} && h.order.Renewed[rover] == 0:
 		// The others are likely to hold such serials too, and a new broadcast is quicker than a hold for each by name.
-		h.outbox.setState(c, fleet.Refused, "stale serial: the station gives the order again under a later one")
+		h.outbox.setState(c, fleet.Unconfirmed, "the rover holds a later serial, so the station gives the order again under a later one")
 		h.restartDue = true
 		h.hurry()
 	default:
-		h.outbox.setState(c, fleet.Refused, "stale serial: the station sends the hold again under a later one")
+		h.outbox.setState(c, fleet.Unconfirmed, "the rover holds a later serial, so the station sends the hold again under a later one")
 		d.rest = backoff{}
 		h.renew(rover)
 		h.hurry()
@@ -188,7 +188,7 @@ func (h *fleetHold) renewAfterRest(rover codec.Name) {
 // settled reports whether there is nothing more to wait for: every covered rover has taken the order, or refused it for good.
 func (h *fleetHold) settled() bool {
 	for _, rover := range h.status().Waiting {
-		if c := h.delivery[rover].command; c == nil || c.State != fleet.Refused || h.restartDue {
+		if c := h.delivery[rover].command; c == nil || c.State != fleet.Refused {
 			return h.stopped
 		}
 	}

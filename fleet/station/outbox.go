@@ -295,9 +295,10 @@ func (o *outbox) saveUnsaved() bool {
 }
 
 // giveUp ends a command in flight: as neverSent if that is so, or else as unconfirmed.
+// The broadcast may have brought a rover its part in the fleet hold at any time.
 func (o *outbox) giveUp(c *command, neverSent fleet.CommandState, why string) {
 	o.node.Withdraw(c.request)
-	if c.State == fleet.Queued {
+	if c.State == fleet.Queued && !c.isStanding() {
 		o.setState(c, neverSent, why+" before it was sent")
 	} else {
 		o.setState(c, fleet.Unconfirmed, why+" after it was sent, so it may have run")

@@ -84,7 +84,7 @@ func (u *uploads) store(carrier codec.Name, content []byte) link.Answer {
 // credit counts towards a mission the results that it asked for, and reports whether there were any.
 func (u *uploads) credit(m *mission.Mission, fresh []mission.Result) (counted bool) {
 	for _, result := range fresh {
-		if result.Mission == m.ID && m.Asked(result.Identity, u.roverTimeMS(result.Rover)) {
+		if result.Mission == m.ID && m.Asked(result, u.roverTimeMS(result.Rover)) {
 			counted = m.Credit(result, u.config.Body) || counted
 		}
 	}

@@ -3,6 +3,7 @@ package station
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -53,10 +54,19 @@ func (s *serials) next(rover codec.Name) uint64 {
 		last = &s.corrupt[rover]
 	}
 	*last = link.NextSerial(*last, s.timeOfDay())
-	if uint32(*last) == 0 {
+	for s.isAmbiguous(rover, *last) {
 		*last++
 	}
 	return *last
+}
+
+// isAmbiguous reports whether a rover might already hold a serial, or its Status could not show that it has taken it.
+func (s *serials) isAmbiguous(name codec.Name, serial uint64) bool {
+	var progress codec.Progress
+	if rover := s.state.Rover(name); rover != nil {
+		progress = rover.Report.Progress
+	}
+	return slices.Contains([]uint32{0, progress.CommandSerial, progress.AssignmentSerial}, uint32(serial))
 }
 
 // nextForFleet issues the serial of a fleet hold, and with it those that follow, up to one for each rover.

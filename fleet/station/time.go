@@ -37,9 +37,9 @@ func (e *Engine) advance() {
 	}
 }
 
-// setClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
+// SetClockOffset says how far the computer's time of day is from Setup.Now, since it was set.
 // Timers and ages keep to Setup.Now. Serials, and the times in commands, follow the time of day.
-func (e *Engine) setClockOffset(offset time.Duration) {
+func (e *Engine) SetClockOffset(offset time.Duration) {
 	e.lock()
 	defer e.mu.Unlock()
 	step := offset - e.offset
@@ -74,3 +74,5 @@ func shifted(t time.Time, by time.Duration) time.Time {
 	}
 	return t.Add(by)
 }
+
+func (e *Engine) setClockOffset(offset time.Duration) { e.SetClockOffset(offset) }

@@ -8,4 +8,8 @@ air: {range: 400, loss: 0.15, corruption: 0.05, duplicates: 0.05, delay: 40ms, j
 vehicle: {speed: 5, reading_time: 2s, memory: 16000, charge_time: 30m}
 missions: {open: 4, radius: 600, spread: 60, teams: 0.4, photos: 0.25, meddle_every: 2m}
 commands: {every: 20s}
-random_faults: {deaths: 2, reboots: 8, restarts: 3, storms: 3}
+earth: {delay: 4s}
+random_faults:
+  {deaths: 2, reboots: 8, restarts: 3, storms: 3, holds: 2, wipes: 2, restores: 1, swaps: 2, earth_wipes: 2, clock_moves: 3,
+   recordings: 1, corrupt_serials: 1, other_stations: 2}
+calm: 5m
