@@ -82,6 +82,7 @@ type Engine struct {
 func NewEngine(setup Setup) (*Engine, error) {
 	e := &Engine{core: core{setup: setup, now: setup.Now()}}
 	e.setup.Run.Started, e.config, e.tickAt = e.now, &e.setup.Run.Config, e.now
+	e.setup.Run.Proves = true
 	if run, _ := json.Marshal(setup.Run); len(run) > capture.MaxData-1024 {
 		return nil, fmt.Errorf("the settings come to %d kB, and a capture holds %d: shorten the config", len(run)>>10, capture.MaxData>>10-1)
 	}

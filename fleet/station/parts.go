@@ -71,8 +71,6 @@ func (e *Engine) handleForLiveness(event link.Event) {
 	switch event := event.(type) {
 	case link.Settled:
 		e.callSettled(event)
-	case link.MessageReceived:
-		e.note(fleet.Note{Message: &fleet.Message{Rover: event.Peer, State: fleet.Received, Data: event.Data}})
 	case link.Surveyed:
 		e.surveyed = event.Round
 		e.note(fleet.Note{Routes: routesNote(event)})
