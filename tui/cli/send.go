@@ -9,6 +9,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/fleet/station"
 )
 
@@ -24,12 +25,14 @@ type sendCmd struct {
 	Wind         *float64       `type:"wind" placeholder:"M/S" help:"For a wait on wind."`
 	For          *time.Duration `placeholder:"10m" help:"For wait-time: how long, from receipt."`
 	Until        time.Time      `placeholder:"TIME" help:"For wait-time: until when, such as 2027-03-01T14:00:00Z."`
-	Expire       time.Duration  `default:"60s" help:"Stop trying after this long."`
+	Expire       time.Duration  `default:"60s" help:"Stop trying after this long. For all hold, only stop waiting."`
 	OutsideFence bool           `help:"Allow a target outside the fence."`
 }
 
 func (sendCmd) Help() string {
 	return `It exits 0 only if the rover took the command. "Unconfirmed" means that it was sent, and may have run.
+
+"send all hold" is a standing order. It also reaches rovers that are heard later, and stands until "send all resume" or until each rover has been given another command. It exits 0 only if every known rover has taken it within --expire, and otherwise names the others.
 
 Examples:
 
@@ -67,6 +70,12 @@ func (c sendCmd) Run(e *env) error {
 	order, err := c.order()
 	if err != nil {
 		return badInput(fmt.Errorf("%w (send --help has the flags)", err))
+	}
+	if parse.IsAll(c.Rover) && (order.Mode == fleet.ModeHold || order.Mode == fleet.ModeResume) {
+		if err := c.sendToFleet(e, order.Mode); !errors.Is(err, station.ErrNoRoute) {
+			return err
+		}
+		fmt.Fprintln(e.stderr, "roverdeck: the running station is of an earlier release, so each rover gets a command of its own, which can expire")
 	}
 	rovers, client, err := dialTargets(e, c.Rover)
 	if err != nil {

@@ -6,10 +6,10 @@ type stationCommands struct {
 	Station stationCmd `cmd:"" group:"Run" help:"The same station with no screen. Events go to standard output."`
 	Sim     simCmd     `cmd:"" group:"Run" help:"A station and a simulated fleet in virtual time, or with --serve the fleet alone."`
 
-	Send    sendCmd    `cmd:"" group:"Work a running station" help:"Send one command, and wait for its outcome."`
-	Message messageCmd `cmd:"" group:"Work a running station" help:"Send a Message to a rover."`
-	Fleet   fleetCmd   `cmd:"" group:"Work a running station" help:"List the rovers."`
-	Alarms  alarmsCmd  `cmd:"" group:"Work a running station" help:"List, acknowledge and shelve the alarms."`
+	Send    sendCmd       `cmd:"" group:"Work a running station" help:"Send one command, and wait for its outcome."`
+	Message messageCmd    `cmd:"" group:"Work a running station" help:"Send a Message to a rover."`
+	Fleet   fleetCommands `cmd:"" group:"Work a running station" help:"List the rovers, or retire one."`
+	Alarms  alarmsCmd     `cmd:"" group:"Work a running station" help:"List, acknowledge and shelve the alarms."`
 
 	Version    versionCmd    `cmd:"" group:"Set up" help:"Print the version and commit."`
 	Completion completionCmd `cmd:"" group:"Set up" help:"Print the completion script for a shell."`
