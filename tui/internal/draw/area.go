@@ -56,7 +56,7 @@ func (a Area) Set(x, y int, glyph rune, style Style) {
 func (a Area) put(x, y int, c cell) {
 	cells, at := a.canvas.cells, (a.y+y)*a.canvas.width+a.x+x
 	if cells[at].glyph == 0 && c.glyph != 0 && a.x+x > 0 {
-		cells[at-1].glyph, cells[at-1].marks = ' ', ""
+		cells[at-1].glyph, cells[at-1].marks = ' ', 0
 	}
 	if at+1 < len(cells) && cells[at+1].glyph == 0 {
 		cells[at+1].glyph = ' '

@@ -10,15 +10,17 @@ type Canvas struct {
 
 	width, height int
 	cells         []cell
-	hotspots      []hotspot
-	graphic       Graphic
-	rendered      int // the length of the last frame, which is a good guess at the next
+	// marks starts with "", for the cells that have none. It keeps pointers out of the cells, which makes them quick.
+	marks    []string
+	hotspots []hotspot
+	graphic  Graphic
+	rendered int // the length of the last frame, which is a good guess at the next
 }
 
 type cell struct {
 	glyph rune // 0 in the right half of a wide one
 	style Style
-	marks string // the combining marks that follow the glyph
+	marks uint16 // the index in Canvas.marks of the combining marks that follow the glyph
 	// pixels are the halves of a picture. They show as a half block in a blank cell, and else as its background.
 	pixels [PixelsDown]Colour
 }
@@ -50,7 +52,7 @@ type hotspot struct {
 func (c *Canvas) Reset(width, height int) Area {
 	c.width, c.height, c.hotspots = max(width, 0), max(height, 0), c.hotspots[:0]
 	c.cells = slices.Grow(c.cells[:0], c.width*c.height)[:c.width*c.height]
-	c.graphic = Graphic{}
+	c.graphic, c.marks = Graphic{}, append(c.marks[:0], "")
 	whole := Area{canvas: c, W: c.width, H: c.height}
 	whole.Fill(' ', Plain)
 	return whole

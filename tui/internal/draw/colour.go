@@ -57,6 +57,12 @@ func (l Look) Nearest(r, g, b uint8) Colour {
 	return Indexed(uint8(16 + cube))
 }
 
+// Resembles reports whether two colours are the same, or differ by no more than two steps in red, green and blue.
+func (c Colour) Resembles(other Colour) bool {
+	near := func(shift int) bool { return uint8(c>>shift)-uint8(other>>shift)+2 <= 4 }
+	return c == other || c&other&isRGB != 0 && near(0) && near(8) && near(16)
+}
+
 // The codes that start a colour for the text, and for its background.
 const (
 	foregroundCode = "\x1b[38"

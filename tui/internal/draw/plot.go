@@ -30,11 +30,11 @@ func (a Area) Dot(p Point, style Style) {
 	if !a.Has(x, y) {
 		return
 	}
-	glyph := a.row(y)[x].glyph
-	if glyph&^0xFF != blankBraille {
-		glyph = blankBraille
+	cell := &a.row(y)[x]
+	if cell.glyph&^0xFF != blankBraille {
+		a.Set(x, y, blankBraille, style)
 	}
-	a.Set(x, y, glyph|dotBits[int(p.X)%DotsAcross][int(p.Y)%DotsDown], style)
+	cell.glyph, cell.style = cell.glyph|dotBits[int(p.X)%DotsAcross][int(p.Y)%DotsDown], style
 }
 
 // Stroke joins two points, with a dot at every so many steps: 1 is solid.

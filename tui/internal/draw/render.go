@@ -17,7 +17,10 @@ func (c *Canvas) Render(theme *Theme) string {
 		row := c.cells[y*c.width:][:c.width]
 		for x := range row {
 			cell := &row[x]
-			glyph := p.prepare(cell, x == 0)
+			glyph := cell.glyph
+			if x == 0 || cell.style != p.style || cell.pixels[0]|cell.pixels[1]|p.foreground|p.background != 0 {
+				glyph = p.prepare(cell, x == 0)
+			}
 			switch {
 			case c.Look.ASCII:
 				p.out.WriteByte(toASCII(glyph))
@@ -26,8 +29,8 @@ func (c *Canvas) Render(theme *Theme) string {
 			case glyph != 0:
 				p.out.WriteByte(byte(glyph))
 			}
-			if cell.marks != "" && !c.Look.ASCII {
-				p.out.WriteString(cell.marks)
+			if cell.marks != 0 && !c.Look.ASCII {
+				p.out.WriteString(c.marks[cell.marks])
 			}
 		}
 		p.out.WriteString(reset)

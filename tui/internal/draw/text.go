@@ -1,6 +1,7 @@
 package draw
 
 import (
+	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -57,8 +58,8 @@ func (a Area) Print(x, y int, spans ...Span) int {
 			switch width := glyphWidth(r); {
 			case width == 0:
 				// Joiners and selectors are left out: terminals disagree on the width of what they make.
-				if last >= 0 && unicode.Is(unicode.Mn, r) && !unicode.Is(unicode.Variation_Selector, r) && len(a.row(y)[last].marks) < maxMarks {
-					a.row(y)[last].marks += string(r)
+				if last >= 0 && unicode.Is(unicode.Mn, r) && !unicode.Is(unicode.Variation_Selector, r) {
+					a.canvas.addMark(&a.row(y)[last], r)
 				}
 			case x+width > a.W:
 				a.Set(min(x, a.W-1), y, '…', span.Style)
@@ -77,6 +78,13 @@ func (a Area) Print(x, y int, spans ...Span) int {
 
 // maxMarks is the most bytes of combining marks that one cell keeps.
 const maxMarks = 12
+
+// addMark puts a combining mark on a cell, unless the cell or the canvas has too many.
+func (c *Canvas) addMark(to *cell, mark rune) {
+	if marks := c.marks[to.marks]; len(marks) < maxMarks && len(c.marks) <= math.MaxUint16 {
+		to.marks, c.marks = uint16(len(c.marks)), append(c.marks, marks+string(mark))
+	}
+}
 
 // PrintRight ends spans at the right edge, and returns the column where they start.
 func (a Area) PrintRight(y int, spans ...Span) int {

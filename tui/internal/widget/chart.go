@@ -52,7 +52,7 @@ func HistoryChart(s *fleet.Snapshot, ch *channel.Channel, length time.Duration, 
 		chart.Limits = append(chart.Limits, draw.Limit{Y: b.Value, Label: format.SeverityStyle(b.Severity).Textf("%s %s", b.Severity, format.Decimal(b.Value))})
 	}
 	for i, r := range rovers {
-		trace, broken := draw.Trace{Style: draw.Series(i)}, false
+		trace, broken := draw.Trace{Style: draw.Series(i), Samples: make([]draw.Sample, 0, r.History.Recent().Len()+32)}, false
 		if len(rovers) > 1 {
 			trace.Label = format.RoverNumber(r.Name)
 		}

@@ -16,6 +16,8 @@ func readingFacts(c *ui.Console, f *finding, width int) (lines []draw.Line) {
 	switch {
 	case j.Disputed && f.task > 0 && c.Controls != nil:
 		lines = draw.Wrap(draw.Warn.Text("▲ No majority agrees. r requeues the mission's doubtful tasks."), width)
+	case !experiment.Numeric:
+		lines = []draw.Line{{draw.Accent.Text("Enter"), draw.Dim.Text(" shows the photo.")}}
 	case j.Agreed && len(f.readings) >= f.wanted:
 		lines = []draw.Line{{j.Brief, draw.Dim.Text(" ± " + format.Decimal(experiment.Tolerance) + "   "), j.Agreement}}
 	}

@@ -40,6 +40,7 @@ func (v *View) drawBaseMap(base *ui.BaseMap) {
 		cache.paintedFor, cache.pixels = key, make([]draw.Colour, width*height)
 		window := basemap.Window{Width: width, Height: height, MetresPerPixel: v.MetresPerCell(), Locate: v.locatePixel}
 		base.Ground.Paint(window, func(x, y int, colour color.RGBA) { cache.pixels[y*width+x] = mute(colour, look) })
+		mergeNeighbours(cache.pixels, width)
 	}
 	for i, colour := range cache.pixels {
 		if x, y := i%width, i/width; hasPixels(look) {
@@ -67,9 +68,20 @@ func mute(colour color.RGBA, look draw.Look) draw.Colour {
 	case look.Depth == draw.Colours256: // whose palette has no muted colours, only greys
 		return draw.Indexed(232 + min((level(brightness)-3)/10, 23))
 	}
-	// Coarse steps let neighbours share a colour, which saves much of the frame's length.
-	tint := func(value uint8) uint8 { return level((2*int(value)+brightness)/3) | 1 }
+	tint := func(value uint8) uint8 { return level((2*int(value) + brightness) / 3) }
 	return look.Nearest(tint(colour.R), tint(colour.G), tint(colour.B))
+}
+
+// mergeNeighbours gives a pixel the colour of the one above it in its cell, or of the one to its left, where the eye
+// can hardly tell them apart. Each change of colour costs the terminal a code, and this saves most of them.
+func mergeNeighbours(pixels []draw.Colour, width int) {
+	for i, colour := range pixels {
+		if i/width%draw.PixelsDown > 0 && colour.Resembles(pixels[i-width]) {
+			pixels[i] = pixels[i-width]
+		} else if i%width > 0 && colour.Resembles(pixels[i-1]) {
+			pixels[i] = pixels[i-1]
+		}
+	}
 }
 
 // faintStyle gives the faintest style that shows over what the map has behind it.
