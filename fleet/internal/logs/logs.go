@@ -23,6 +23,9 @@ type File struct {
 	Key  Key
 	// First is the time of its first record.
 	First time.Time
+
+	hasRecords bool
+	stream     *stream // nil unless it comes through a pipe
 }
 
 // Survey looks at the start of each file, and puts them in order of time. The key may be nil.
@@ -45,6 +48,7 @@ func Survey(paths []string, key []byte) ([]File, error) {
 	return files, nil
 }
 
+// survey reads on until it knows the key and the first time.
 func survey(path string, reader *capture.Reader, given []byte) (File, error) {
 	file := File{Path: path, Info: reader.Info()}
 	file.Key = KeyFor(file.Info.Fingerprint, given)
@@ -62,6 +66,7 @@ func survey(path string, reader *capture.Reader, given []byte) (File, error) {
 		} else if err != nil {
 			return file, err
 		}
+		file.hasRecords = true
 		verifier := (*codec.Signer)(nil)
 		if file.Key.bytes == nil && (record.Channel == capture.Radio || record.Channel == capture.Earth) {
 			frames++
