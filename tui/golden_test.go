@@ -64,6 +64,8 @@ func takeTour(t *testing.T, demo *fleet.Snapshot, width, height int, theme strin
 		add(stop.name, newHarness(t, forty, look).resize(width, height).keys(stop.keys))
 	}
 	add("held", newHarness(t, demo, look).resize(width, height).change(withHold))
+	add("message from a rover", newHarness(t, demo, look).resize(width, height).change(withMessages))
+	add("messages", newHarness(t, demo, look).resize(width, height).change(withMessages).keys("I"))
 	add("survey", newHarness(t, demo, look).resize(width, height).change(withSurvey).keys("2"))
 	player := openLog(t, demoCapture, replay.Options{})
 	replaying := newHarness(t, nil, look, func(o *Options) { o.Player = player }).resize(width, height)

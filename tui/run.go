@@ -41,7 +41,7 @@ type Source interface {
 }
 
 // Controls carry out the operator's intents, as a station's Engine does. The console also uses the Engine's HoldAll,
-// ResumeAll, Retire and ResultData, if they have those.
+// ResumeAll, Retire, MarkRead and ResultData, if they have those.
 type Controls interface {
 	Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error)
 	CancelCommand(serial uint64) error

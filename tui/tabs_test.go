@@ -22,6 +22,7 @@ import (
 	"github.com/roverdeck/roverdeck/link/testneeds"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/frame"
+	"github.com/roverdeck/roverdeck/tui/internal/listing"
 	"github.com/roverdeck/roverdeck/tui/internal/widget/mapview"
 )
 
@@ -143,9 +144,9 @@ func TestEarthBacklogAndNextWindowAreShown(t *testing.T) {
 
 func TestRoversOnOneSpotStayCountable(t *testing.T) {
 	fifty := simulatedFleet(t, 50, 2*time.Minute)
-	label := regexp.MustCompile(`[●○✕▲]\d\d(?:\+(\d+))?`)
+	label := regexp.MustCompile(`[●○✕▲↑↗→↘↓↙←↖]\d\d(?:\+(\d+))?`)
 	for _, keys := range []string{"2", "2 - - -", "2 - - - - - - - - - - - -"} {
-		counted := 0
+		counted := listing.Count(fifty.Rovers, func(r *fleet.Rover) bool { return r.LocatedAt.IsZero() })
 		for _, found := range label.FindAllStringSubmatch(strings.Join(newHarness(t, fifty).keys(keys).lines()[2:22], "\n"), -1) {
 			more, _ := strconv.Atoi(found[1])
 			counted += 1 + more

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -39,4 +40,40 @@ func TestFinishedMissionSaysWhoDidItAndWhereItCameFrom(t *testing.T) {
 	})
 	assert.Regexp(t, `Earth +done .* 03 07`, h.keys("3").line("▶"))
 	h.shows("03 Alder, 07 Juniper", "from Earth, by order 4")
+}
+
+func (h *harness) MarkRead(through uint64) error {
+	h.done = append(h.done, fmt.Sprint("read through ", through))
+	return nil
+}
+
+func withMessages(s *fleet.Snapshot) {
+	s.Messages = []fleet.Message{
+		{Rover: 2, State: fleet.Received, Number: 1, At: s.Now.Add(-time.Hour), Data: []byte("soft sand here")},
+		{Rover: 4, State: fleet.Received, Number: 2, At: s.Now.Add(-3 * time.Minute), Unread: true, Data: []byte{0xFF, 1}},
+		{Rover: 7, State: fleet.Received, Number: 3, At: s.Now.Add(-time.Minute), Unread: true, Data: []byte("wheel 3 jammed")},
+	}
+}
+
+func TestMessageShowsOnEveryTabUntilItIsRead(t *testing.T) {
+	h := newHarness(t, demoFleet(t)).change(withMessages)
+	for _, keys := range []string{"2", "3", "4", "5", "6", "7", "1", "enter"} {
+		assert.Regexp(t, `07 Juniper says +wheel 3 jammed +60 s +I read all 2`, h.keys(keys).lines()[2])
+	}
+	h.keys("I").shows("07 Juniper  new", "FF 01", "soft sand here")
+	assert.Equal(t, []string{"read through 3"}, h.done)
+
+	watcher := newHarness(t, demoFleet(t), func(o *Options) { o.Controls = nil }).change(withMessages)
+	assert.NotContains(t, watcher.keys("I esc").screen(), "jammed")
+}
+
+func TestRestoredOrDoubtfulStatusNeverLooksLive(t *testing.T) {
+	h := newHarness(t, demoFleet(t)).change(func(s *fleet.Snapshot) {
+		s.Rovers[0].State, s.Rovers[0].Restored, s.Rovers[0].StatusAt = fleet.Stale, true, s.Now.Add(-3*time.Hour)
+		s.Rovers[1].State, s.Rovers[1].AgeUnknown = fleet.Stale, true
+	})
+	assert.Regexp(t, `stale +3 h`, h.line("▶"))
+	h.shows("stale, 3 h old", "silent since restart").keys("j").shows("age unknown")
+	assert.Regexp(t, `stale +age \?`, h.line("▶"))
+	h.keys("2").shows("○01", "○02", "age unknown")
 }

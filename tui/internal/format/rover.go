@@ -69,10 +69,26 @@ func StateMark(state fleet.RoverState) draw.Span {
 
 // StatusAge writes the age of a rover's readings. Only a Status renews them; the rover's other packets do not.
 func StatusAge(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
-	if r.State == fleet.Live {
+	switch {
+	case r.AgeUnknown:
+		return StateStyle(r.State).Text("age ?")
+	case r.State == fleet.Live:
 		return draw.Dim.Text(Age(s, r.StatusAt))
 	}
 	return StateStyle(r.State).Text(Age(s, r.StatusAt))
+}
+
+// Freshness says in a few words how far a rover's readings can be taken as current.
+func Freshness(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
+	switch style := StateStyle(r.State); {
+	case !r.HasStatus():
+		return style.Textf("%s, no Status", r.State)
+	case r.AgeUnknown:
+		return style.Text("age unknown")
+	case r.State != fleet.Live:
+		return style.Textf("%s, %s old", r.State, Age(s, r.StatusAt))
+	}
+	return draw.Dim.Text("heard " + Age(s, r.StatusAt) + " ago")
 }
 
 // HasLivePosition reports whether a rover's position is where it is now, and not only where it was.
@@ -88,7 +104,7 @@ func PositionMark(r *fleet.Rover) draw.Span {
 
 // PositionAge writes the age of a rover's last good position, which is older than its Status once it has lost its fix.
 func PositionAge(s *fleet.Snapshot, r *fleet.Rover) draw.Span {
-	if r.Located {
+	if r.Located || r.AgeUnknown {
 		return StatusAge(s, r)
 	}
 	return PositionMark(r).Style.Text(Age(s, r.LocatedAt))

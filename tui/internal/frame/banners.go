@@ -34,7 +34,7 @@ func (m *Model) banners() (troubles []draw.Span) {
 	if s.Port.Down {
 		add(draw.Bad, "The radio's port is down: "+s.Port.Reason)
 	} else if silence := s.Silence(); silence != fleet.NotSilent && len(s.Rovers) > 0 {
-		add(draw.Warn, "No rover is heard: "+silence.String())
+		add(draw.Warn, "No rover is heard: "+s.SilenceText())
 	}
 	return troubles
 }

@@ -33,6 +33,7 @@ func (m *Model) KeyMap() []keys.Group {
 // globalBindings gives the keys that work on every tab.
 func (m *Model) globalBindings() []keys.Binding {
 	return append(holdform.HoldBinding(m.Console),
+		m.messagesBinding(),
 		m.tabBinding(),
 		keys.Bind("T", "", "dark or light theme", m.ToggleTheme),
 		keys.Bind("ctrl+z", "", "suspend", func() { m.Issue(tea.Suspend) }),

@@ -26,7 +26,7 @@ func (m *Model) drawScreen(screen draw.Area) {
 		body, timeline = body.CutBottom(1)
 		m.drawTimeline(timeline)
 	}
-	body = m.drawBanners(body)
+	body = m.drawUnread(m.drawBanners(body))
 
 	m.Tab.Pane.Draw(m.Console, body)
 	for i, pane := range m.Dialogs {

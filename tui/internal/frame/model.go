@@ -24,6 +24,7 @@ type Model struct {
 
 	bell       bool
 	rungUpTo   time.Time // alarms raised after this have not rung the bell
+	readAt     time.Time // when the Messages were last read, in a console with no station to tell
 	lastKeyAt  time.Time
 	quitDialog ui.Pane // the confirmation that the last request to quit opened
 }

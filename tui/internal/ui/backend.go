@@ -46,6 +46,7 @@ type FleetControls interface {
 	HoldAll() (fleet.Hold, error)
 	ResumeAll() ([]fleet.Command, error)
 	Retire(rover codec.Name) error
+	MarkRead(through uint64) error
 }
 
 // Files gives the data of stored results.

@@ -27,11 +27,8 @@ func (p *detailPanel) scroll(pages int) { p.top += pages * p.page }
 
 func (p *detailPanel) draw(c *ui.Console, panel draw.Area, r *roster.Row) {
 	s := c.Snap
-	heard := draw.Dim.Text("heard " + format.Age(s, r.StatusAt) + " ago")
-	if r.State != fleet.Live {
-		heard = format.StateStyle(r.State).Textf("%s, %s old", r.State, format.Age(s, r.StatusAt))
-	}
-	name := draw.Strong.Text(format.Shorten(format.RoverLabel(s, r.Name), max(panel.W-24, 3)))
+	heard := format.Freshness(s, r.Rover)
+	name := draw.Strong.Text(format.Shorten(format.RoverLabel(s, r.Name), max(panel.W-7-draw.Width(heard.Text), 3)))
 	if !r.HasStatus() {
 		panel.Panel(false, name).Notice(draw.Dim.Text("It has sent no Status."))
 		return
@@ -120,6 +117,9 @@ func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
 	route := r.Path.Names()
 	slices.Reverse(route)
 	link := fmt.Sprintf("%s, missed %d of %d", format.Latency(r.RoundTrip), r.Missed, r.Missed+r.Statuses)
+	if r.Restored {
+		link = "silent since restart"
+	}
 	way := "⌂ → " + format.Join(route, " → ", format.RoverNumber)
 	if len(route) == 1 && !r.Signal.At.IsZero() && !r.Signal.At.Before(r.StatusAt) {
 		way += fmt.Sprintf(", %d dBm", r.Signal.RSSI)

@@ -23,9 +23,9 @@ func (p *pane) drawRovers(c *ui.Console, a draw.Area) {
 	}
 	empty := []draw.Span{draw.Strong.Text("No rover has been heard yet."), {}, draw.Dim.Text("Each appears with its first Status.")}
 	if silence := s.Silence(); silence != fleet.NotSilent && c.Player == nil {
-		empty[2] = draw.Warn.Text("The radio gives " + silence.String() + ".")
+		empty[2] = draw.Warn.Text("The radio gives " + s.SilenceText() + ".")
 	} else if silence != fleet.NotSilent && silence != fleet.NoBytes {
-		empty[2] = draw.Warn.Text("The log has " + silence.String() + ".")
+		empty[2] = draw.Warn.Text("The log has " + s.SilenceText() + ".")
 	}
 	draw.Table[*roster.Row, codec.Name]{
 		Title: format.Title("Fleet", marks, r.Sorting.Remark(r.SortKeys), r.Filter.Remark()), Columns: roverColumns(c, a.W), Rows: r.Rows, Cursor: &r.Cursor,

@@ -84,7 +84,7 @@ func (p *pane) statusLine(c *ui.Console, x, y int) (line draw.Line) {
 	s, chosen := c.Snap, c.Roster.Chosen()
 	if !p.pointing {
 		if chosen != nil {
-			line = draw.Line{format.PositionMark(chosen.Rover), draw.Strong.Text(" " + format.RoverLabel(s, chosen.Name) + "  "), format.StatusAge(s, chosen.Rover), draw.Dim.Text(" ago   ")}
+			line = draw.Line{format.PositionMark(chosen.Rover), draw.Strong.Text(" " + format.RoverLabel(s, chosen.Name) + "  "), format.Freshness(s, chosen.Rover), draw.Plain.Text("   ")}
 			if !chosen.Located && chosen.HasStatus() {
 				line = append(line, format.NoFix(s, chosen.Rover), draw.Plain.Text("   "))
 			}

@@ -59,7 +59,7 @@ func holderState(s *fleet.Snapshot, h mission.Holder) draw.Span {
 	case r == nil || !r.HasStatus():
 		return draw.Dim.Text("holds it")
 	case r.State != fleet.Live:
-		return format.StateStyle(r.State).Textf("holds it; %s, last heard %s ago", r.State, format.Age(s, r.StatusAt))
+		return format.StateStyle(r.State).Text("holds it; " + format.Freshness(s, r).Text)
 	case r.Report.HasProgress && r.Report.Progress.Instruction > 0:
 		return draw.Dim.Textf("%s, at instruction %d", r.Report.Progress.Activity, r.Report.Progress.Instruction)
 	}
