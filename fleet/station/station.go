@@ -222,6 +222,7 @@ func (s *Station) run(stop <-chan struct{}) {
 		out, deadline := s.Poll()
 		s.send(out)
 		s.tendCapture()
+		s.serveRequests()
 		s.reopenStore()
 		timer.Reset(deadline.Sub(s.clock.now()))
 	}

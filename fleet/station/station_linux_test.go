@@ -122,7 +122,7 @@ func assertCopesAndRecovers(t *testing.T, s *site, disk smallDisk) {
 	assert.Equal(t, []codec.Result{result(1000, 8), result(1, 50_000)}, stored(t, db))
 	s.await("the hold is stored", func(*fleet.Snapshot) bool {
 		commands, err := db.RecentCommands(10)
-		return err == nil && len(commands) == 1
+		return err == nil && len(commands) > 0 // the reboot wiped the rover, which may have been held again
 	})
 }
 

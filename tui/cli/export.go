@@ -10,7 +10,8 @@ import (
 
 type exportCmd struct {
 	logFiles
-	What   export.Table  `placeholder:"TABLE" help:"status (the default), commands, alarms, packets, lander or tracks."`
+	redefineFlag
+	What   export.Table  `placeholder:"TABLE" help:"status (the default), channels, commands, alarms, packets, lander or tracks."`
 	Format export.Format `placeholder:"FORMAT" help:"csv (the default) or jsonl; geojson for tracks."`
 	Rover  roverFlag     `placeholder:"3,7" help:"Only these rovers, by number or name."`
 	From   time.Time     `placeholder:"TIME" aliases:"since" help:"Only rows from this time on."`
@@ -35,7 +36,7 @@ func (c exportCmd) options(e *env) (o export.Options, err error) {
 		return o, err
 	}
 	o.Table, o.Format, o.Config = c.What, c.Format, &settings
-	o.From, o.To = c.From, c.To
+	o.From, o.To, o.Redefine = c.From, c.To, c.Redefine
 	if o.Rovers, err = c.Rover.filter(settings.RoverNames); err != nil {
 		return o, err
 	}

@@ -15,6 +15,11 @@ type logFiles struct {
 	Files []string `arg:"" name:"file" help:"Captures or other logs, a folder of captures, or - for standard input."`
 }
 
+// redefineFlag is for the commands that decode a log.
+type redefineFlag struct {
+	Redefine bool `help:"Decode your own packets by the config's definitions, and not by those in the log."`
+}
+
 // withPaths passes on plain files, which can be read twice: a pipe is copied to a temporary folder for the while.
 func (l logFiles) withPaths(e *env, use func(paths []string) error) error {
 	var paths []string

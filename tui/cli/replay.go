@@ -10,6 +10,7 @@ import (
 
 type replayCmd struct {
 	logFiles
+	redefineFlag
 	lookFlags
 }
 
@@ -33,7 +34,7 @@ func (c replayCmd) Run(e *env) error {
 		return err
 	}
 	return c.withPaths(e, func(paths []string) error {
-		player, err := replay.Open(paths, replay.Options{Key: key, Config: &settings})
+		player, err := replay.Open(paths, replay.Options{Key: key, Config: &settings, Redefine: c.Redefine})
 		if err != nil {
 			return badInput(err)
 		}

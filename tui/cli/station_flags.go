@@ -158,7 +158,7 @@ func publish(ctx context.Context, url string, o station.Options, s *station.Stat
 	}
 	if err := share.Publish(ctx, share.PublishOptions{
 		URL: url, Station: o.Config.Name, CaptureDir: o.Folder.Captures(), Key: o.Key,
-		Now: func() time.Time { return s.Snapshot().Now }, OnState: tell,
+		Now: func() time.Time { return s.Snapshot().Now }, OnState: tell, Restate: s.Restate,
 	}); err != nil {
 		tell(err)
 	}
