@@ -76,6 +76,10 @@ type HoldAnswered struct {
 	Answer Answer
 }
 
+// StatusAsked says that a rover should send a Status now: the station has asked for one, or has quickened the pace.
+type StatusAsked struct{}
+
+func (StatusAsked) isEvent()     {}
 func (HoldAnswered) isEvent()    {}
 func (Transmitted) isEvent()     {}
 func (Settled) isEvent()         {}
