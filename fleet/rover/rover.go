@@ -90,6 +90,7 @@ type Rover struct {
 	work    work
 	drive   driveState
 	outbox  outbox
+	packets []packetSchedule
 	actions actionState
 	tally   tallyState
 	share   sharing
@@ -125,6 +126,7 @@ func New(now time.Time, c Config) (*Rover, error) {
 		return nil, err
 	}
 	r.scheduleFirstStatus()
+	r.schedulePackets()
 	return r, nil
 }
 
@@ -186,6 +188,9 @@ func (r *Rover) setClock(now time.Time) {
 func (r *Rover) shiftTimers(by time.Duration) {
 	r.status.shift(by)
 	timers := []*time.Time{&r.work.readyAt, &r.drive.restUntil, &r.drive.progress.at, &r.outbox.budgetAt}
+	for i := range r.packets {
+		timers = append(timers, &r.packets[i].dueAt)
+	}
 	for _, timer := range timers {
 		*timer = timer.Add(by)
 	}
@@ -209,6 +214,8 @@ func (r *Rover) handle(event link.Event) {
 		r.handleConversationEnd(e)
 	case link.MessageReceived:
 		r.handleMessage(e)
+	case link.StatusAsked:
+		r.handleStatusAsked()
 	case link.Settled:
 		r.handleSettled(e)
 	}
@@ -245,6 +252,7 @@ func (r *Rover) step() {
 		r.requestStatus()
 	}
 	r.sendStatusIfDue(r.senses.Alert || r.drive.outsideFence)
+	r.sendPacketsIfDue()
 
 	if !r.node.Engaged() {
 		r.converseIfDue()
