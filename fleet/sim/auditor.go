@@ -162,9 +162,14 @@ func (a *auditor) checkCommandTaken(rover codec.Name, order codec.Order) {
 	if a.hold != nil {
 		a.hold.tookHold(rover, a.agenda.elapsed)
 	}
-	if ended, known := a.holdEndedAt[order.Serial]; known && a.agenda.elapsed-ended > lateHold {
+	if ended, known := a.holdEndedAt[order.Serial]; known && a.agenda.elapsed-ended > lateHold && !a.mayStand(order.Serial) {
 		a.ledger.breach(fmt.Sprintf("rover %d was stopped by a fleet hold that had long ended", rover))
 	}
+}
+
+// mayStand reports whether a fleet hold that was ended may be in force all the same, as it is in a backup from before.
+func (a *auditor) mayStand(serial uint64) bool {
+	return a.engine == nil || slices.Contains(a.engine.Snapshot().Hold.Serials, serial)
 }
 
 // resumeAll is the operator's ending the fleet hold.

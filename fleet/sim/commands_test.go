@@ -219,7 +219,9 @@ func TestMessagesGoBothWays(t *testing.T) {
 	messages := r.engine.Snapshot().Messages
 	require.Len(t, messages, 2)
 	assert.Equal(t, fleet.Acknowledged, messages[0].State)
-	assert.Equal(t, fleet.Message{Rover: 2, State: fleet.Received, Data: []byte("up")}, messages[1])
+	assert.Equal(t, fleet.Received, messages[1].State)
+	assert.EqualValues(t, 2, messages[1].Rover)
+	assert.Equal(t, "up", string(messages[1].Data))
 }
 
 func TestARoverWithErasedSerialsSpoilsNothingForTheRest(t *testing.T) {

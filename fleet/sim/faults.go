@@ -118,8 +118,8 @@ func (f *field) inflict(fault fault) {
 		v.clockError, v.clockMoved = fault.By, true
 	}
 	if v := f.vehicle(fault.Alert); v != nil {
-		v.body.subsystem, v.body.fault = driveSubsystem, wheelSlip
-		f.agenda.after(fault.For, func() { v.body.subsystem, v.body.fault = 0, 0 })
+		v.setFault(driveSubsystem, wheelSlip)
+		f.agenda.after(fault.For, func() { v.setFault(0, 0) })
 	}
 	if fault.Storm > 0 {
 		f.air.storm = fault.Storm

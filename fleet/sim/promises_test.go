@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -21,16 +23,17 @@ import (
 
 func TestChaosKeepsThePromises(t *testing.T) {
 	const shards = 2
+	first, _ := strconv.ParseUint(os.Getenv("ROVERDECK_FIRST_SEED"), 10, 64)
 	for shard := range uint64(shards) {
 		t.Run(fmt.Sprint("shard ", shard), func(t *testing.T) {
 			t.Parallel()
 			delivered := 0
-			for seed := shard; seed < seeds(60); seed += shards {
-				scenario := builtIn(t, "chaos", Changes{Loss: new(float64(seed%11) * 0.05)})
-				summary, err := Run(t.Context(), scenario, StationOptions{Options: Options{Seed: seed}})
-				require.NoError(t, err)
-				for _, breach := range summary.Breaches {
-					t.Errorf("seed %d: %s", seed, breach)
+			for seed := first + shard; seed < first+max(seeds(60), shards); seed += shards {
+				loss := float64(seed%11) / 20
+				summary, err := Run(t.Context(), builtIn(t, "chaos", Changes{Loss: &loss}), StationOptions{Options: Options{Seed: seed}})
+				require.NoError(t, err, "seed %d", seed)
+				if len(summary.Breaches) > 0 {
+					t.Errorf("sim --scenario chaos --seed %d --loss %v: %s", seed, loss, strings.Join(summary.Breaches, "; "))
 				}
 				delivered += summary.Results.Delivered
 			}

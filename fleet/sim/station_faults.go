@@ -140,7 +140,7 @@ func (b *base) commandFromOtherStation(v *vehicle) {
 
 // recordAndPlay records what the station transmits for a time, and then plays it on the air.
 func (b *base) recordAndPlay(length time.Duration) {
-	const maxFrames, gap = 200, 250 * time.Millisecond
+	const maxFrames, pause, gap = 200, 20 * time.Second, 250 * time.Millisecond
 	var frames [][]byte
 	began, recording := b.agenda.elapsed, true
 	b.listeners = append(b.listeners, func(raw []byte, f *codec.Frame) {
@@ -151,7 +151,7 @@ func (b *base) recordAndPlay(length time.Duration) {
 	b.agenda.after(length, func() {
 		recording = false
 		for i, frame := range frames {
-			b.agenda.after(time.Duration(i)*gap, func() {
+			b.agenda.after(pause+time.Duration(i)*gap, func() {
 				// A rover that has lost its memory cannot tell an old command from a new one, and no promise says that it can.
 				header, _ := codec.DecodeHeader(frame)
 				if v := b.vehicle(int(header.Destination)); v == nil || v.wipedAt < began {

@@ -46,7 +46,9 @@ func (v *vehicle) boot() error {
 		Name: v.name, Key: f.key, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
 		Hardware: v.body, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
 		Memory: v.stored, Save: func(m rover.Memory) error { v.stored = m; return nil },
-		Observer: witness{ledger: f.ledger, rover: v.name},
+		// A simulated body changes by itself only slowly, and says when a fault strikes it.
+		IdleSensePeriod: time.Hour,
+		Observer:        witness{ledger: f.ledger, rover: v.name},
 	})
 	if err != nil {
 		return err
@@ -84,6 +86,15 @@ func (v *vehicle) now() time.Time {
 		return v.field.agenda.now()
 	}
 	return v.field.agenda.now().Add(v.clockError)
+}
+
+// setFault raises a fault in one of the rover's subsystems, or with zeros ends it.
+func (v *vehicle) setFault(subsystem, code int) {
+	v.body.subsystem, v.body.fault = subsystem, code
+	if v.program != nil {
+		v.program.Notify()
+		v.poll()
+	}
 }
 
 // wipe reboots the rover with no memory.

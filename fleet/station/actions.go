@@ -5,6 +5,18 @@ import (
 	"github.com/roverdeck/roverdeck/fleet"
 )
 
+// requestAction hands the link one of the owner's actions. It has a command's serial and outcomes,
+// but it never becomes the rover's current command, so it neither replaces one nor lifts a hold.
+func (o *outbox) requestAction(c *command) error {
+	wire, summary, err := c.Order.WireAction(o.config.Actions)
+	if err != nil {
+		return err
+	}
+	wire.Serial, c.Summary = c.Serial, summary
+	c.request, err = o.node.Act(c.Rover, wire)
+	return err
+}
+
 // reconcileAction follows the action that a Status tells of: it settles a lost Ack, and sees the action done or failed.
 func (o *outbox) reconcileAction(rover codec.Name, report codec.ActionProgress) {
 	if report.Serial == 0 {

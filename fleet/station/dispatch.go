@@ -56,6 +56,12 @@ func (d *dispatcher) isAvailable(name codec.Name) bool {
 
 // cannotDrive says why a rover cannot go on a mission however idle it is, or returns "".
 func cannotDrive(rover *fleet.Rover) string {
+	switch {
+	case rover.Report.Tracker:
+		return "is a tracker"
+	case rover.Report.Blocked != "":
+		return "is blocked"
+	}
 	return ""
 }
 

@@ -118,7 +118,7 @@ func (h *fleetHold) renew(rover codec.Name) {
 	h.order.Renewed[rover] = h.serials.next(rover)
 	h.save()
 	h.withdrawRequest(rover)
-	h.delivery[rover].inDoubt = false
+	h.delivery[rover].inDoubt, h.delivery[rover].gaveUp = false, false
 	h.addCommand(rover)
 }
 
@@ -136,7 +136,7 @@ func (h *fleetHold) commandChanged(c *command) {
 	case c.Order.Mode == fleet.ModeHold && c.isCurrent():
 		// The rover is as good as held, now under this command's serial.
 		h.dropCommand(c.Rover, "a later hold was taken")
-		d.command, d.inDoubt, h.order.Renewed[c.Rover] = c, false, c.Serial
+		d.command, h.order.Renewed[c.Rover] = c, c.Serial
 		h.save()
 	case c.isCurrent():
 		h.release(c.Rover)
@@ -195,7 +195,7 @@ func (h *fleetHold) dropCommand(rover codec.Name, why string) {
 // reconcile acts on a Status, after the outbox has. It holds a rover that has lost the order, and tells of one that missed its end.
 func (h *fleetHold) reconcile(rover codec.Name, progress codec.Progress) {
 	if c := h.delivery[rover].command; c != nil {
-		wasReset := c.State == fleet.Refused && progress.CommandSerial == 0
+		wasReset := h.delivery[rover].gaveUp && progress.CommandSerial == 0
 		if wasReset || c.Reason == lostWithMemory || c.State == fleet.Done {
 			h.renewAfterRest(rover)
 		}

@@ -30,6 +30,8 @@ type holdDelivery struct {
 	// a rover that is still held acknowledges the repeat, and one that is not gives the serial that it holds.
 	inDoubt  bool
 	refusals int
+	// gaveUp says that the rover will not take a hold as it is. It is tried again if it turns out to have been reset.
+	gaveUp bool
 }
 
 // tick covers the rovers that have become known, and sends the order by name to those that have not confirmed it.
@@ -52,7 +54,7 @@ func (h *fleetHold) tick() {
 
 func (h *fleetHold) deliver(name codec.Name) {
 	d, rover := &h.delivery[name], h.state.Rover(name)
-	if d.command == nil || rover == nil {
+	if d.command == nil || rover == nil || d.gaveUp {
 		return
 	}
 	if d.command.State == fleet.Queued || d.command.State == fleet.Unconfirmed {
@@ -77,7 +79,7 @@ func (h *fleetHold) deliver(name codec.Name) {
 // awaitingBroadcast lists the rovers that have not answered the order, and that the broadcast's serial is meant for.
 func (h *fleetHold) awaitingBroadcast() (rovers []codec.Name) {
 	for rover := codec.Name(1); rover <= codec.MaxRover; rover++ {
-		if c := h.delivery[rover].command; c != nil && h.order.Renewed[rover] == 0 && (c.State.InFlight() || c.State == fleet.Unconfirmed) {
+		if c := h.delivery[rover].command; c != nil && h.order.Renewed[rover] == 0 && !c.State.Taken() && !h.delivery[rover].gaveUp {
 			rovers = append(rovers, rover)
 		}
 	}
@@ -132,7 +134,7 @@ func (h *fleetHold) answered(rover codec.Name, answer link.Answer) {
 		h.refusedAsStale(rover, answer.Serial)
 	case answer != link.Busy():
 		h.withdrawRequest(rover)
-		d.inDoubt = false
+		d.gaveUp = true
 		h.outbox.setState(c, fleet.Refused, answer.String())
 	}
 	h.publish()
@@ -161,7 +163,8 @@ func (h *fleetHold) refusedAsStale(rover codec.Name, held uint64) {
 	d.inDoubt = false
 	switch passed := h.serials.pass(rover, c.Serial, held); {
 	case !passed || d.refusals > maxStaleRefusals:
-		h.outbox.setState(c, fleet.Refused, "stale serial, and the rover takes no later one: its storage must be reset")
+		d.gaveUp = true
+		h.outbox.setState(c, fleet.Unconfirmed, "the rover refuses the serial as stale, and takes no later one: its storage must be reset")
 	case held < corruptSerial && h.restarts < maxHoldRestarts && h.order.Released == [codec.MaxRover + 1]bool{} && h.order.Renewed[rover] == 0:
 		// The others are likely to hold such serials too, and a new broadcast is quicker than a hold for each by name.
 		h.outbox.setState(c, fleet.Unconfirmed, "the rover holds a later serial, so the station gives the order again under a later one")
@@ -182,13 +185,15 @@ func (h *fleetHold) renewAfterRest(rover codec.Name) {
 		d.renewals.extend(h.core, longestHoldRest)
 		h.renew(rover)
 		h.hurry()
+	} else if d.renewals.tries >= maxRenewals {
+		d.gaveUp = true
 	}
 }
 
 // settled reports whether there is nothing more to wait for: every covered rover has taken the order, or refused it for good.
 func (h *fleetHold) settled() bool {
 	for _, rover := range h.status().Waiting {
-		if c := h.delivery[rover].command; c == nil || c.State != fleet.Refused {
+		if !h.delivery[rover].gaveUp {
 			return h.stopped
 		}
 	}

@@ -84,18 +84,27 @@ func (o *outbox) load(stored []fleet.Command) {
 
 // send checks an order, and queues a command for each rover or for none.
 func (o *outbox) send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error) {
-	wire, err := order.Wire(o.timeOfDay())
-	if err != nil {
+	if err := o.check(order); err != nil {
 		return nil, invalid(err)
-	}
-	if wire.HasLocation && !order.OutsideFence && !o.config.Fence.Contains(wire.Location) {
-		return nil, invalid(fmt.Errorf("%s is outside the fence: allow that explicitly (--outside-fence) to send it", wire.Location))
 	}
 	rovers = slices.Compact(slices.Sorted(slices.Values(rovers)))
 	if err := o.checkRoom(rovers...); err != nil {
 		return nil, err
 	}
 	return o.queue(rovers, order)
+}
+
+// check says what is wrong with an order, if anything is.
+func (o *outbox) check(order fleet.Order) error {
+	if order.IsAction() {
+		_, _, err := order.WireAction(o.config.Actions)
+		return err
+	}
+	wire, err := order.Wire(o.timeOfDay())
+	if err == nil && wire.HasLocation && !order.OutsideFence && !o.config.Fence.Contains(wire.Location) {
+		return fmt.Errorf("%s is outside the fence: allow that explicitly (--outside-fence) to send it", wire.Location)
+	}
+	return err
 }
 
 // queue hands the link a command for each rover. The order must have been checked.
@@ -106,21 +115,28 @@ func (o *outbox) queue(rovers []codec.Name, order fleet.Order) (queued []fleet.C
 	}
 	defer o.hurry()
 	for _, rover := range rovers {
-		wire, err := o.forRoverClock(rover, order).Wire(o.timeOfDay())
-		if err != nil {
-			return queued, invalid(err)
-		}
-		wire.Serial = o.serials.next(rover)
-		c := &command{Command: fleet.Command{
-			Serial: wire.Serial, Rover: rover, Summary: fleet.Describe(wire), Order: order, Issued: o.now, Expires: expires,
-		}}
-		if c.request, err = o.node.Command(rover, wire); err != nil {
+		c := &command{Command: fleet.Command{Serial: o.serials.next(rover), Rover: rover, Order: order, Issued: o.now, Expires: expires}}
+		if err := o.request(c); err != nil {
 			return queued, fmt.Errorf("rover %d: %w", rover, err)
 		}
 		o.add(c)
 		queued = append(queued, commandByDay(c.Command, o.offset))
 	}
 	return queued, nil
+}
+
+// request hands a new command to the link, and fills in its summary.
+func (o *outbox) request(c *command) error {
+	if c.Order.IsAction() {
+		return o.requestAction(c)
+	}
+	wire, err := o.forRoverClock(c.Rover, c.Order).Wire(o.timeOfDay())
+	if err != nil {
+		return err
+	}
+	wire.Serial, c.Summary = c.Serial, fleet.Describe(wire)
+	c.request, err = o.node.Command(c.Rover, wire)
+	return err
 }
 
 // forRoverClock turns a wait until a time into a wait for a duration, unless the rover's clock is known to be right.

@@ -53,6 +53,8 @@ func (o *outbox) settled(c *command, event link.Settled) {
 		o.acknowledge(c)
 	case event.Answer.Reason == codec.ReasonStaleSerial:
 		o.refusedAsStale(c, event.Answer.Serial)
+	case event.Answer.Reason == codec.ReasonUnsupported && c.Order.IsAction():
+		o.setState(c, fleet.Refused, "the rover does not know this action")
 	default:
 		o.setState(c, fleet.Refused, event.Answer.String())
 	}
@@ -60,12 +62,12 @@ func (o *outbox) settled(c *command, event link.Settled) {
 
 // refusedAsStale settles a command whose rover holds a later serial.
 func (o *outbox) refusedAsStale(c *command, held uint64) {
+	passed := o.serials.pass(c.Rover, c.Serial, held)
 	switch {
-	case !o.serials.pass(c.Rover, c.Serial, held):
+	case c.Tries > 1:
+		o.setState(c, fleet.Unconfirmed, "the rover now holds a later serial, but an earlier try may have run")
+	case !passed:
 		o.setState(c, fleet.Refused, "stale serial, and nothing can follow the one that the rover gives: its storage must be reset")
-	case c.Tries > 1 && held < corruptSerial:
-		// An earlier try may have arrived before the later serial did.
-		o.setState(c, fleet.Unconfirmed, "the rover now holds a later serial, and an earlier try may have run")
 	default:
 		o.setState(c, fleet.Refused, "stale serial: the station's serials are now past the rover's, so send it again")
 	}
