@@ -36,7 +36,7 @@ func (r trial) untilHeld(rovers ...int) {
 
 // holdAfterRelaysDie stops a fleet that is at work, a second after the deaths of up to three rovers that others relay through.
 func holdAfterRelaysDie(t *testing.T, radio, layout string, seed uint64, warmUp, wait time.Duration) HoldSummary {
-	profile, err := port.FindProfile(radio)
+	profile, err := port.Settings{Radio: radio}.Profile()
 	require.NoError(t, err)
 	scenario := scenarioOf(t, "rovers: 50\nmissions: {open: 3}\ncommands: {every: 1m}\n"+layout)
 	b, err := newBase(scenario, StationOptions{Options: Options{Seed: seed, Radio: profile.Radio}})

@@ -105,27 +105,6 @@ func NewEngine(setup Setup) (*Engine, error) {
 	return e, nil
 }
 
-func (e *Engine) startForwarder() (err error) {
-	if e.setup.Run.EarthLink == "" || e.setup.Store == nil {
-		return nil
-	}
-	e.earth, err = earth.NewForwarder(earth.Setup{
-		Key: e.setup.Key, Radio: e.setup.EarthRadio, Settings: e.config.Earth, Store: e.setup.Store, Rand: e.setup.Rand,
-		ClockOffset: func() time.Duration { return e.offset },
-	})
-	if err == nil && e.lines.earthPort != nil {
-		e.earth.SetPortUp(e.lines.earthPort.Up)
-	}
-	return err
-}
-
-// kickEarth tells the Earth link, if there is one, that the store has something new for it.
-func (e *Engine) kickEarth() {
-	if e.earth != nil {
-		e.earth.Kick()
-	}
-}
-
 // Poll does what is due. It returns what to transmit, and when it is next due.
 func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 	e.lock()

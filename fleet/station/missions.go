@@ -49,8 +49,14 @@ func (q *missionQueue) load(stored []mission.Mission) {
 	}
 }
 
+// The ways to store new missions and a changed one. A caller gives its own in order to commit something else with them.
+type (
+	addMissions func(*store.Store, []mission.Mission) ([]mission.Mission, error)
+	saveMission func(*store.Store, mission.Mission) error
+)
+
 // submit checks plans and queues them: all, or none.
-func (q *missionQueue) submit(plans []mission.Plan) ([]mission.Mission, error) {
+func (q *missionQueue) submit(plans []mission.Plan, add addMissions) ([]mission.Mission, error) {
 	if len(plans) == 0 {
 		return nil, invalid(errors.New("there is no mission to submit"))
 	}
@@ -66,7 +72,7 @@ func (q *missionQueue) submit(plans []mission.Plan) ([]mission.Mission, error) {
 		missions = append(missions, mission.New(checked, q.timeOfDay()))
 	}
 	if err := q.withStore(func(s *store.Store) (err error) {
-		missions, err = s.AddMissions(missions)
+		missions, err = add(s, missions)
 		return err
 	}); err != nil {
 		return nil, err
@@ -166,7 +172,11 @@ func (q *missionQueue) forStore(m *mission.Mission) mission.Mission {
 }
 
 func (q *missionQueue) save(m *mission.Mission) error {
-	err := q.withStore(func(s *store.Store) error { return s.SaveMission(q.forStore(m)) })
+	return q.saveWith(m, (*store.Store).SaveMission)
+}
+
+func (q *missionQueue) saveWith(m *mission.Mission, save saveMission) error {
+	err := q.withStore(func(s *store.Store) error { return save(s, q.forStore(m)) })
 	if err == nil {
 		delete(q.unsaved, m.ID)
 	}

@@ -1,19 +1,22 @@
 package station
 
-import "github.com/roverdeck/roverdeck/fleet/mission"
+import (
+	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/store"
+)
 
 // Submit checks plans and queues them: all, or none.
 func (e *Engine) Submit(plans []mission.Plan) ([]mission.Mission, error) {
 	e.lock()
 	defer e.mu.Unlock()
-	return e.queue.submit(plans)
+	return e.queue.submit(plans, (*store.Store).AddMissions)
 }
 
 // Amend gives a mission a new plan, under a new revision.
 func (e *Engine) Amend(id uint32, plan mission.Plan) (mission.Mission, error) {
 	e.lock()
 	defer e.mu.Unlock()
-	return e.changeMission(id, func(m *mission.Mission) error {
+	return e.changeMission(id, (*store.Store).SaveMission, func(m *mission.Mission) error {
 		checked, err := e.config.Rules().Check(plan)
 		if err != nil {
 			return err
@@ -26,19 +29,19 @@ func (e *Engine) Amend(id uint32, plan mission.Plan) (mission.Mission, error) {
 func (e *Engine) Cancel(id uint32) (mission.Mission, error) {
 	e.lock()
 	defer e.mu.Unlock()
-	return e.changeMission(id, func(m *mission.Mission) error { return m.Cancel(e.now) })
+	return e.changeMission(id, (*store.Store).SaveMission, func(m *mission.Mission) error { return m.Cancel(e.now) })
 }
 
 // Requeue queues a mission again under a new revision, as mission.Mission.Requeue says.
 func (e *Engine) Requeue(id uint32) (mission.Mission, error) {
 	e.lock()
 	defer e.mu.Unlock()
-	return e.changeMission(id, func(m *mission.Mission) error { return m.Requeue(e.config.Experiments, e.now) })
+	return e.changeMission(id, (*store.Store).SaveMission, func(m *mission.Mission) error { return m.Requeue(e.config.Experiments, e.now) })
 }
 
 // changeMission makes a change of the operator's, which counts only if it is stored.
 // It first stops any hand-over of the mission, so that what has not gone yet never goes. The caller holds the lock.
-func (e *Engine) changeMission(id uint32, change func(*mission.Mission) error) (mission.Mission, error) {
+func (e *Engine) changeMission(id uint32, save saveMission, change func(*mission.Mission) error) (mission.Mission, error) {
 	m, err := e.queue.tryChange(id, change)
 	if err != nil {
 		return m, err
@@ -54,7 +57,7 @@ func (e *Engine) changeMission(id uint32, change func(*mission.Mission) error) (
 			return m, err
 		}
 	}
-	if err := e.queue.save(&m); err != nil {
+	if err := e.queue.saveWith(&m, save); err != nil {
 		return m, err
 	}
 	e.queue.stored(new(m.Clone()))

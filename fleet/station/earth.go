@@ -1,0 +1,29 @@
+package station
+
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/fleet/earth"
+)
+
+// startForwarder starts the Earth link, if the run has one and the store is open.
+func (e *Engine) startForwarder() (err error) {
+	if e.setup.Run.EarthLink == "" || e.setup.Store == nil {
+		return nil
+	}
+	e.earth, err = earth.NewForwarder(earth.Setup{
+		Key: e.setup.Key, Radio: e.setup.EarthRadio, Settings: e.config.Earth, Store: e.setup.Store, Rand: e.setup.Rand,
+		ClockOffset: func() time.Duration { return e.offset },
+	})
+	if err == nil && e.lines.earthPort != nil {
+		e.earth.SetPortUp(e.lines.earthPort.Up)
+	}
+	return err
+}
+
+// kickEarth tells the Earth link, if there is one, that the store has something new for it.
+func (e *Engine) kickEarth() {
+	if e.earth != nil {
+		e.earth.Kick()
+	}
+}
