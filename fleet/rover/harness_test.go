@@ -330,5 +330,4 @@ func (s stationHost) Offer(codec.Name, int) (codec.Kind, []byte, bool) {
 	}
 	return 0, nil, false
 }
-
 var unsupported = link.Refuse(codec.ReasonUnsupported)

@@ -124,7 +124,7 @@ func (a *auditor) checkTransmitted(_ []byte, f *codec.Frame) {
 	}
 	a.assignments[serial] = true
 	assignment, err := codec.DecodeAssignment(f.Segment().Data)
-	if err != nil || !hasTasks(assignment.Instructions) {
+	if err != nil || a.engine == nil || !hasTasks(assignment.Instructions) {
 		return
 	}
 	shown, first := a.engine.Snapshot(), assignment.Instructions[0]

@@ -110,6 +110,7 @@ func (e *Engine) Retire(rover codec.Name) error {
 	e.note(fleet.Note{Retire: &fleet.RetireNote{Rover: rover}})
 	e.hold.forget(rover)
 	e.reconciler.forget(rover)
+	e.remembered.save()
 	e.hurry()
 	return nil
 }
