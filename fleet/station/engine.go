@@ -125,6 +125,7 @@ func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 
 func (e *Engine) pollNode() {
 	e.outbox.expire()
+	e.handOvers.withdrawOutdated()
 	for again := true; again; {
 		frames, events := e.node.Poll(e.now)
 		for _, event := range events {

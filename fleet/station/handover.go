@@ -35,6 +35,8 @@ type handOvers struct {
 	assign func()
 
 	rovers [codec.MaxRover + 1]handOver
+	// outdated says that the station has changed a mission by itself, so an assignment on its way may no longer be wanted.
+	outdated bool
 }
 
 // handOver is the state of what the station has to give one rover.
@@ -171,6 +173,19 @@ func (h *handOvers) withdraw(matches func(*mission.Mission, *mission.Holder) boo
 		}
 	}
 	return withdrawn
+}
+
+// withdrawOutdated stops the hand-overs of assignments that are no longer their rovers'. It must run before the link may transmit.
+func (h *handOvers) withdrawOutdated() {
+	if !h.outdated {
+		return
+	}
+	h.outdated = false
+	for name := codec.Name(1); name <= codec.MaxRover; name++ {
+		if _, holder := h.holding(name); h.rovers[name].offered != 0 && (holder == nil || holder.Serial != h.rovers[name].offered) {
+			h.node.WithdrawOffer(name)
+		}
+	}
 }
 
 func (h *handOvers) handle(event link.Event) {

@@ -32,6 +32,8 @@ type fleetHold struct {
 	// restarts counts the times that this order was given again under a later serial.
 	restarts   int
 	restartDue bool
+	// byNameOnly says that the broadcast must not be started again, since it could stop a released rover that has been wiped.
+	byNameOnly bool
 	shown      fleet.Hold
 }
 
@@ -51,6 +53,8 @@ func (o *holdOrder) serialFor(rover codec.Name) uint64 {
 	return max(o.Serial+uint64(rover), o.Renewed[rover])
 }
 
+func (o *holdOrder) hasReleased() bool { return slices.Contains(o.Released[:], true) }
+
 func (h *fleetHold) part() part {
 	return part{tick: h.tick, handle: h.handle, restate: h.restate}
 }
@@ -68,6 +72,7 @@ func (h *fleetHold) start() {
 
 func (h *fleetHold) startWithNewSerial(since time.Time) {
 	h.stopDelivery()
+	h.byNameOnly = false
 	h.order = holdOrder{Standing: true, Since: since, Serial: h.serials.nextForFleet()}
 	for rover := codec.Name(1); rover <= codec.MaxRover; rover++ {
 		if h.serials.corrupt[rover] != 0 {
@@ -247,7 +252,7 @@ func (h *fleetHold) publish() {
 	if sameWaiting && now.Standing == was.Standing && slices.Equal(now.Released, was.Released) && slices.Equal(now.Serials, was.Serials) {
 		return
 	}
-	if now.Standing && !sameWaiting {
+	if now.Standing && !sameWaiting && !h.byNameOnly {
 		h.node.BroadcastHold(h.order.Serial, h.awaitingBroadcast())
 	}
 	h.shown = now
@@ -282,6 +287,7 @@ func (h *fleetHold) load(stored []byte) {
 		h.order = holdOrder{}
 		h.warn(codec.Station, fleet.AlarmHeld, "the stored fleet hold cannot be read, so give it again if it should stand: "+err.Error())
 	}
+	h.byNameOnly = h.order.hasReleased()
 	h.restarts = maxHoldRestarts // an order from a backup must not be given anew to rovers that have since been released
 	for _, c := range h.outbox.commands {
 		switch d := &h.delivery[c.Rover]; {

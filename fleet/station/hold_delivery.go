@@ -165,7 +165,7 @@ func (h *fleetHold) refusedAsStale(rover codec.Name, held uint64) {
 	case !passed || d.refusals > maxStaleRefusals:
 		d.gaveUp = true
 		h.outbox.setState(c, fleet.Unconfirmed, "the rover refuses the serial as stale, and takes no later one: its storage must be reset")
-	case held < corruptSerial && h.restarts < maxHoldRestarts && h.order.Released == [codec.MaxRover + 1]bool{} && h.order.Renewed[rover] == 0:
+	case held < corruptSerial && h.restarts < maxHoldRestarts && !h.order.hasReleased() && h.order.Renewed[rover] == 0:
 		// The others are likely to hold such serials too, and a new broadcast is quicker than a hold for each by name.
 		h.outbox.setState(c, fleet.Unconfirmed, "the rover holds a later serial, so the station gives the order again under a later one")
 		h.restartDue = true

@@ -123,6 +123,7 @@ func (h *handOvers) loseDeliveries(rover codec.Name) {
 
 func (h *handOvers) lose(m *mission.Mission, rover codec.Name) {
 	if m.Apply(rover, mission.Lose) {
+		h.outdated = true
 		h.requeueIfOrphaned(m, rover)
 		h.queue.changed(m)
 	}
@@ -132,6 +133,7 @@ func (h *handOvers) lose(m *mission.Mission, rover codec.Name) {
 func (h *handOvers) requeueIfOrphaned(m *mission.Mission, lost codec.Name) bool {
 	requeued := m.RequeueIfOrphaned(h.mayHaveResults, h.now)
 	if requeued {
+		h.outdated = true
 		h.warn(lost, fleet.AlarmRequeued, fmt.Sprintf("mission %d is now at revision %d, with %s", m.ID, m.Revision, m.Remark))
 	}
 	return requeued

@@ -105,7 +105,6 @@ func (e *Engine) Retire(rover codec.Name) error {
 		return invalid(fmt.Errorf("the station knows of no rover %d: `roverdeck fleet` lists those that it does", rover))
 	}
 	e.outbox.cancelAll("the rover was retired", func(c *command) bool { return c.Rover == rover && !c.isStanding() })
-	e.node.WithdrawOffer(rover)
 	e.handOvers.release(rover)
 	e.note(fleet.Note{Retire: &fleet.RetireNote{Rover: rover}})
 	e.hold.forget(rover)
