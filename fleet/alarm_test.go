@@ -249,3 +249,15 @@ func TestACriticalAlarmThatNobodySawStaysCritical(t *testing.T) {
 	r.charges(7, 7, 60, 16, 16)
 	assert.Equal(t, fleet.Critical, r.Snapshot().Alarms[0].Severity)
 }
+
+func TestABlockedRoverSaysWhy(t *testing.T) {
+	r := newRig(t)
+	for _, reason := range []string{"disarmed", "disarmed", "bumper pressed", ""} {
+		r.wait(10 * time.Second)
+		report := r.Report(nil)
+		report.Blocked = reason
+		r.Apply(r.Status(1, report))
+	}
+	r.expectAlarms("1 blocked raised", "1 blocked cleared")
+	assert.Equal(t, "cannot drive: bumper pressed", r.Snapshot().Alarms[0].Text)
+}

@@ -13,9 +13,10 @@ const (
 	// runLength is how many Status packets must run on from one another, with no new one between, before the station
 	// believes that the rover's clock was set back.
 	runLength = 3
-	// anyRunLength is how many it takes if they do not run on, or if their source was heard beside the rover.
-	// So whatever a rover's clock does, the rover is shown again.
-	anyRunLength = 6
+	// rivalRunLength is how many it takes if their source was heard beside the rover.
+	rivalRunLength = 5
+	// anyRunLength is how many it takes if they do not run on at all. So whatever a rover's clock does, it is shown again.
+	anyRunLength = 8
 	// doubtedForAlarm is how many doubted Status packets raise the alarm: more than an ordinary reset brings.
 	doubtedForAlarm = runLength + 1
 	// recognisedFor is how long after a Status a recording of it can be expected to be recognised.
@@ -81,8 +82,9 @@ func (d *doubt) extendRun(clock roverClock, period time.Duration) bool {
 	} else {
 		run = d.runs[i]
 	}
-	if run.length == 0 {
-		run.began = clock.At
+	if ignoredCall := !d.since.IsZero() && d.requests[0].at.After(d.since); run.length == 0 || ignoredCall && run.length < runLength {
+		// What came while the rover answered no call is no sign that the run is its own.
+		run.length, run.began = 0, clock.At
 	}
 	run.clock = clock
 	run.length++
@@ -92,10 +94,20 @@ func (d *doubt) extendRun(clock roverClock, period time.Duration) bool {
 
 	// The times keep a burst of packets from passing for a run.
 	lasted := func(since time.Time, packets int) bool {
-		return clock.At.Sub(since) >= time.Duration(2*packets-3)*period/2
+		return clock.At.Sub(since) >= time.Duration(packets-1)*period*3/4
 	}
-	alone := run.interruptions == 0 && run.length >= runLength && lasted(run.began, runLength)
-	return alone || d.inRow >= anyRunLength && lasted(d.freshAt, anyRunLength+1)
+	needed := runLength
+	if run.interruptions > 0 {
+		needed = rivalRunLength
+	}
+	return run.length >= needed && lasted(run.began, needed) || d.inRow >= anyRunLength && lasted(d.freshAt, anyRunLength+1)
+}
+
+// distrust takes a clock that was wrongly believed, if it is not zero, so that its packets are not believed so soon again.
+func (d *doubt) distrust(clock roverClock) {
+	if !clock.At.IsZero() {
+		d.runs[len(d.runs)-1] = statusRun{clock: clock, interruptions: 1}
+	}
 }
 
 // interruptRuns takes note of a new Status, which shows that the rover is not the source of any run.
@@ -130,7 +142,7 @@ func (s *State) withhold(r *Rover, report *codec.Report, clock roverClock, timin
 	// An alert is sent again with the same stamp, which is no sign that the clock has stopped.
 	stopped := timing == standing && (current.Stopped || !report.Status.Alert())
 	switch {
-	case s.known.Run.Proves && (longEnough || stopped):
+	case s.known.Run.Proves && (longEnough || stopped || timing == setRight):
 		s.awaitProof(r, report, clock, false)
 	case r.State == Dead && s.known.Run.Proves:
 		d.since = s.known.Now

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
@@ -56,6 +57,7 @@ type Event struct {
 	Data   []byte     // of a packet or message
 
 	clockOffset time.Duration
+	body        geo.Body
 	text        string
 	experiment  string
 	message     uint64
@@ -89,6 +91,14 @@ func (e *Event) logged() bool {
 
 // TimeOfDay is when it happened by the computer's clock.
 func (e Event) TimeOfDay() time.Time { return e.Time.Add(e.clockOffset).UTC() }
+
+// Body is where the fleet was.
+func (e Event) Body() geo.Body {
+	if e.body == geo.Earth || e.body == geo.Moon {
+		return e.body
+	}
+	return geo.Mars
+}
 
 // Text tells the event in plain words, without its time and rover.
 // It may hold text from files, so it is not yet safe for a terminal.

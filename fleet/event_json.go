@@ -128,6 +128,12 @@ func AppendReport(dst []byte, r *codec.Report) []byte {
 	dst = append(append(append(dst, `,"activity":"`...), p.Activity.String()...), '"')
 	dst = strconv.AppendUint(append(dst, `,"instruction":`...), uint64(p.Instruction), 10)
 	dst = strconv.AppendUint(append(dst, `,"results_waiting":`...), uint64(p.ResultsWaiting), 10)
+	if r.Blocked != "" {
+		dst = textfile.AppendJSON(append(dst, `,"blocked":`...), r.Blocked)
+	}
+	if r.Tracker {
+		dst = append(dst, `,"tracker":true`...)
+	}
 	return appendExtraChannels(dst, r)
 }
 

@@ -18,7 +18,7 @@ const (
 	// overfull is how many times its bound a list may grow while none of its entries is settled.
 	overfull = 16
 
-	// unconfirmedFor is how long a hand-over may be in doubt before that is an alarm.
+	// unconfirmedFor is how long, at least, a hand-over may be in doubt before that is an alarm.
 	unconfirmedFor = time.Minute
 )
 
@@ -193,7 +193,7 @@ func (s *State) checkMissions(rover codec.Name, waited bool) {
 	case waited || r == nil:
 		s.raiseDeclared(rover, AlarmUnconfirmed, fmt.Sprint(m.ID))
 	case r.unconfirmedAt.IsZero():
-		r.unconfirmedAt = s.schedule(s.known.Now.Add(unconfirmedFor))
+		r.unconfirmedAt = s.schedule(s.known.Now.Add(max(unconfirmedFor, stalePeriods*r.Period)))
 	}
 }
 

@@ -99,7 +99,7 @@ func (s *State) roverOrNew(name codec.Name) *Rover {
 
 // statusPeriod is the period of a rover that promises none.
 func (s *State) statusPeriod() time.Duration {
-	return cmp.Or(max(s.known.Run.Config.Timers.Status, 0), link.DefaultTimers().Status)
+	return cmp.Or(max(s.known.Run.Config.Timers.Status, s.known.Traffic.pace.Status, 0), link.DefaultTimers().Status)
 }
 
 func (s *State) setState(r *Rover, state RoverState) {

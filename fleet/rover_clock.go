@@ -29,6 +29,8 @@ type roverClock struct {
 	At      time.Time `json:"at"`
 	// Stopped says that the clock stands still, so that its stamps tell nothing.
 	Stopped bool `json:"stopped,omitempty"`
+	// SetBack says that it was believed only because the clock before it was no longer heard.
+	SetBack bool `json:"set_back,omitempty"`
 }
 
 // clockOf returns the clock that a Status shows, if it was made at the time at.
@@ -93,13 +95,24 @@ type knownClocks struct {
 
 func (k *knownClocks) all() []roverClock { return k.list[:k.count] }
 
-// use moves clock i to the front.
-func (k *knownClocks) use(i int) {
-	if i > 0 {
-		clock := k.list[i]
-		copy(k.list[1:], k.list[:i])
-		k.list[0] = clock
+// use moves clock i to the front. Since it is still running, any later clock that was taken for it being set back
+// was a recording's or another machine's. use forgets those, and returns the last.
+func (k *knownClocks) use(i int) (forgotten roverClock) {
+	if i == 0 {
+		return forgotten
 	}
+	before := *k
+	k.list, k.count = [maxClocks]roverClock{before.list[i]}, 1
+	for j, clock := range before.all() {
+		switch {
+		case j < i && clock.SetBack:
+			forgotten = clock
+		case j != i:
+			k.list[k.count] = clock
+			k.count++
+		}
+	}
+	return forgotten
 }
 
 // add puts a new clock in use. It replaces one of the same boot that never ran, or else a clock that is stopped,
@@ -122,6 +135,7 @@ const (
 	late                   // after the newest Status, but a while ago
 	newer                  // after the newest Status, at a time that its stamp cannot tell
 	standing               // at any time: the clock stands still
+	setRight               // just now if the clock was set right, but a recording from when it was ahead looks the same
 	older                  // before the newest Status, unless the clock was set back
 )
 
@@ -137,12 +151,15 @@ func (k *knownClocks) judge(next *roverClock, tolerance, clockOffset time.Durati
 	fromAhead := slices.ContainsFunc(known, func(c roverClock) bool {
 		return c.errorAt(clockOffset) > tolerance && next.LastMS >= c.FirstMS
 	})
+	agrees := next.errorAt(clockOffset).Abs() <= tolerance
 	keepsPace := k.count > 0 && !current.Stopped && current.lateness(next).Abs() <= tolerance
 	switch {
 	case keepsPace && current.sameBoot(next): // overtaken on the way
 		return older, 0
-	case keepsPace && current.laterBoot(next), next.errorAt(clockOffset).Abs() <= tolerance && !fromAhead:
+	case keepsPace && current.laterBoot(next), agrees && !fromAhead:
 		return newClock, 0
+	case agrees:
+		return setRight, 0
 	case k.count == 0:
 		return newer, 0
 	case current.standsAt(next):

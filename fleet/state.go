@@ -236,7 +236,7 @@ func (s *State) emit(e Event) {
 	if s.quiet {
 		return
 	}
-	e.Time, e.clockOffset = s.known.Now, s.known.ClockOffset
+	e.Time, e.clockOffset, e.body = s.known.Now, s.known.ClockOffset, s.known.Run.Config.Body
 	if e.logged() {
 		entry := s.known.Log.push(maxLogEntries)
 		*entry = LogEntry{Time: e.Time, Kind: e.Kind, Rover: e.Rover, Text: e.Text()}

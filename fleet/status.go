@@ -45,12 +45,13 @@ func (s *State) applyStatus(r *Rover, report *codec.Report, mark uint64) Ignored
 		r.statusMarks.add(mark, maxStatusMarks)
 	}
 	clock.Stopped = timing == standing
+	clock.SetBack = timing == older || timing == late || timing == standing && r.clocks.list[0].SetBack
 	switch {
 	case timing == onTime:
-		r.clocks.use(known)
+		r.doubt.distrust(r.clocks.use(known))
 		r.clocks.list[0].follow(&clock)
 		s.showFresh(r, report, now)
-	case timing == older, timing == standing && s.known.Run.Proves:
+	case timing == older, (timing == standing || timing == setRight) && s.known.Run.Proves:
 		return s.withhold(r, report, clock, timing)
 	case timing == newClock, !s.known.Run.Proves, timing == newer && r.HasStatus() && now.Sub(r.StatusAt) <= slack:
 		r.clocks.add(clock)

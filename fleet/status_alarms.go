@@ -29,6 +29,7 @@ type alarmState struct {
 	subsystem, code uint64
 	// These say which conditions hold, to spare a search of the alarms at every Status.
 	alert, fence bool
+	blocked      string // the reason
 	outsideAt    time.Time
 	withoutFix   int
 	// alertCause names the alarm that has the same cause as the alert bit, if the Status tells.
@@ -45,6 +46,7 @@ func (s *State) checkStatus(r *Rover) {
 		s.resumeAlarms(r)
 	}
 	s.checkLimits(r)
+	s.checkBlocked(r)
 	s.checkFix(r)
 	if r.Located {
 		r.OutsideFence = !s.known.Run.Config.Fence.Contains(r.Location)
@@ -84,6 +86,9 @@ func (s *State) resumeAlarms(r *Rover) {
 	a.checked = true
 	a.alert, a.fence = s.condition(r.Name, AlarmAlert) != nil, s.condition(r.Name, AlarmFence) != nil
 	a.outsideAt = s.known.Now
+	if blocked := s.condition(r.Name, alarmBlocked); blocked != nil {
+		a.blocked = blocked.Text // unlike any reason, so that the Status decides
+	}
 	if s.condition(r.Name, alarmNoFix) != nil {
 		a.withoutFix = fixesMissed
 	}
@@ -97,7 +102,7 @@ func (s *State) resumeAlarms(r *Rover) {
 // followsStatus reports whether the rover's packets decide an alarm, under the settings in force.
 func (s *State) followsStatus(name string) bool {
 	isSubsystem := func(c config.Subsystem) bool { return subsystemAlarm+c.Name == name }
-	return name == AlarmAlert || name == AlarmFence || name == alarmNoFix || s.hasLimit(name) ||
+	return name == AlarmAlert || name == AlarmFence || name == alarmNoFix || name == alarmBlocked || s.hasLimit(name) ||
 		slices.ContainsFunc(s.known.Run.Config.Subsystems, isSubsystem)
 }
 
@@ -113,6 +118,15 @@ func (s *State) causeOfAlert(r *Rover, number, code uint64) (string, Severity) {
 		}
 	}
 	return "", ""
+}
+
+// checkBlocked raises an alarm while a rover says that it cannot drive.
+func (s *State) checkBlocked(r *Rover) {
+	reason := r.Report.Blocked
+	if reason != r.alarms.blocked {
+		r.alarms.blocked = reason
+		s.applyCondition(&Condition{Rover: r.Name, Name: alarmBlocked, Holds: reason != "", Detail: reason})
+	}
 }
 
 // checkFix raises an alarm for a rover that had a position and has lost it.

@@ -4,11 +4,14 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/geo"
 )
 
 // maxTrack is the most positions in one feature: more than a day's. A longer track goes on in another.
@@ -23,25 +26,55 @@ type trackWriter struct {
 	out      *bufio.Writer
 	tracks   [codec.MaxRover + 1][]position
 	features int
-	times    timeWriter
-	text     []byte
-	err      error
+	// body is where the tracks are, and mixed says that earlier features were somewhere else.
+	body  geo.Body
+	mixed bool
+	times timeWriter
+	text  []byte
+	err   error
 }
 
 func (x *Export) writeTracks(ctx context.Context, out *bufio.Writer) error {
 	w := trackWriter{out: out}
 	_, w.err = out.WriteString(`{"type":"FeatureCollection","features":[`)
 	err := x.fold(ctx, fleet.EventStatus, &w.err, func(e *fleet.Event) {
-		if location, ok := e.Report.Location(); ok {
+		if location, ok := e.Position(); ok {
+			w.setBody(e.Body())
 			w.add(e.Rover, position{location, e.TimeOfDay().UnixMilli()})
 			x.summary.Rows++
 		}
 	})
+	w.flushAll()
+	_, w.err = out.WriteString("\n]" + w.describeBody() + "}\n")
+	return cmp.Or(err, w.err)
+}
+
+// setBody says where the positions that follow are. No track runs from one body to another.
+func (w *trackWriter) setBody(body geo.Body) {
+	if body != w.body {
+		w.flushAll()
+		w.mixed = w.body != ""
+		w.body = body
+	}
+}
+
+// describeBody returns the collection's last members, which name the body. GeoJSON itself knows only Earth.
+func (w *trackWriter) describeBody() string {
+	if w.body == "" || w.mixed {
+		return ""
+	}
+	members := fmt.Sprintf(`,"body":%q`, w.body)
+	if w.body == geo.Earth {
+		return members
+	}
+	return members + fmt.Sprintf(`,"description":"These positions are on %s, not on Earth. A program that takes them for WGS 84 `+
+		`measures lengths %.2f times too long."`, w.body, geo.Earth.Radius()/w.body.Radius())
+}
+
+func (w *trackWriter) flushAll() {
 	for rover := range w.tracks {
 		w.flush(codec.Name(rover))
 	}
-	_, w.err = out.WriteString("\n]}\n")
-	return cmp.Or(err, w.err)
 }
 
 func (w *trackWriter) add(rover codec.Name, p position) {
@@ -65,20 +98,24 @@ func (w *trackWriter) flush(rover codec.Name) {
 		return
 	}
 	text := w.text[:0]
-	if w.features++; w.features > 1 {
+	w.features++
+	if w.features > 1 {
 		text = append(text, ',')
 	}
 	text = append(text, "\n"+`{"type":"Feature","geometry":`...)
-	if len(track) == 1 {
+	// A line needs two different positions to be valid, so a rover that never moved is a point.
+	if !slices.ContainsFunc(track, func(p position) bool { return p.Location != track[0].Location }) {
 		text = appendPosition(append(text, `{"type":"Point","coordinates":`...), track[0])
 	} else {
 		text = appendList(append(text, `{"type":"LineString","coordinates":`...), track, appendPosition)
 	}
-	if text = append(text, `},"properties":{"rover":`...); rover == 0 {
+	text = append(text, `},"properties":{"rover":`...)
+	if rover == 0 {
 		text = append(text, "null"...)
 	} else {
 		text = strconv.AppendUint(text, uint64(rover), 10)
 	}
+	text = strconv.AppendQuote(append(text, `,"body":`...), string(w.body))
 	text = appendList(append(text, `,"times":`...), track, func(dst []byte, p position) []byte {
 		return append(w.times.append(append(dst, '"'), time.UnixMilli(p.unixMS)), '"')
 	})

@@ -49,8 +49,11 @@ func (c *core) noteCondition(condition fleet.Condition) {
 // ever is, since each broadcasts a discovery now and then.
 func (c *core) checkOtherStation() {
 	heardAt := c.state.OtherStation().HeardAt
-	longestSilence := max(2*c.config.Timers.Discover, time.Minute)
-	if heardAt.IsZero() || c.now.Sub(heardAt) > longestSilence {
+	if heardAt.IsZero() {
+		return
+	}
+	discoverEvery := max(c.config.Timers.Discover, c.state.Snapshot().Air().Pace.Discover)
+	if c.now.Sub(heardAt) > max(2*discoverEvery, time.Minute) {
 		c.clearAlarm(codec.Station, fleet.AlarmOtherStation)
 		return
 	}

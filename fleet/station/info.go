@@ -27,6 +27,9 @@ type RoverInfo struct {
 	Activity       string `json:"activity"`
 	Mission        uint32 `json:"mission"`
 	ResultsWaiting int    `json:"results_waiting"`
+	// Blocked is why it cannot drive, if it cannot, and Tracker says that it never does.
+	Blocked string `json:"blocked,omitempty"`
+	Tracker bool   `json:"tracker,omitempty"`
 
 	TimeMS        *json.Number `json:"time_ms"`
 	Light         *json.Number `json:"light"`
@@ -73,6 +76,7 @@ func roverInfos(s *fleet.Snapshot) []RoverInfo {
 		if progress := rover.Report.Progress; rover.Report.HasProgress {
 			info.Activity, info.ResultsWaiting = progress.Activity.String(), int(progress.ResultsWaiting)
 		}
+		info.Blocked, info.Tracker = rover.Report.Blocked, rover.Report.Tracker
 		info.Rover, info.Name, info.State, info.Hops = rover.Name, s.Run.Config.RoverNames[rover.Name], rover.State, rover.Path.Len()
 		for _, m := range s.Missions {
 			if h := m.Holder(rover.Name); h != nil && !h.Recalled {

@@ -75,7 +75,7 @@ func (r *remembered) handle(event link.Event) {
 	}
 	// The link delivers a Message once, but the rover sends it again if a restart lost the Ack.
 	if slices.ContainsFunc(r.state.Recap().Messages, func(m fleet.Message) bool {
-		same := m.Rover == message.Peer && (m.PacketID == message.ID || m.PacketID == 0 && m.At.Equal(r.now)) && bytes.Equal(m.Data, message.Data)
+		same := m.Rover == message.Peer && m.PacketID == message.ID && bytes.Equal(m.Data, message.Data)
 		return same && r.now.Sub(m.At) < longestRetry
 	}) {
 		return
