@@ -165,11 +165,12 @@ func (s *State) applyAlarmAction(action *AlarmAction) {
 	}
 }
 
-// unshelve brings back the alarms whose time on the shelf is over, if their conditions hold.
+// unshelve brings back the alarms whose shelving is over, if their conditions hold.
 func (s *State) unshelve() {
 	for i := range s.known.Alarms {
 		if a := &s.known.Alarms[i]; s.reached(&a.ShelvedUntil) {
-			if a.Acknowledged = !a.Active; a.Active {
+			a.Acknowledged = !a.Active
+			if a.Active {
 				s.announce(a, AlarmRaised)
 			}
 		}
@@ -177,12 +178,14 @@ func (s *State) unshelve() {
 	s.dropSettledAlarms()
 }
 
+// dropSettledAlarms removes the alarms that have ended, are acknowledged and are not shelved.
 func (s *State) dropSettledAlarms() {
 	s.known.Alarms = slices.DeleteFunc(s.known.Alarms, func(a Alarm) bool {
 		return !a.Active && a.Acknowledged && a.ShelvedUntil.IsZero()
 	})
 }
 
+// announce makes the event for a change of an alarm's state.
 func (s *State) announce(a *Alarm, state AlarmState) {
 	if state == AlarmRaised || state == AlarmCleared {
 		a.announced = a.Active

@@ -49,7 +49,8 @@ func (i Ignored) String() string {
 	}[i]
 }
 
-func (s *State) list(packets *Series[Packet], limit int, record *capture.Record, verdict codec.Verdict) *Packet {
+// listPacket adds a record to a packet list, and returns its entry.
+func (s *State) listPacket(packets *Series[Packet], limit int, record *capture.Record, verdict codec.Verdict) *Packet {
 	number := uint64(1)
 	if n := len(packets.tail); n > 0 {
 		number += packets.tail[n-1].Number
@@ -57,7 +58,8 @@ func (s *State) list(packets *Series[Packet], limit int, record *capture.Record,
 	p := packets.push(limit)
 	p.Number, p.Time, p.Channel, p.Sent = number, s.known.Now, record.Channel, record.Sent
 	p.Verdict, p.Ignored = verdict, NotIgnored
-	if p.Data = append(p.Data[:0], record.Data[:min(len(record.Data), maxPacketData)]...); len(p.Data) == 0 {
+	p.Data = append(p.Data[:0], record.Data[:min(len(record.Data), maxPacketData)]...)
+	if len(p.Data) == 0 {
 		p.Data = nil
 	}
 	return p
@@ -70,7 +72,7 @@ var dropCauses = [...]Silence{
 
 func (s *State) applyRadio(record *capture.Record) {
 	f, verdict := s.signer.Decode(record.Data)
-	packet := s.list(&s.known.Packets, maxPackets, record, verdict)
+	packet := s.listPacket(&s.known.Packets, maxPackets, record, verdict)
 	t, now := &s.known.Traffic, s.known.Now
 	t.turnTo(now)
 	length := len(record.Data) + kissOverhead
@@ -194,7 +196,7 @@ func (s *State) applyBareStatus(record *capture.Record) {
 
 func (s *State) applyEarthFrame(record *capture.Record) {
 	f, verdict := s.signer.Decode(record.Data)
-	packet, earth := s.list(&s.known.Packets, maxPackets, record, verdict), &s.known.Earth
+	packet, earth := s.listPacket(&s.known.Packets, maxPackets, record, verdict), &s.known.Earth
 	earth.Known = true
 	switch {
 	case record.Sent:

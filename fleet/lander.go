@@ -69,10 +69,10 @@ type Lander struct {
 	Packets    Series[Packet] // the latest datagrams
 
 	timed, timedByKnown bool
-	window              [16]fix // the latest, newest first
-	fixes               int
+	window              [16]altitude // the latest, newest first
+	windowLen           int
 	streaks             [3]int
-	told                fix
+	lastEvent           altitude
 }
 
 // DescentPoint is a point of the plot.
@@ -94,7 +94,8 @@ type TypeCount struct {
 	Count, Malformed uint64
 }
 
-type fix struct {
+// altitude is the altimeter's median at a mission time.
+type altitude struct {
 	at     time.Duration
 	metres float64
 }
@@ -102,7 +103,7 @@ type fix struct {
 func (s *State) applyBus(record *capture.Record) {
 	l := &s.known.Lander
 	m, err := moonwire.Decode(record.Data)
-	packet := s.list(&l.Packets, maxBusPackets, record, codec.Malformed)
+	packet := s.listPacket(&l.Packets, maxBusPackets, record, codec.Malformed)
 	l.HeardAt = s.known.Now
 	l.Messages++
 	if err != nil {
@@ -118,7 +119,7 @@ func (s *State) applyBus(record *capture.Record) {
 	// What we send by hand does not know the lander's clock.
 	at := l.MissionTime
 	if !record.Sent {
-		at = l.place(m)
+		at = l.missionTimeOf(m)
 	}
 	if heads, ok := m.Heads(); ok {
 		s.applyAltimeter(at, heads)
@@ -126,7 +127,7 @@ func (s *State) applyBus(record *capture.Record) {
 		l.Height, l.HeightAt = height, s.known.Now
 	} else if m.IsCutoff() && l.CutoffAt.IsZero() {
 		l.CutoffAt, l.CutoffTime, l.CutoffMedian = s.known.Now, at, l.Median
-		s.tellLander("cutoff")
+		s.emitLander("cutoff")
 	}
 }
 
@@ -146,15 +147,15 @@ func (l *Lander) count(m moonwire.Message) {
 	}
 }
 
-// place gives a message's mission time, and moves the clock on. Once the altimeter is heard only it can make the clock
+// missionTimeOf gives a message's mission time, and moves the clock on. Once the altimeter is heard only it can make the clock
 // jump, since other clients may keep another time.
-func (l *Lander) place(m moonwire.Message) time.Duration {
+func (l *Lander) missionTimeOf(m moonwire.Message) time.Duration {
 	step := time.Duration(int32(m.TimeMS-uint32(l.MissionTime.Milliseconds()))) * time.Millisecond
 	altimeter := m.Type == moonwire.TypeAltimeter
 	switch {
 	case !l.timed, altimeter && step < -stepBack, step.Abs() > stepBack && !l.timedByKnown:
 		if l.timedByKnown {
-			l.Plot, l.fixes, l.HasRate, l.FastestDescent = Series[DescentPoint]{}, 0, false, 0
+			l.Plot, l.windowLen, l.HasRate, l.FastestDescent = Series[DescentPoint]{}, 0, false, 0
 			l.CutoffAt, l.HeightAt, l.AltimeterAt = time.Time{}, time.Time{}, time.Time{}
 		}
 		l.MissionTime, step = time.Duration(m.TimeMS)*time.Millisecond, 0
@@ -175,7 +176,7 @@ func (s *State) applyAltimeter(at time.Duration, heads [3]float64) {
 	afterGap := first || at-l.window[0].at > stepBack
 	l.AltimeterAt, l.Heads = s.known.Now, heads
 	l.Median = max(min(heads[0], heads[1]), min(max(heads[0], heads[1]), heads[2]))
-	now := fix{at, l.Median}
+	now := altitude{at, l.Median}
 	l.measureRate(now)
 
 	due := afterGap
@@ -187,33 +188,34 @@ func (s *State) applyAltimeter(at time.Duration, heads [3]float64) {
 	if due {
 		*l.Plot.push(maxPlotPoints) = DescentPoint{at, heads, l.Median, l.Height, !l.HeightAt.IsZero(), afterGap}
 	}
-	if first || at-l.told.at >= time.Second && math.Abs(l.Median-l.told.metres) >= movement {
-		l.told = now
-		s.tellLander("altitude")
+	if first || at-l.lastEvent.at >= time.Second && math.Abs(l.Median-l.lastEvent.metres) >= movement {
+		l.lastEvent = now
+		s.emitLander("altitude")
 	}
 	s.checkHeads()
 }
 
 // measureRate fits a line to the medians of the last second, which evens out the heads' noise.
-func (l *Lander) measureRate(now fix) {
-	if l.fixes > 0 && now.at-l.window[0].at < rateSpan/time.Duration(len(l.window)) {
+func (l *Lander) measureRate(now altitude) {
+	if l.windowLen > 0 && now.at-l.window[0].at < rateSpan/time.Duration(len(l.window)) {
 		return
 	}
 	copy(l.window[1:], l.window[:])
-	l.window[0], l.fixes = now, min(l.fixes+1, len(l.window))
+	l.window[0], l.windowLen = now, min(l.windowLen+1, len(l.window))
 	var n, sumT, sumH, sumTT, sumTH float64
-	for i, f := range l.window[:l.fixes] {
+	for i, f := range l.window[:l.windowLen] {
 		// A slow altimeter still gives a rate, from its last two readings.
 		if age := now.at - f.at; age <= rateSpan || i == 1 && age <= stepBack {
 			t := age.Seconds()
 			n, sumT, sumH, sumTT, sumTH = n+1, sumT+t, sumH+f.metres, sumTT+t*t, sumTH+t*f.metres
 		}
 	}
-	if l.HasRate = n > 1; l.HasRate {
+	l.HasRate = n > 1
+	if l.HasRate {
 		l.DescentRate = (n*sumTH - sumT*sumH) / (n*sumTT - sumT*sumT)
 	}
 	// The first few readings are too close together to set a record.
-	if l.HasRate && now.at-l.window[l.fixes-1].at >= rateSpan/2 {
+	if l.HasRate && now.at-l.window[l.windowLen-1].at >= rateSpan/2 {
 		l.FastestDescent = max(l.FastestDescent, l.DescentRate)
 	}
 }
@@ -229,7 +231,8 @@ func (s *State) checkHeads() {
 			l.streaks[i] = 0
 			continue
 		}
-		if l.streaks[i]++; l.streaks[i] < needed {
+		l.streaks[i]++
+		if l.streaks[i] < needed {
 			continue
 		}
 		l.streaks[i], l.Disagrees[i] = 0, !l.Disagrees[i]
@@ -241,7 +244,7 @@ func (s *State) checkHeads() {
 	}
 }
 
-func (s *State) tellLander(state string) {
+func (s *State) emitLander(state string) {
 	l := &s.known.Lander
 	round := func(v float64, known bool) *float64 {
 		if !known {

@@ -137,7 +137,7 @@ func (s *Snapshot) findResult(id int64) (int, bool) {
 	return sort.Find(s.Results.Len(), func(i int) int { return cmp.Compare(id, s.Results.At(i).ID) })
 }
 
-// fork copies s, but for its rovers and transfers. The lists that a State copies before it writes are shared.
+// fork copies s, leaving out its rovers and transfers. The lists that a State copies before it writes are shared.
 func (s *Snapshot) fork() Snapshot {
 	c := *s
 	c.Rovers, c.Transfers = nil, nil

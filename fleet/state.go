@@ -15,12 +15,13 @@ const maxLogEntries = 2048
 // State folds records into what is known. That depends only on the records and the instant, never on when or how often
 // Advance and Snapshot were called. It is not safe for concurrent use; its snapshots are.
 type State struct {
-	known  Snapshot // but for Rovers and Transfers
+	known  Snapshot // the current state; Snapshot fills in Rovers and Transfers
 	rovers [codec.MaxRover + 1]*Rover
 
 	signer  *codec.Signer
 	onEvent func(Event)
-	quiet   bool
+	// quiet suppresses events, for what is restated and for the time between two runs.
+	quiet bool
 	// due is no later than the next deadline.
 	due time.Time
 	// A snapshot shares these lists until they are next written.
@@ -46,13 +47,13 @@ func Resume(from *Snapshot, signer *codec.Signer, onEvent func(Event)) *State {
 	return s
 }
 
-// Assume gives the settings for a log that has none of its own. Call it before the first record.
+// Assume sets the settings to use for a log that has none of its own. Call it before the first record.
 func (s *State) Assume(c config.Config) { s.begin(Run{Radio: link.DefaultRadio(), Config: c}) }
 
 // SetSigner changes the key for the records that follow.
 func (s *State) SetSigner(signer *codec.Signer) { s.signer, s.known.Verified = signer, signer != nil }
 
-// Snapshot is cheap: it shares every history with the State.
+// Snapshot returns what is known now. It is cheap, since it shares every history with the State.
 func (s *State) Snapshot() *Snapshot {
 	snapshot := s.known.fork()
 	s.ownsCommands, s.ownsMissions, s.ownsMessages = false, false, false
@@ -133,7 +134,7 @@ func (n *Note) OpensRun(started time.Time) bool {
 	return n.Run != nil && (!n.Restated || started.IsZero() || !n.Run.Started.Equal(started))
 }
 
-// begin forgets everything.
+// begin starts a run, and forgets all that was known before it.
 func (s *State) begin(run Run) {
 	channels := s.known.channels.next(&run.Config)
 	s.known = Snapshot{Changes: s.known.Changes, Verified: s.known.Verified, Run: run, channels: channels}
@@ -146,7 +147,8 @@ func (s *State) Deadline() time.Time { return s.due }
 // Advance lets time pass. Each change that this brings is stamped with its own deadline.
 func (s *State) Advance(now time.Time) {
 	for !s.due.IsZero() && !now.Before(s.due) {
-		if s.due = s.nextDeadline(); s.due.IsZero() || now.Before(s.due) {
+		s.due = s.nextDeadline()
+		if s.due.IsZero() || now.Before(s.due) {
 			break
 		}
 		s.known.Now = s.due
@@ -164,6 +166,7 @@ func (s *State) schedule(deadline time.Time) time.Time {
 	return deadline
 }
 
+// earlier returns the earlier of two deadlines. A zero time is no deadline.
 func earlier(a, b time.Time) time.Time {
 	if a.IsZero() || !b.IsZero() && b.Before(a) {
 		return b
@@ -197,6 +200,7 @@ func (s *State) reached(deadline *time.Time) bool {
 	return true
 }
 
+// expire acts on every deadline that has come.
 func (s *State) expire() {
 	for _, r := range s.rovers {
 		if r == nil {
@@ -232,6 +236,7 @@ func (s *State) expire() {
 	}
 }
 
+// emit stamps an event, adds it to the log and passes it on.
 func (s *State) emit(e Event) {
 	if s.quiet {
 		return

@@ -77,7 +77,8 @@ func (p *Player) SeekBy(span time.Duration) {
 func (p *Player) seek(t time.Time) {
 	p.goTo(t)
 	if p.feed != nil {
-		if p.feed.live = t.After(p.end()) || t.Equal(p.end()) && !p.paused; p.feed.live {
+		p.feed.live = t.After(p.end()) || t.Equal(p.end()) && !p.paused
+		if p.feed.live {
 			p.paused, p.speed = false, 1
 		}
 	}
@@ -96,7 +97,7 @@ func (p *Player) Step(packets int) {
 	p.leavePresent()
 	target := max(p.view.packets+int64(packets), 1)
 	// The notes of a packet's own instant are what it brought about, and so go with it.
-	p.fold(func(at *place) bool { return at.packets < target }, func(next *capture.Record) bool {
+	p.fold(func(at *bookmark) bool { return at.packets < target }, func(next *capture.Record) bool {
 		return p.view.packets < target || next.Channel == capture.Note && next.Time.Equal(p.view.time)
 	})
 	p.position = p.view.time

@@ -11,8 +11,8 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-// place is a point between two records.
-type place struct {
+// bookmark is a point between two records.
+type bookmark struct {
 	file  int
 	begun bool // otherwise it is at the start of the file
 	at    capture.Position
@@ -23,19 +23,19 @@ type place struct {
 	time time.Time
 }
 
-// checkpoint is the state at a place.
+// checkpoint is the state at a bookmark.
 type checkpoint struct {
-	place
+	bookmark
 	snapshot *fleet.Snapshot
 }
 
-// cursor folds the records of a shelf, one by one.
+// cursor folds the records of a replay's files, one by one.
 type cursor struct {
-	place
-	shelf  *shelf
+	bookmark
+	cache  *fileCache
 	state  *fleet.State
 	signer *codec.Signer
-	volume *volume
+	open   *openFile
 	// onFileEnd may be nil.
 	onFileEnd func(file logs.File, warning string)
 
@@ -44,8 +44,8 @@ type cursor struct {
 	peeked    bool
 }
 
-func newCursor(s *shelf, from checkpoint, onEvent func(fleet.Event)) *cursor {
-	c := &cursor{place: from.place, shelf: s}
+func newCursor(s *fileCache, from checkpoint, onEvent func(fleet.Event)) *cursor {
+	c := &cursor{bookmark: from.bookmark, cache: s}
 	if c.begun {
 		c.signer = s.files[c.file].Key.Signer()
 	}
@@ -56,7 +56,7 @@ func newCursor(s *shelf, from checkpoint, onEvent func(fleet.Event)) *cursor {
 // peek returns the next record without taking it, or io.EOF. If the last file grows, it can be called again.
 func (c *cursor) peek() (*capture.Record, error) {
 	for {
-		if c.volume == nil || c.volume.user != c {
+		if c.open == nil || c.open.user != c {
 			if err := c.claim(); err != nil {
 				return nil, err
 			}
@@ -65,7 +65,7 @@ func (c *cursor) peek() (*capture.Record, error) {
 			return &c.next, nil
 		}
 		var err error
-		if c.next, err = c.volume.reader.Next(); err == nil {
+		if c.next, err = c.open.reader.Next(); err == nil {
 			c.nextClock, c.peeked = c.clock, true
 			c.nextClock.Stamp(&c.next, c.signer)
 			if c.next.Time.Before(c.time) {
@@ -73,33 +73,33 @@ func (c *cursor) peek() (*capture.Record, error) {
 			}
 			return &c.next, nil
 		}
-		c.volume.user = nil
+		c.open.user = nil
 		if !errors.Is(err, io.EOF) {
 			return nil, err
 		}
 		if c.onFileEnd != nil {
-			c.onFileEnd(c.shelf.files[c.file], c.volume.reader.Warning())
+			c.onFileEnd(c.cache.files[c.file], c.open.reader.Warning())
 		}
-		if c.file == len(c.shelf.files)-1 {
+		if c.file == len(c.cache.files)-1 {
 			return nil, io.EOF
 		}
 		c.file, c.begun = c.file+1, false
 	}
 }
 
-// claim brings the file's reader to this cursor's place.
+// claim brings the file's reader to this cursor's bookmark.
 func (c *cursor) claim() (err error) {
-	if c.volume, err = c.shelf.volume(c.file); err != nil {
+	if c.open, err = c.cache.get(c.file); err != nil {
 		return err
 	}
 	if !c.begun {
-		file := c.shelf.files[c.file]
-		c.at, c.clock, c.signer = c.volume.start, file.Clock(), file.Key.Signer()
+		file := c.cache.files[c.file]
+		c.at, c.clock, c.signer = c.open.start, file.Clock(), file.Key.Signer()
 	}
-	if err := c.volume.reader.Seek(c.at); err != nil {
+	if err := c.open.reader.Seek(c.at); err != nil {
 		return err
 	}
-	c.volume.user, c.peeked = c, false
+	c.open.user, c.peeked = c, false
 	return nil
 }
 
@@ -109,7 +109,7 @@ func (c *cursor) take() {
 		c.state.SetSigner(c.signer)
 	}
 	c.state.Apply(c.next)
-	c.begun, c.at, c.clock, c.time, c.peeked = true, c.volume.reader.Position(), c.nextClock, c.next.Time, false
+	c.begun, c.at, c.clock, c.time, c.peeked = true, c.open.reader.Position(), c.nextClock, c.next.Time, false
 	c.records++
 	if c.next.Channel != capture.Note {
 		c.packets++

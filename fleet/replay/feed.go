@@ -77,7 +77,7 @@ func (p *Player) startFile(fingerprint string, first time.Time) (err error) {
 	if f.file != nil {
 		_ = f.file.Close() // it was flushed
 	}
-	path := filepath.Join(f.dir, fmt.Sprint(len(p.shelf.files), ".pcapng"))
+	path := filepath.Join(f.dir, fmt.Sprint(len(p.cache.files), ".pcapng"))
 	if f.file, err = os.Create(path); err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (p *Player) startFile(fingerprint string, first time.Time) (err error) {
 		return err
 	}
 	f.fingerprint = fingerprint
-	p.shelf.files = append(p.shelf.files, logs.File{Path: path, Key: logs.KeyFor(fingerprint, p.options.Key), First: first})
+	p.cache.files = append(p.cache.files, logs.File{Path: path, Key: logs.KeyFor(fingerprint, p.options.Key), First: first})
 	return nil
 }
 
@@ -94,8 +94,8 @@ func (f Feed) Restart() {
 	p := f.player
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	_ = p.shelf.close() // they were only read
-	p.shelf.files, p.feed.writer, p.feed.live, p.feed.clockIsActual = nil, nil, true, false
+	_ = p.cache.close() // they were only read
+	p.cache.files, p.feed.writer, p.feed.live, p.feed.clockIsActual = nil, nil, true, false
 	p.forget()
 }
 

@@ -53,7 +53,7 @@ type index struct {
 	warnings []string
 }
 
-func newIndex(s *shelf, empty *fleet.Snapshot) *index {
+func newIndex(s *fileCache, empty *fleet.Snapshot) *index {
 	x := &index{stride: shortestStride, checkpoints: []checkpoint{{snapshot: empty}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
@@ -100,7 +100,8 @@ func (x *index) extend(records int) bool {
 		if x.head.records == 0 {
 			x.start, x.lastPacket = record.Time, record.Time
 		}
-		if x.work++; record.Channel == capture.Note {
+		x.work++
+		if record.Channel == capture.Note {
 			x.work += int64(len(record.Data) / noteBytesPerFrame)
 		} else {
 			if record.Time.Sub(x.lastPacket) >= shortestGap && x.hasRoom(len(x.gaps), "gaps") {
@@ -108,7 +109,8 @@ func (x *index) extend(records int) bool {
 			}
 			x.lastPacket = record.Time
 		}
-		if x.head.take(); x.work-x.workAtCheckpoint >= x.stride {
+		x.head.take()
+		if x.work-x.workAtCheckpoint >= x.stride {
 			x.keepCheckpoint()
 		}
 	}
@@ -123,7 +125,7 @@ func (x *index) plan(read float64) {
 }
 
 func (x *index) keepCheckpoint() {
-	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.place, x.head.state.Snapshot()}), x.work
+	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.bookmark, x.head.state.Snapshot()}), x.work
 	if len(x.checkpoints) <= maxCheckpoints {
 		return
 	}

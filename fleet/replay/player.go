@@ -54,7 +54,7 @@ type Player struct {
 
 	mu     sync.Mutex
 	closed bool
-	shelf  shelf
+	cache  fileCache
 	sizes  []int64
 	// loadedShare is how much of those sizes has been indexed.
 	loadedShare float64
@@ -101,7 +101,7 @@ func Open(paths []string, options Options) (*Player, error) {
 		return nil, err
 	}
 	p := newPlayer(options)
-	p.shelf.files = files
+	p.cache.files = files
 	for _, file := range files {
 		var size int64
 		if info, err := os.Stat(file.Path); err == nil {
@@ -112,7 +112,8 @@ func Open(paths []string, options Options) (*Player, error) {
 	begun := make(chan struct{})
 	go func() {
 		more := p.loadSome()
-		for close(begun); more; {
+		close(begun)
+		for more {
 			more = p.loadSome()
 		}
 	}()
@@ -141,27 +142,29 @@ func (p *Player) forget() {
 			empty.Redefine(*p.options.Config)
 		}
 	}
-	p.index = newIndex(&p.shelf, empty.Snapshot())
-	p.view, p.position = newCursor(&p.shelf, p.index.checkpoints[0], nil), time.Time{}
+	p.index = newIndex(&p.cache, empty.Snapshot())
+	p.view, p.position = newCursor(&p.cache, p.index.checkpoints[0], nil), time.Time{}
 }
 
 func (p *Player) loadSome() (more bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	// Opening may mean unpacking, which must not hold up the screen. If it fails, extend will say why.
-	for file := p.index.head.file; file <= p.index.head.file+1 && file < len(p.shelf.files) && !p.closed; file++ {
-		if p.shelf.find(file) < 0 {
+	for file := p.index.head.file; file <= p.index.head.file+1 && file < len(p.cache.files) && !p.closed; file++ {
+		if p.cache.find(file) < 0 {
 			p.mu.Unlock()
-			reader, err := capture.OpenSeekable(p.shelf.files[file].Path)
-			if p.mu.Lock(); err == nil {
-				p.shelf.add(file, reader)
+			reader, err := capture.OpenSeekable(p.cache.files[file].Path)
+			p.mu.Lock()
+			if err == nil {
+				p.cache.add(file, reader)
 			}
 		}
 	}
 	if p.closed {
-		_ = p.shelf.close() // they were only read
+		_ = p.cache.close() // they were only read
 	}
-	if more = !p.closed && p.index.extend(loadBatch); !more {
+	more = !p.closed && p.index.extend(loadBatch)
+	if !more {
 		close(p.loaded)
 	}
 	p.loadedShare = max(p.loadedShare, p.progress())
@@ -189,7 +192,7 @@ func (p *Player) Close() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.closed = true
-	err := p.shelf.close()
+	err := p.cache.close()
 	if p.feed != nil {
 		err = errors.Join(err, p.feed.close())
 	}
@@ -247,26 +250,28 @@ func (p *Player) goTo(t time.Time) {
 	if p.index.head.records == 0 {
 		return
 	}
-	if p.position = later(t, p.index.start); p.position.After(p.end()) {
+	p.position = later(t, p.index.start)
+	if p.position.After(p.end()) {
 		p.position = p.end()
 	}
-	if t = p.position; t.After(p.index.head.time) {
+	t = p.position
+	if t.After(p.index.head.time) {
 		t = p.index.head.time
 	}
-	p.fold(func(at *place) bool { return !at.time.After(t) }, func(next *capture.Record) bool { return !next.Time.After(t) })
+	p.fold(func(at *bookmark) bool { return !at.time.After(t) }, func(next *capture.Record) bool { return !next.Time.After(t) })
 	p.view.state.Advance(t)
 	p.view.time = t
 }
 
-// fold starts from the furthest place that is usable, which may be the view's own, and takes the records that are wanted.
-func (p *Player) fold(usable func(*place) bool, wanted func(*capture.Record) bool) {
+// fold starts from the furthest bookmark that is usable, which may be the view's own, and takes the records that are wanted.
+func (p *Player) fold(usable func(*bookmark) bool, wanted func(*capture.Record) bool) {
 	if p.closed {
 		return
 	}
 	points := p.index.checkpoints
-	from := points[sort.Search(len(points)-1, func(i int) bool { return !usable(&points[i+1].place) })]
-	if !usable(&p.view.place) || p.view.records < from.records {
-		p.view = newCursor(&p.shelf, from, nil)
+	from := points[sort.Search(len(points)-1, func(i int) bool { return !usable(&points[i+1].bookmark) })]
+	if !usable(&p.view.bookmark) || p.view.records < from.records {
+		p.view = newCursor(&p.cache, from, nil)
 	}
 	for p.view.records < p.index.head.records {
 		record, err := p.view.peek()
@@ -308,7 +313,7 @@ func (p *Player) Timeline() Timeline {
 	if t.Loading {
 		t.Loaded = p.loadedShare
 	}
-	if files := p.shelf.files; len(files) > 0 {
+	if files := p.cache.files; len(files) > 0 {
 		file := files[p.view.file]
 		t.Name, t.Key, t.Unverified = filepath.Base(file.Path), file.Key.Remark, file.Key.Missing
 		if len(files) > 1 {
@@ -324,11 +329,12 @@ func (p *Player) Timeline() Timeline {
 func (p *Player) progress() float64 {
 	var done, total int64
 	for i, size := range p.sizes {
-		if total += size; i < p.index.head.file {
+		total += size
+		if i < p.index.head.file {
 			done += size
 		}
 	}
-	if v := p.index.head.volume; v != nil && v.file == p.index.head.file {
+	if v := p.index.head.open; v != nil && v.file == p.index.head.file {
 		if read, of := v.reader.Progress(); of > 0 {
 			done += int64(float64(read) / float64(of) * float64(p.sizes[v.file]))
 		}

@@ -10,25 +10,26 @@ import (
 
 const maxOpen = 16
 
-// shelf is the files of a replay. The cursors share a file's reader, since opening a gzipped one is costly.
-type shelf struct {
+// fileCache holds the files of a replay. The cursors share a file's reader, since opening a gzipped one is costly.
+type fileCache struct {
 	files []logs.File
-	open  []*volume // the latest used last
+	open  []*openFile // the latest used last
 }
 
-type volume struct {
+// openFile is a file whose reader is open.
+type openFile struct {
 	file   int
 	reader *capture.Reader
 	start  capture.Position
-	// user is the cursor whose place the reader is at, if any.
+	// user is the cursor whose bookmark the reader is at, if any.
 	user *cursor
 }
 
-func (s *shelf) find(file int) int {
-	return slices.IndexFunc(s.open, func(v *volume) bool { return v.file == file })
+func (s *fileCache) find(file int) int {
+	return slices.IndexFunc(s.open, func(v *openFile) bool { return v.file == file })
 }
 
-func (s *shelf) volume(file int) (*volume, error) {
+func (s *fileCache) get(file int) (*openFile, error) {
 	if i := s.find(file); i >= 0 {
 		v := s.open[i]
 		s.open = append(slices.Delete(s.open, i, i+1), v)
@@ -41,22 +42,22 @@ func (s *shelf) volume(file int) (*volume, error) {
 	return s.add(file, reader), nil
 }
 
-func (s *shelf) add(file int, reader *capture.Reader) *volume {
+func (s *fileCache) add(file int, reader *capture.Reader) *openFile {
 	if len(s.open) == maxOpen {
 		_ = s.open[0].close() // it was only read
 		s.open = slices.Delete(s.open, 0, 1)
 	}
-	v := &volume{file: file, reader: reader, start: reader.Position()}
+	v := &openFile{file: file, reader: reader, start: reader.Position()}
 	s.open = append(s.open, v)
 	return v
 }
 
-func (v *volume) close() error {
+func (v *openFile) close() error {
 	v.user = nil
 	return v.reader.Close()
 }
 
-func (s *shelf) close() (err error) {
+func (s *fileCache) close() (err error) {
 	for _, v := range s.open {
 		err = errors.Join(err, v.close())
 	}

@@ -95,7 +95,8 @@ func put[T any](list []T, owned *bool, i int, replace bool, item T, bound int, s
 		list[i] = item
 		return list
 	}
-	if list = slices.Insert(list, i, item); len(list) <= bound {
+	list = slices.Insert(list, i, item)
+	if len(list) <= bound {
 		return list
 	}
 	if oldest := slices.IndexFunc(list, settled); oldest >= 0 || len(list) > overfull*bound {
@@ -159,8 +160,8 @@ func (s *State) forgetStored() {
 	}
 }
 
-// held finds a mission in that state which a rover holds, or may.
-func (s *State) held(rover codec.Name, state mission.State) *mission.Mission {
+// missionHeld finds a mission in the given state that a rover holds or may hold.
+func (s *State) missionHeld(rover codec.Name, state mission.State) *mission.Mission {
 	for i := range s.known.Missions {
 		m := &s.known.Missions[i]
 		if m.State == state && slices.ContainsFunc(m.Holders, func(h mission.Holder) bool {
@@ -173,17 +174,19 @@ func (s *State) held(rover codec.Name, state mission.State) *mission.Mission {
 }
 
 // onMission reports whether a rover has a reason to be out of reach.
-func (s *State) onMission(rover codec.Name) bool { return s.held(rover, mission.Assigned) != nil }
+func (s *State) onMission(rover codec.Name) bool {
+	return s.missionHeld(rover, mission.Assigned) != nil
+}
 
 // checkMissions brings a rover's mission alarms up to date. Every hand-over is unconfirmed for a moment,
 // so that is an alarm only once it has been waited for.
 func (s *State) checkMissions(rover codec.Name, waited bool) {
-	if m := s.held(rover, mission.Overdue); m != nil {
+	if m := s.missionHeld(rover, mission.Overdue); m != nil {
 		s.raiseDeclared(rover, AlarmOverdue, fmt.Sprint(m.ID))
 	} else {
 		s.clear(rover, AlarmOverdue)
 	}
-	m, r := s.held(rover, mission.Unconfirmed), s.Rover(rover)
+	m, r := s.missionHeld(rover, mission.Unconfirmed), s.Rover(rover)
 	switch {
 	case m == nil:
 		s.clear(rover, AlarmUnconfirmed)
