@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -26,6 +27,8 @@ type body struct {
 	charging         bool
 	charge, warmth   float64
 	hours            float64
+	heading          float64 // of the last leg, in degrees clockwise from north
+	lamp             float64 // as the demo's action last set it
 	updated          time.Duration
 	subsystem, fault int // a scripted fault, which sets the alert bit
 }
@@ -83,6 +86,7 @@ func (b *body) Sense(time.Time) rover.Senses {
 func (b *body) DriveTo(now time.Time, target codec.Location) {
 	b.Stand(now, false)
 	b.to, b.location = b.field.place(target), target
+	b.heading = math.Mod(math.Atan2(b.to.east-b.from.east, b.to.north-b.from.north)*180/math.Pi+360, 360)
 	b.arrives = b.leaves + time.Duration(b.from.distance(b.to)/b.field.scenario.settings.Vehicle.Speed*float64(time.Second))
 }
 
