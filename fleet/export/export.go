@@ -73,10 +73,25 @@ type Export struct {
 	files   []logs.File
 	summary Summary
 	sawBus  bool
+	// flush writes out the rows so far. It is called before waiting on a pipe.
+	flush func()
 }
 
 // Prepare checks the options, and that each file is a log. Its errors are the user's to mend.
 func Prepare(paths []string, o Options) (*Export, error) {
+	return prepare(o, func() ([]logs.File, error) { return logs.Survey(paths, o.Key) })
+}
+
+// PrepareStream is Prepare for one log that comes through a pipe, under a name for messages. It waits only for the
+// log's first records. Write can then be called once, and writes each row as it comes.
+func PrepareStream(ctx context.Context, name string, source io.Reader, o Options) (*Export, error) {
+	return prepare(o, func() ([]logs.File, error) {
+		file, err := logs.SurveyStream(ctx, name, source, o.Key)
+		return []logs.File{file}, err
+	})
+}
+
+func prepare(o Options, survey func() ([]logs.File, error)) (*Export, error) {
 	if o.Table == Tracks || o.Format == GeoJSON {
 		o.Table, o.Format = cmp.Or(o.Table, Tracks), cmp.Or(o.Format, GeoJSON)
 	}
@@ -93,7 +108,7 @@ func Prepare(paths []string, o Options) (*Export, error) {
 	case !o.To.IsZero() && !o.From.Before(o.To):
 		return nil, errors.New("the span of time is empty: its start must come before its end")
 	}
-	files, err := logs.Survey(paths, o.Key)
+	files, err := survey()
 	if err != nil {
 		return nil, err
 	}
@@ -104,6 +119,7 @@ func Prepare(paths []string, o Options) (*Export, error) {
 func (x *Export) Write(ctx context.Context, w io.Writer) (Summary, error) {
 	x.summary = Summary{}
 	out := bufio.NewWriterSize(w, 64<<10)
+	x.flush = func() { _ = out.Flush() } // the error sticks
 	var err error
 	switch x.options.Table {
 	case Status:
@@ -130,7 +146,7 @@ func (x *Export) Write(ctx context.Context, w io.Writer) (Summary, error) {
 // read passes on each record of each file. begin is called before a file's first.
 func (x *Export) read(ctx context.Context, begin func(logs.File), each func(*capture.Record) error) error {
 	for _, file := range x.files {
-		reader, err := capture.Open(file.Path)
+		reader, err := file.Open(x.flush)
 		if err != nil {
 			return err
 		}

@@ -26,6 +26,7 @@ const (
 type batch struct {
 	key    *logs.Key
 	newRun bool // before its first frame
+	flush  bool // after its last
 	frames []pending
 	data   []byte
 
@@ -84,6 +85,9 @@ func (x *Export) writeStatus(ctx context.Context, out *bufio.Writer) error {
 	for b := range ordered {
 		<-b.done
 		sink.write(b)
+		if b.flush {
+			_ = out.Flush() // the error sticks
+		}
 		if sink.err != nil {
 			cancel()
 		}
@@ -106,7 +110,11 @@ func (x *Export) readBatches(ctx context.Context, free <-chan *batch, send func(
 	next := func(key *logs.Key, newRun bool) {
 		send(b)
 		b = <-free
-		b.key, b.newRun, b.frames, b.data = key, newRun, b.frames[:0], b.data[:0]
+		b.key, b.newRun, b.flush, b.frames, b.data = key, newRun, false, b.frames[:0], b.data[:0]
+	}
+	x.flush = func() {
+		b.flush = true
+		next(b.key, false)
 	}
 	defer func() { send(b) }()
 	var clock runClock
