@@ -15,7 +15,7 @@ import (
 
 type sendCmd struct {
 	Rover string `arg:"" help:"Its number or name, a list such as 3,7, or all."`
-	Mode  string `arg:"" help:"navigate, recharge, hold, resume, wait-time, or wait-QUANTITY-above|below for light, ambient, internal or wind."`
+	Mode  string `arg:"" help:"navigate, recharge, hold, resume, wait-time, wait-QUANTITY-above|below for light, ambient, internal or wind, or an action in the config."`
 
 	Lat          *float64       `type:"latitude" placeholder:"DEGREES" help:"For navigate: degrees north."`
 	Lon          *float64       `type:"longitude" placeholder:"DEGREES" help:"For navigate: degrees east."`
@@ -27,6 +27,7 @@ type sendCmd struct {
 	Until        time.Time      `placeholder:"TIME" help:"For wait-time: until when, such as 2027-03-01T14:00:00Z."`
 	Expire       time.Duration  `default:"60s" help:"Stop trying after this long. For all hold, only stop waiting."`
 	OutsideFence bool           `help:"Allow a target outside the fence."`
+	actionFlags
 }
 
 func (sendCmd) Help() string {
@@ -40,6 +41,7 @@ Examples:
   roverdeck send 7 recharge --charge 80
   roverdeck send 7 wait-wind-below --wind 15
   roverdeck send 7 wait-time --for 10m
+  roverdeck send 7 lights --set level=80
   roverdeck send all hold`
 }
 
@@ -62,6 +64,9 @@ func (c sendCmd) order() (fleet.Order, error) {
 	if c.For != nil {
 		order.ForMS = new(c.For.Milliseconds())
 	}
+	if err := c.addValues(&order); err != nil || order.IsAction() {
+		return order, err
+	}
 	_, err := order.Wire(time.Now())
 	return order, err
 }
@@ -79,7 +84,7 @@ func (c sendCmd) Run(e *env) error {
 	}
 	rovers, client, err := dialTargets(e, c.Rover)
 	if err != nil {
-		return err
+		return actionFault(e, order, err)
 	}
 	c.remarkOnSlips(e)
 	queued, err := client.Send(rovers, order)
