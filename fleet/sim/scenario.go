@@ -135,6 +135,9 @@ func (s Scenario) config() config.Config {
 	for i, name := range trees[:s.settings.Rovers] {
 		c.RoverNames[codec.Name(i+1)] = name
 	}
+	if s.name == "demo" {
+		addDemoDefinitions(&c)
+	}
 	const corners = 8
 	for i := 0; i < corners && s.settings.FenceRadius > 0; i++ {
 		sin, cos := math.Sincos(2 * math.Pi * (float64(i) + 0.5) / corners)
