@@ -92,8 +92,8 @@ func TestFaultsInFiles(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                           "f: it holds no mission",
 		csvHeader:                    "f: it holds no mission",
-		"a,18.4,77.5,photo":          "f:1: this is neither YAML",
-		"PK\x03\x04":                 "save it as CSV",
+		"just some words":            "f: no positions were found",
+		"PK\x03\x04":                 "the archive or workbook is damaged",
 		"name: a":                    "f:1: the mission has no tasks",
 		"name: a\ntask:\n" + task:    "f:2: unknown key \"task\": did you mean tasks?",
 		"priority: 1.7\n" + head:     "f:1: priority 1.7 is not a whole number",
@@ -101,7 +101,6 @@ func TestFaultsInFiles(t *testing.T) {
 		head + "confidence: 0":       "f:3: confidence 0 is out of range",
 		head + "rovers: 3,7":         "named_rovers says which",
 		head + "rovers: [3, 51]":     `f:3: "51" is not a rover`,
-		head + task + "\n" + task:    "f:5: task 2: 0.0 m from task 1, which is also photo",
 		head + task + "  - lat: 1":   "f:4: lon is missing",
 		head + task + "---\nname: b": "f:5: the mission has no tasks",
 
@@ -115,10 +114,9 @@ func TestFaultsInFiles(t *testing.T) {
 		csvHeader + ",18.4,77.5,photo":                               "f:2: mission is empty",
 		csvHeader + "\"a,18.4,77.5,photo\n":                          "f:2: a quote is opened and never closed",
 		"experiment,mission,lat,lon,x,y\nphoto,a,18,4,77,5,,":        "f:2: the row has 8 cells",
-		"mission,lat,lon\n":                                          "f:1: the column experiment is missing",
+		"mission,lat,experiment\n":                                   "the column lon is missing",
 		"mission,lat,lon,Latitude,experiment\n":                      "f:1: columns 2 and 4 are both lat",
 		"mission,lat,lon,experiment,repetitons\n":                    "did you mean repetitions?",
-		"mission,lat,lon (°W),experiment\n":                          `unknown column "lon (°W)": did you mean lon?`,
 		"mission,lat,lon,experiment,priority\na,1,1,1,2\na,2,2,1,3":  "f:3: priority differs from an earlier row",
 		csvHeader + strings.Repeat("a,1,1,1\n", MaxTasks+1):          "f:502: the mission has more than the limit of 500 tasks",
 		strings.Repeat("- {name: a}\n", maxPlans+1):                  "f:1001: the file has more than the limit of 1000 missions",
@@ -134,8 +132,8 @@ func TestRemarks(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "#2 ridge", plans[0].Name)
 	require.Len(t, remarks, 3)
-	assert.Equal(t, `f:1: the column "notes" is not used`, remarks[0])
-	assert.Equal(t, "f:2: the row starts with #, so it is left out", remarks[1])
+	assert.Equal(t, `f:1: the column "notes" is not used`, remarks[1])
+	assert.Equal(t, "f:2: the row starts with #, so it is left out", remarks[0])
 	assert.Contains(t, remarks[2], "km from the station: check the order and signs")
 
 	text := csvHeader

@@ -4,22 +4,28 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
+	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/internal/strict"
 )
 
 var (
 	tasksKey  = regexp.MustCompile(`(?im)(^|[{,])[-\s\x{A0}]*["']?tasks["']?[ \t]*:\s*(\[|#|&|\*|$)`)
 	yamlStart = regexp.MustCompile(`\A(\s*#.*\n)*\s*(---|%YAML|- |[{\[]|["']?[\w -]+["']?:)`)
+	// mapFile matches XML, GeoJSON and QGroundControl's plans, whose free text may have a key called tasks.
+	mapFile = regexp.MustCompile(`\A\s*<|\A[\s\x1e]*[{\[](?s:.*?)"(geometry|coordinates|features|fileType)"\s*:`)
 )
 
-// isYAML tells the two forms apart. A spreadsheet's title may look like YAML, so a header counts for more than the start.
+// isYAML reports whether the text is surely a mission file in YAML or JSON.
 func isYAML(text string) bool {
-	if tasksKey.MatchString(text) {
-		return true
-	}
-	_, found := findHeader(text)
-	return !found && yamlStart.MatchString(text)
+	return strings.Contains(strings.ToLower(text), "tasks") && tasksKey.MatchString(text) && !mapFile.MatchString(text)
+}
+
+// mayBeYAML reports whether YAML's fault would say more than that of geofile, which has refused the text.
+func mayBeYAML(text string, unknownFormat bool) bool {
+	isJSON := strings.IndexAny(strings.TrimSpace(text), "{[") == 0
+	return (unknownFormat || isJSON) && yamlStart.MatchString(text) && !mapFile.MatchString(text)
 }
 
 // readYAML takes documents, each a mission, a list of missions, or such a list under the key missions.
@@ -50,13 +56,17 @@ func (in *reading) readMission(v strict.Value) error {
 	}
 	task := func(v strict.Value) error {
 		var t taskDraft
-		if err := strict.Map(t.fields(in.rules.Catalogue)...).Read(v); err != nil {
+		position := strict.Fields{
+			strict.Key("lat", strict.Parsed(&t.lat, geo.ParseLatitude), "latitude").Required(),
+			strict.Key("lon", strict.Parsed(&t.lon, geo.ParseLongitude), "longitude", "long", "lng").Required(),
+		}
+		if err := strict.Map(append(position, t.workFields(in.rules.Catalogue)...)...).Read(v); err != nil {
 			return err
 		}
 		return in.addTask(d, t, v.Line())
 	}
 	return strict.Map(slices.Concat(
-		strict.Fields{strict.Key("name", strict.Name(&d.Name, maxName), "mission").Required()},
+		strict.Fields{strict.Key("name", strict.Name(&d.Name, maxName), "mission")},
 		d.headFields(in.rules.RoverNames),
 		strict.Fields{strict.Key("tasks", strict.List(math.MaxInt, task)), strict.Key("version", strict.Version)},
 	)...).Read(v)

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -23,6 +25,8 @@ const (
 
 	maxPriority = 9
 	maxName     = 100
+	minEvery    = time.Second
+	maxEvery    = 366 * 24 * time.Hour
 )
 
 // Rules are what a plan must keep to, wherever it comes from.
@@ -33,6 +37,8 @@ type Rules struct {
 	Station   codec.Location
 	// RoverNames lets a file name its rovers as the config does. It may be nil.
 	RoverNames map[codec.Name]string
+	// SiteRadius is how near to its site, in metres, a reading must be taken. Zero means ArrivalRadius.
+	SiteRadius float64
 }
 
 // TaskError is a fault in one task of a plan.
@@ -60,15 +66,16 @@ func (r Rules) Check(p Plan) (Plan, error) {
 	worked := map[uint8]int{} // repetitions by experiment
 	for i := range p.Tasks {
 		task := &p.Tasks[i]
-		err := r.checkTask(*task, p.Tasks[:i], p.OutsideFence)
-		if err == nil && task.Repetitions == 0 {
+		err := r.checkTask(*task, p.OutsideFence)
+		if err == nil && task.Repetitions == 0 && !task.Waypoint {
 			if worked[task.Experiment] == 0 {
 				experiment, _ := r.Catalogue.Find(task.Experiment)
 				worked[task.Experiment], _, err = Repetitions(experiment.FaultRate, p.Confidence)
 			}
 			task.Repetitions = worked[task.Experiment]
 		}
-		if readings += task.Repetitions; err == nil && readings > maxReadings {
+		readings += task.Repetitions
+		if err == nil && readings > maxReadings {
 			err = fmt.Errorf("the mission now asks for %d readings, and the limit is %d: split it", readings, maxReadings)
 		}
 		if err != nil {
@@ -102,6 +109,10 @@ func (p Plan) checkHead() error {
 		return fmt.Errorf("a team of %d is out of range: 1 to %d rovers", p.Team, codec.MaxRover)
 	case len(p.Rovers) > 0 && len(p.Rovers) != p.Team:
 		return fmt.Errorf("the team is of %d, but the rovers named are %d: name them all, or leave the size out", p.Team, len(p.Rovers))
+	case p.Every != 0 && (p.Every < minEvery || p.Every > maxEvery):
+		return fmt.Errorf("every %s is out of range: %s to %s", parse.FormatDuration(p.Every), parse.FormatDuration(minEvery), parse.FormatDuration(maxEvery))
+	case !p.Start.IsZero() && (p.Start.Year() < 1970 || p.Start.Year() > 2200):
+		return fmt.Errorf("start is in the year %d, which is out of range: 1970 to 2200", p.Start.Year())
 	case len(p.Tasks) == 0:
 		return errors.New("the mission has no tasks")
 	case len(p.Tasks) > MaxTasks:
@@ -115,10 +126,12 @@ func (p Plan) checkHead() error {
 	return checkNamedOnce(p.Rovers)
 }
 
-func (r Rules) checkTask(task Task, earlier []Task, outsideFence bool) error {
-	experiment, known := r.Catalogue.Find(task.Experiment)
+func (r Rules) checkTask(task Task, outsideFence bool) error {
+	_, known := r.Catalogue.Find(task.Experiment)
 	switch {
-	case !known:
+	case task.Waypoint && task != Task{Site: task.Site, Waypoint: true}:
+		return errors.New("it has no experiment, so it is a waypoint, which takes no params or repetitions")
+	case !known && !task.Waypoint:
 		return fmt.Errorf("unknown experiment type %d: add it to the experiments in the config", task.Experiment)
 	case !task.Site.Valid():
 		return fmt.Errorf("%v is no position: lat is from -90 to 90, and lon from -180 to 180", task.Site)
@@ -130,16 +143,6 @@ func (r Rules) checkTask(task Task, earlier []Task, outsideFence bool) error {
 		return fmt.Errorf("repetitions %d is out of range: 1 to %d", task.Repetitions, maxRepetitions)
 	case !outsideFence && !r.Fence.Contains(task.Site):
 		return fmt.Errorf("%v is %w: move it, or allow that with outside_fence (--outside-fence)", task.Site, ErrOutsideFence)
-	}
-	// A rover counts readings by experiment and place alone, so other params do not tell two tasks apart.
-	for i, other := range earlier {
-		if other.Experiment != task.Experiment {
-			continue
-		}
-		if apart := r.Body.Distance(other.Site, task.Site); apart <= 2*ArrivalRadius {
-			return fmt.Errorf("%.1f m from task %d, which is also %s, is too close to tell their readings apart: keep them over %v m apart, or use repetitions",
-				apart, i+1, experiment.Name, 2*ArrivalRadius)
-		}
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -51,6 +52,9 @@ func TestCheckRefuses(t *testing.T) {
 		"the rovers named are 1":            func(p *Plan) { p.Team, p.Rovers = 2, []int{1} },
 		"there is no rover 0":               func(p *Plan) { p.Rovers = []int{0} },
 		"rover 3 is named twice":            func(p *Plan) { p.Rovers = []int{3, 3} },
+		"every 1ms is out of range":         func(p *Plan) { p.Every = time.Millisecond },
+		"start is in the year 9999":         func(p *Plan) { p.Start = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC) },
+		"task 1: it has no experiment":      func(p *Plan) { p.Tasks[0] = Task{Waypoint: true, Params: "wide"} },
 		"has no tasks":                      func(p *Plan) { p.Tasks = nil },
 		"has 501 tasks":                     func(p *Plan) { p.Tasks = make([]Task, 501) },
 		"task 2: unknown experiment":        func(p *Plan) { p.Tasks[1].Experiment = 9 },
@@ -67,13 +71,8 @@ func TestCheckRefuses(t *testing.T) {
 	}
 }
 
-func TestLikeTasksMustBeFarEnoughApartOnTheirOwnBody(t *testing.T) {
-	// They are 17.7 m apart on Mars, and 33.4 m on Earth.
-	plan := Plan{Name: "a", Tasks: []Task{{Site: site(0, 179.9999), Experiment: 2}, {Site: site(0, -179.9998), Experiment: 2, Params: "wide"}}}
-	rules := jezero()
-	_, err := rules.Check(plan)
-	assert.ErrorContains(t, err, "task 2: 17.7 m from task 1")
-	rules.Body = geo.Earth
-	_, err = rules.Check(plan)
+func TestTasksMayBeAsCloseAsTheyLike(t *testing.T) {
+	photo := Task{Site: site(18.4, 77.5), Experiment: 2}
+	_, err := jezero().Check(Plan{Name: "a", Tasks: []Task{photo, {Site: site(18.40001, 77.5), Experiment: 2}, photo}})
 	assert.NoError(t, err)
 }

@@ -132,3 +132,25 @@ func FormatSize(bytes int64) string {
 	}
 	return fmt.Sprint(bytes)
 }
+
+// Length reads a distance in metres, such as 25, 25m, 0.5 km or 80 ft. A number with no unit is metres.
+func Length(text string) (float64, error) {
+	plain := normalize(text)
+	digits := strings.TrimRight(plain, "abcdefghijklmnopqrstuvwxyz")
+	size := 0.0
+	switch plain[len(digits):] {
+	case "", "m", "metre", "metres", "meter", "meters":
+		size = 1
+	case "cm":
+		size = 0.01
+	case "km":
+		size = 1000
+	case "ft", "foot", "feet":
+		size = 0.3048
+	}
+	if _, err := textfile.ParseSmallNumber(digits); err != nil || size == 0 {
+		return 0, fmt.Errorf("%s is not a distance: write it like 25m or 0.5km", textfile.Quote(text))
+	}
+	amount, err := textfile.ParseNumber(digits)
+	return amount * size, err
+}

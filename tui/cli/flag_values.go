@@ -34,6 +34,7 @@ func valueMappers() []kong.Option {
 		kong.NamedMapper("longitude", mapper(geo.ParseLongitude)),
 		kong.NamedMapper("percent", mapper(parse.Percent)),
 		kong.NamedMapper("share", mapper(parse.Share)),
+		kong.NamedMapper("length", mapper(parse.Length)),
 		kong.NamedMapper("size", mapper(parse.Size)),
 		kong.NamedMapper("light", quantityMapper(codec.FieldLight)),
 		kong.NamedMapper("temperature", quantityMapper(codec.FieldAmbientTemp)),

@@ -7,23 +7,26 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 )
 
 type missionCheckCommand struct {
 	missionFile
 	formatFlag
+	PerTask bool `help:"With --format jsonl, give an object for each task, and not for each mission."`
 }
 
 func (*missionCheckCommand) Help() string {
-	return `It shows the tasks, their repetitions with the confidence that these reach, the distance, and the instructions that a rover would get. It changes nothing. As csv or jsonl it gives a row for each task.
+	return `It shows the tasks, their repetitions with the confidence that these reach, the distance, and the instructions that a rover would get. It changes nothing. As csv it gives a row for each task, and as jsonl an object for each mission.
 
 Examples:
 
 	roverdeck mission check delta.yaml
-	roverdeck mission check survey.csv --format jsonl`
+	roverdeck mission check sites.gpx --experiment photo --format jsonl`
 }
 
 func (c *missionCheckCommand) Run(e *env) error {
@@ -32,14 +35,21 @@ func (c *missionCheckCommand) Run(e *env) error {
 		return err
 	}
 	rules := settings.Rules()
-	if c.Format != "table" {
-		return list(e.stdout, c.Format, plannedTaskColumns, plannedTasks(rules, plans...))
+	if c.Format == "csv" || c.Format == "jsonl" && c.PerTask {
+		columns := plannedTaskColumns
+		if slices.ContainsFunc(plans, func(p mission.Plan) bool { return !p.Start.IsZero() || p.Every != 0 }) {
+			columns = slices.Concat(columns, scheduleColumns)
+		}
+		return list(e.stdout, c.Format, columns, plannedTasks(rules, plans...))
 	}
 	for i, plan := range plans {
-		if i > 0 {
-			fmt.Fprintln(e.stdout)
+		if c.Format == "jsonl" {
+			err = printCheckedMission(e.stdout, rules, settings.Dispatch, plan)
+		} else {
+			fmt.Fprint(e.stdout, strings.Repeat("\n", min(i, 1)))
+			err = describePlan(e.stdout, rules, plan)
 		}
-		if err := describePlan(e.stdout, rules, plan); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -59,15 +69,17 @@ type plannedTask struct {
 
 func plannedTasks(rules mission.Rules, plans ...mission.Plan) (tasks []plannedTask) {
 	for _, plan := range plans {
-		from := rules.Station
+		legs := rules.Legs(plan, rules.Station)
 		for i, task := range plan.Tasks {
 			experiment, _ := rules.Catalogue.Find(task.Experiment)
 			t := plannedTask{Task: task, plan: &plan, number: i + 1, name: experiment.Name, reached: math.NaN()}
-			if experiment.Numeric {
+			if task.Waypoint {
+				t.name = "waypoint"
+			} else if experiment.Numeric {
 				t.reached = mission.Confidence(experiment.FaultRate, task.Repetitions)
 			}
 			t.lat, t.lon = task.Site.Degrees()
-			t.leg, from = rules.Body.Distance(from, task.Site), task.Site
+			t.leg = legs[i].Metres
 			tasks = append(tasks, t)
 		}
 	}
@@ -81,7 +93,12 @@ var (
 		{"lon", func(t plannedTask) cell { return numberCell(&t.lon) }},
 		{"experiment", func(t plannedTask) cell { return textCell(t.name) }},
 		{"params", func(t plannedTask) cell { return optionalCell(t.Params) }},
-		{"repetitions", func(t plannedTask) cell { return intCell(t.Repetitions) }},
+		{"repetitions", func(t plannedTask) cell {
+			if t.Waypoint {
+				return cell{}
+			}
+			return intCell(t.Repetitions)
+		}},
 	}
 	taskReportColumns = slices.Concat(taskFileColumns, []column[plannedTask]{
 		{"confidence", func(t plannedTask) cell { return optionalCell(chanceText(t.reached)) }},
@@ -98,6 +115,15 @@ var (
 		{"reached", func(t plannedTask) cell { return numberCell(new(math.Round(t.reached*1e9) / 1e9)) }},
 		{"leg_m", func(t plannedTask) cell { return numberCell(new(math.Round(t.leg))) }},
 	})
+	scheduleColumns = []column[plannedTask]{
+		{"start", func(t plannedTask) cell { return timeCell(t.plan.Start) }},
+		{"every", func(t plannedTask) cell {
+			if t.plan.Every == 0 {
+				return cell{}
+			}
+			return textCell(parse.FormatDuration(t.plan.Every))
+		}},
+	}
 )
 
 func describePlan(out io.Writer, rules mission.Rules, plan mission.Plan) error {
@@ -111,20 +137,32 @@ func describePlan(out io.Writer, rules mission.Rules, plan mission.Plan) error {
 		team = fmt.Sprint(plan.Team, " rovers")
 	}
 	fmt.Fprintf(out, "%s: priority %d, %s, confidence %.10g%%, %s from the station and back",
-		plan.Name, plan.Priority, team, plan.Confidence*100, lengthText(plan.Distance(rules.Body, rules.Station, rules.Station)))
+		plan.Name, plan.Priority, team, plan.Confidence*100, lengthText(rules.Length(plan, rules.Station)))
 	if plan.OutsideFence {
 		fmt.Fprint(out, ", may leave the fence")
+	}
+	if !plan.Start.IsZero() {
+		fmt.Fprint(out, ", from ", plan.Start.Format(time.RFC3339))
+	}
+	if plan.Every != 0 {
+		fmt.Fprint(out, ", every ", parse.FormatDuration(plan.Every))
 	}
 	fmt.Fprint(out, "\n\n")
 	if err := list(out, "table", taskReportColumns, plannedTasks(rules, plan)); err != nil {
 		return err
 	}
 	fmt.Fprintln(out)
+	instructions, tasks := rules.Instructions(plan, 0, 1, nil, rules.Station)
 	return list(out, "table", []column[codec.Instruction]{
 		{"instruction", func(in codec.Instruction) cell { return intCell(in.Number) }},
 		{"action", func(in codec.Instruction) cell { return textCell(in.Action.String()) }},
-		{"detail", func(in codec.Instruction) cell { return optionalCell(instructionDetail(in, rules.Catalogue)) }},
-	}, plan.Instructions(0, 1, nil))
+		{"detail", func(in codec.Instruction) cell {
+			if in.Action == codec.ActionTravel && tasks[in.Number-1] < 0 {
+				return textCell("to " + in.Site.String() + ", to stay inside the fence")
+			}
+			return optionalCell(instructionDetail(in, rules.Catalogue))
+		}},
+	}, instructions)
 }
 
 func instructionDetail(in codec.Instruction, catalogue mission.Catalogue) string {

@@ -2,59 +2,88 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/geofile"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
 // missionFile is embedded in each command that reads one.
 type missionFile struct {
-	File         string    `arg:"" help:"Missions in YAML or CSV, or - for standard input."`
+	File         string    `arg:"" help:"Missions in YAML, or sites in CSV, xlsx, GeoJSON, KML, KMZ, GPX, .plan or .waypoints. - is standard input."`
+	Name         string    `placeholder:"NAME" help:"For a mission that the file does not name (default: after the file)."`
+	Experiment   string    `placeholder:"NAME" help:"For the sites that have none (default: they are waypoints)."`
 	Rovers       roverFlag `placeholder:"3,7" help:"The rovers that go, by number or name, whatever the file says."`
 	OutsideFence bool      `help:"Allow tasks outside the fence."`
+	Sites        *string   `enum:"points,lines,corners" placeholder:"KIND" help:"Take only the file's points, its lines, or its polygons' corners."`
+	positionFlags
 }
 
-// read gives the settings too, since the plans were checked by them. It prints the remarks.
+// positionFlags settle what a file of positions leaves open.
+type positionFlags struct {
+	West     bool   `xor:"lon" group:"If the file is ambiguous" help:"Longitudes with no sign are west."`
+	East     bool   `xor:"lon" group:"If the file is ambiguous" help:"Longitudes with no sign are east."`
+	South    bool   `xor:"lat" group:"If the file is ambiguous" help:"Latitudes with no sign are south."`
+	North    bool   `xor:"lat" group:"If the file is ambiguous" help:"Latitudes with no sign are north."`
+	LonFirst bool   `xor:"order" group:"If the file is ambiguous" help:"The longitude comes first, where no header says."`
+	LatFirst bool   `xor:"order" group:"If the file is ambiguous" help:"The latitude comes first, even in GeoJSON or KML."`
+	Sheet    string `placeholder:"NAME" group:"If the file is ambiguous" help:"The workbook's sheet (default: the first with positions)."`
+}
+
+func (f positionFlags) options() geofile.Options {
+	return geofile.Options{West: f.West, East: f.East, South: f.South, North: f.North, LonFirst: f.LonFirst, LatFirst: f.LatFirst, Sheet: f.Sheet}
+}
+
+// read returns the file's checked plans, and the settings by which they were checked. It prints the remarks.
 func (f missionFile) read(e *env) ([]mission.Plan, config.Config, error) {
 	settings, err := e.settings()
 	if err != nil {
 		return nil, settings, err
 	}
-	overrides := mission.Overrides{OutsideFence: f.OutsideFence}
-	if overrides.Rovers, err = settings.Rules().ParseTeam(f.Rovers...); err != nil {
+	rules := settings.Rules()
+	overrides := mission.Overrides{OutsideFence: f.OutsideFence, Name: f.Name, Experiment: f.Experiment, File: f.options()}
+	if f.Sites != nil {
+		overrides.Sites = geofile.Selection(*f.Sites)
+	}
+	if overrides.Rovers, err = rules.ParseTeam(f.Rovers...); err != nil {
 		return nil, settings, badInput(fmt.Errorf("--rovers: %w", err))
 	}
-	// Reading a keyboard or a pipe can wait for ever, and an interrupt must still end the command.
+	plans, err := readInput(e, f.File, func(name string, source io.Reader) ([]mission.Plan, []string, error) {
+		return rules.ReadWith(name, source, overrides)
+	})
+	return plans, settings, err
+}
+
+// readInput hands a file, or standard input for "-", to read, and prints the remarks. It returns on an interrupt,
+// since a keyboard or a pipe can keep read waiting for ever.
+func readInput[T any](e *env, path string, read func(name string, source io.Reader) (T, []string, error)) (T, error) {
 	type outcome struct {
-		plans   []mission.Plan
+		value   T
 		remarks []string
 		err     error
 	}
 	done := make(chan outcome, 1)
 	go func() {
-		plans, remarks, err := f.parse(e, settings.Rules(), overrides)
-		done <- outcome{plans, remarks, err}
+		var o outcome
+		if path == "-" {
+			o.value, o.remarks, o.err = read("standard input", e.stdin)
+		} else if source, err := os.Open(path); err != nil {
+			o.err = fmt.Errorf("cannot read the file: %w", err)
+		} else {
+			o.value, o.remarks, o.err = read(path, source)
+			_ = source.Close()
+		}
+		done <- o
 	}()
 	select {
 	case <-e.ctx.Done():
-		return nil, settings, e.ctx.Err()
-	case read := <-done:
-		for _, remark := range read.remarks {
+		return *new(T), e.ctx.Err()
+	case o := <-done:
+		for _, remark := range o.remarks {
 			fmt.Fprintln(e.stderr, remark)
 		}
-		return read.plans, settings, badInput(read.err)
+		return o.value, badInput(o.err)
 	}
-}
-
-func (f missionFile) parse(e *env, rules mission.Rules, overrides mission.Overrides) ([]mission.Plan, []string, error) {
-	if f.File == "-" {
-		return rules.ReadWith("standard input", e.stdin, overrides)
-	}
-	source, err := os.Open(f.File)
-	if err != nil {
-		return nil, nil, fmt.Errorf("cannot read the missions: %w", err)
-	}
-	defer func() { _ = source.Close() }()
-	return rules.ReadWith(f.File, source, overrides)
 }

@@ -13,6 +13,7 @@ type Field struct {
 	names    []string
 	read     Reader
 	required bool
+	mistakes []string
 }
 
 // Key is an optional key, which may have other names.
@@ -23,6 +24,12 @@ func Key(name string, read Reader, aliases ...string) Field {
 // Required makes the key one that must have a value.
 func (f Field) Required() Field {
 	f.required = true
+	return f
+}
+
+// SuggestedFor makes the key the one that is suggested for these wrong names, whichever is spelt most like them.
+func (f Field) SuggestedFor(mistakes ...string) Field {
+	f.mistakes = mistakes
 	return f
 }
 
@@ -49,6 +56,9 @@ func (fields Fields) Names() (names []string) {
 func (fields Fields) Nearest(key string) string {
 	var names []string
 	for _, f := range fields {
+		if slices.Contains(f.mistakes, Fold(key)) {
+			return f.names[0]
+		}
 		names = append(names, f.names...)
 	}
 	if name := Nearest(key, names); name != "" {
