@@ -92,7 +92,7 @@ func reportHold(e *env, hold fleet.Hold, commands []fleet.Command) error {
 			len(hold.Held), len(hold.Held)+len(others), strings.Join(others, "\n"))
 	}
 	if len(hold.Held) == 0 {
-		fmt.Fprintln(e.stderr, "roverdeck: no rover has been heard yet; the order stands, and each is held when it is first heard")
+		return errors.New("no rover has been heard yet, so none is known to be held; the order stands, and reaches each when it is first heard")
 	}
 	return nil
 }

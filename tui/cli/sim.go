@@ -83,6 +83,9 @@ func printSummary(w io.Writer, s sim.Summary) {
 	if t := s.Tasks; t.Numeric > 0 {
 		fmt.Fprintf(w, "tasks     %d numeric: %.1f%% with a right majority\n", t.Numeric, 100*float64(t.RightMajority)/float64(t.Numeric))
 	}
+	if h := s.Hold; h != nil {
+		fmt.Fprintf(w, "hold      %d of %d reachable rovers held, the last after %.1f s\n", h.Held, h.Reachable, h.LastSeconds)
+	}
 	if len(s.Breaches) == 0 {
 		fmt.Fprintln(w, "promises  all kept")
 	} else {

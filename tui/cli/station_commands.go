@@ -4,6 +4,7 @@ type stationCommands struct {
 	Demo    demoCmd    `cmd:"" default:"withargs" group:"Run" help:"The console on the built-in simulator. This is what the bare roverdeck runs."`
 	Console consoleCmd `cmd:"" group:"Run" help:"The console on a radio."`
 	Station stationCmd `cmd:"" group:"Run" help:"The same station with no screen. Events go to standard output."`
+	Rover   roverCmd   `cmd:"" group:"Run" help:"A rover's side of the link, on its own computer: with a driver, an autopilot or a GPS."`
 	Sim     simCmd     `cmd:"" group:"Run" help:"A station and a simulated fleet in virtual time, or with --serve the fleet alone."`
 
 	Send    sendCmd       `cmd:"" group:"Work a running station" help:"Send one command, and wait for its outcome."`

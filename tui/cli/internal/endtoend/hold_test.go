@@ -15,7 +15,7 @@ func TestSendAllHoldIsAStandingOrder(t *testing.T) {
 	link := "tcp://" + freeAddress(t)
 	station := s.startStation(link)
 	_, stderr, status := s.try("send", "ALL", "hold")
-	assert.Zero(t, status)
+	assert.Equal(t, 1, status)
 	assert.Contains(t, stderr, "the order stands")
 
 	fleet, _ := s.serveFleet(link)

@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -29,6 +30,7 @@ const (
 var binary string
 
 func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "12") // these tests mostly wait, so more can run at once than there are cores
 	dir, err := os.MkdirTemp("", "roverdeck")
 	if err != nil {
 		fmt.Println(err)
