@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io/fs"
 	"log"
+	"math"
 	"math/rand/v2"
 	"os"
 	"time"
@@ -24,7 +25,10 @@ import (
 type cart struct{ at codec.Location }
 
 func (c *cart) Sense(time.Time) rover.Senses {
-	return rover.Senses{Location: c.at, Charge: 90, InternalTemp: 20, AmbientTemp: -40, Light: 30_000}
+	none := math.NaN() // a sensor that the cart lacks
+	return rover.Senses{
+		Location: c.at, Charge: 90, InternalTemp: 20, AmbientTemp: -40, Light: 30_000, Wind: none, Elevation: none, Hours: none,
+	}
 }
 
 func (c *cart) DriveTo(_ time.Time, target codec.Location) { c.at = target }

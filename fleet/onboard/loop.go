@@ -16,6 +16,9 @@ import (
 const (
 	// maxWait bounds each sleep, so that a position that has grown old is soon noticed.
 	maxWait = time.Second
+	// warmUp is how long the vehicle has to become ready before the rover goes on the air without it.
+	// It spares the operator an alarm at each start.
+	warmUp = 2 * time.Second
 	// stopWait is how long the autopilot has to confirm the last stop, when the program ends.
 	stopWait = 2 * time.Second
 	// minClockLag is how far behind GPS time the computer's clock must be for GPS time to be used.
@@ -37,6 +40,7 @@ type loop struct {
 	radio    *port.Port
 	deframer codec.Deframer
 
+	warmUntil    time.Time     // zero once the rover is on the air
 	clockLag     time.Duration // added to the computer's time for the rover
 	homeChecked  bool
 	stationHeard bool
@@ -50,15 +54,19 @@ func (l *loop) run(ctx context.Context) {
 	if v.driver != nil {
 		driverEvents = v.driver.Events()
 	}
-	l.gpsHeardAt = v.now
+	l.gpsHeardAt, l.warmUntil = v.now, v.now.Add(warmUp)
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for {
+		var radioEvents <-chan port.Event
+		if l.warmUntil.IsZero() {
+			radioEvents = l.radio.Events()
+		}
 		select {
 		case <-ctx.Done():
 			l.stopWheels()
 			return
-		case event := <-l.radio.Events():
+		case event := <-radioEvents:
 			v.now = time.Now()
 			l.handleRadio(event)
 		case event := <-driverEvents:
@@ -114,9 +122,13 @@ func (l *loop) poll() {
 	}
 	l.checkHome()
 	l.checkGPS()
-	l.rover.Notify()
-	for _, frame := range l.rover.Poll(l.roverTime()) {
-		l.radio.Send(codec.AppendKISS(nil, frame))
+	if !l.warmUntil.IsZero() {
+		if senses := v.Sense(v.now); (!senses.NoFix && senses.Blocked == "") || v.now.After(l.warmUntil) {
+			l.warmUntil = time.Time{}
+		}
+	}
+	if l.warmUntil.IsZero() {
+		l.pollRover()
 	}
 	if v.autopilot != nil {
 		v.flushAutopilot()
@@ -124,12 +136,22 @@ func (l *loop) poll() {
 			_ = l.folder.SetTakenOver(takenOver) // the next save tries again, and reports a failure
 		}
 	}
+}
+
+func (l *loop) pollRover() {
+	l.rover.Notify()
+	for _, frame := range l.rover.Poll(l.roverTime()) {
+		l.radio.Send(codec.AppendKISS(nil, frame))
+	}
 	l.logState()
 }
 
 func (l *loop) untilNextPoll() time.Duration {
 	v := l.vehicle
-	wait := min(maxWait, time.Until(l.rover.Deadline())-l.clockLag)
+	wait := time.Until(l.warmUntil)
+	if l.warmUntil.IsZero() {
+		wait = min(maxWait, time.Until(l.rover.Deadline())-l.clockLag)
+	}
 	if v.driver != nil {
 		wait = min(wait, time.Until(v.driver.Deadline()))
 	}
@@ -162,7 +184,7 @@ func (l *loop) checkHome() {
 	settings := &l.options.Config
 	if distance := settings.Body.Distance(here, settings.Site); distance > maxHomeDistance {
 		l.rover.SetHome(here)
-		l.operator.Warn(fmt.Sprintf("the site in the rover's config is %.0f km away, so it will return to where it started", distance/1000))
+		l.operator.Warn(fmt.Sprintf("the station in the rover's config is %.0f km away, so the rover will return to where it started", distance/1000))
 	}
 }
 

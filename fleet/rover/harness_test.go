@@ -330,4 +330,5 @@ func (s stationHost) Offer(codec.Name, int) (codec.Kind, []byte, bool) {
 	}
 	return 0, nil, false
 }
+
 var unsupported = link.Refuse(codec.ReasonUnsupported)

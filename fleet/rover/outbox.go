@@ -16,8 +16,8 @@ const (
 	// Messages may go in a burst of messageBurst, and after that one in each period of Status,
 	// which is how they follow the air budget.
 	messageBurst = 5
-	// repeatRest is how long a text that was delivered is not sent again.
-	repeatRest = time.Minute
+	// textPerPeriod is how many bytes of text one period pays for. A longer message delays the next for longer.
+	textPerPeriod = 80
 )
 
 // outbox holds the messages for the operator until the station has acknowledged them, one at a time.
@@ -29,6 +29,8 @@ type outbox struct {
 	dropped   int            // since the operator was last told so
 	// budgetAt is when the messages sent so far will have been paid for.
 	budgetAt time.Time
+	// failedAt is when the station last gave no answer, or zero.
+	failedAt time.Time
 }
 
 type outboxEntry struct {
@@ -38,17 +40,20 @@ type outboxEntry struct {
 }
 
 // Say queues a remark for the operator. Remarks are paced to the air budget and tried until they arrive.
-// A repeat within a minute is dropped, and so is the oldest when many are waiting. Poll must follow.
+// A recent repeat is dropped, and so is the oldest when many are waiting. Poll must follow.
 func (r *Rover) Say(text string) { r.enqueue(outboxEntry{text: text}) }
 
 // Warn is Say for a fault. It goes ahead of remarks, and is never dropped for one.
 func (r *Rover) Warn(text string) { r.enqueue(outboxEntry{text: text, warning: true}) }
 
+// messageRest is how long a delivered text is not repeated, and how long a silent station is left alone.
+func (r *Rover) messageRest() time.Duration { return max(time.Minute, 6*r.node.StatusPeriod()) }
+
 func (r *Rover) enqueue(entry outboxEntry) {
 	o := &r.outbox
 	entry.text = cutText(entry.text, maxText)
 	repeats := func(e outboxEntry) bool {
-		return e.text == entry.text && (e.deliveredAt.IsZero() || r.now.Sub(e.deliveredAt).Abs() < repeatRest)
+		return e.text == entry.text && (e.deliveredAt.IsZero() || r.now.Sub(e.deliveredAt).Abs() < r.messageRest())
 	}
 	if entry.text == "" || slices.ContainsFunc(o.waiting, repeats) || slices.ContainsFunc(o.delivered, repeats) ||
 		(o.sending != nil && repeats(*o.sending)) {
@@ -85,6 +90,9 @@ func (r *Rover) sendNextMessage() {
 	if o.request != 0 || (o.sending == nil && len(o.waiting) == 0) {
 		return
 	}
+	if !o.failedAt.IsZero() && !r.node.LastHeard(codec.Station).After(o.failedAt) && !r.reached(o.failedAt.Add(r.messageRest())) {
+		return
+	}
 	period := r.node.StatusPeriod()
 	if !r.reached(o.budgetAt.Add(-(messageBurst - 1) * period)) {
 		return
@@ -95,7 +103,7 @@ func (r *Rover) sendNextMessage() {
 	if o.budgetAt.Before(r.now) {
 		o.budgetAt = r.now
 	}
-	o.budgetAt = o.budgetAt.Add(period)
+	o.budgetAt = o.budgetAt.Add(max(period, period*time.Duration(len(o.sending.text))/textPerPeriod))
 	// The link refuses a text that is too long for the radio's frames, so it is cut until it fits.
 	for text := o.sending.text; o.request == 0 && text != ""; text = cutText(text, len(text)*7/8) {
 		o.request, _ = r.node.Message(codec.Station, []byte(text))
@@ -113,7 +121,10 @@ func (r *Rover) handleSettled(e link.Settled) {
 		o.delivered = append(o.delivered[max(0, len(o.delivered)+1-maxOutbox):], *o.sending)
 		o.sending = nil
 	}
-	o.request = 0
+	o.request, o.failedAt = 0, time.Time{}
+	if !e.Answered {
+		o.failedAt = r.now
+	}
 	r.stepNow()
 }
 

@@ -187,12 +187,14 @@ func (r *Rover) setClock(now time.Time) {
 
 func (r *Rover) shiftTimers(by time.Duration) {
 	r.status.shift(by)
-	timers := []*time.Time{&r.work.readyAt, &r.drive.restUntil, &r.drive.progress.at, &r.outbox.budgetAt}
+	timers := []*time.Time{&r.work.readyAt, &r.drive.restUntil, &r.drive.progress.at, &r.outbox.budgetAt, &r.outbox.failedAt}
 	for i := range r.packets {
 		timers = append(timers, &r.packets[i].dueAt)
 	}
 	for _, timer := range timers {
-		*timer = timer.Add(by)
+		if !timer.IsZero() {
+			*timer = timer.Add(by)
+		}
 	}
 }
 

@@ -13,14 +13,16 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-func TestMemoryOfVersion1LoadsWhole(t *testing.T) {
-	stored, err := os.ReadFile("testdata/version1.json")
-	require.NoError(t, err)
-	var memory Memory
-	require.NoError(t, json.Unmarshal(stored, &memory))
-	again, err := json.Marshal(memory)
-	require.NoError(t, err)
-	assert.JSONEq(t, string(stored), string(again))
+func TestMemoryOfEveryVersionLoadsWhole(t *testing.T) {
+	for _, name := range []string{"version1.json", "version2.json"} {
+		stored, err := os.ReadFile("testdata/" + name)
+		require.NoError(t, err)
+		var memory Memory
+		require.NoError(t, json.Unmarshal(stored, &memory))
+		again, err := json.Marshal(memory)
+		require.NoError(t, err)
+		assert.JSONEq(t, string(stored), string(again))
+	}
 }
 
 type parked struct{ Hardware }

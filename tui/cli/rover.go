@@ -59,7 +59,7 @@ func (c roverCmd) Run(e *env) error {
 		return err
 	}
 	if (c.MAVLink != "" || c.GPS != "") && options.Config.Body != geo.Earth {
-		fmt.Fprintf(e.stderr, "Distances are measured on %s. For a real vehicle, put `body: earth` in config.yaml at both ends.\n", options.Config.Body)
+		fmt.Fprintf(e.stderr, "Distances are measured on %s. For a real vehicle, put `station: {lat: …, lon: …, body: earth}` in config.yaml at both ends.\n", options.Config.Body)
 	}
 	// The reader of the log going away must not end the program while the vehicle moves.
 	// Ignoring the signal instead would pass that on to the driver.
