@@ -58,7 +58,7 @@ func (s *Station) restore() {
 		s.dropStore(err)
 		return
 	}
-	s.takeStore(s.db)
+	s.replaceStore(s.db)
 }
 
 // dropStore saves what it can, and has the engine go on without a store for the reason given.
@@ -70,4 +70,12 @@ func (e *Engine) dropStore(reason error) {
 	if !errors.Is(reason, errRestoring) {
 		e.noteDatabase(reason)
 	}
+}
+
+// replaceStore is like takeStore for a database whose missions and results are not those that have been shown.
+func (e *Engine) replaceStore(db *store.Store) {
+	e.lock()
+	e.note(fleet.Note{DatabaseReplaced: true})
+	e.mu.Unlock()
+	e.takeStore(db)
 }
