@@ -50,6 +50,8 @@ func Listen(ctx context.Context, folder config.Folder, settings config.Config, k
 	if err != nil {
 		return nil, err
 	}
+	// A subcommand that runs from now on must find the folder to be Earth's. If this fails, Run tries again and says why.
+	_, _, _ = f.store.BecomeEarth(newID(newRand()))
 	f.port, err = port.Serve(port.Settings(settings.Earth.Link))
 	if err != nil {
 		return nil, err
@@ -61,6 +63,8 @@ func Listen(ctx context.Context, folder config.Folder, settings config.Config, k
 	return f, nil
 }
 
+func newRand() *rand.Rand { return rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())) }
+
 // Link is the address for the station to use.
 func (f *FarEnd) Link() string { return f.port.Link() }
 
@@ -69,7 +73,7 @@ func (f *FarEnd) Link() string { return f.port.Link() }
 func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Event)) (err error) {
 	r, err := NewReceiver(Setup{
 		Key: f.key, Radio: f.profile.Radio, Settings: f.settings.Earth, Store: f.store,
-		Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())),
+		Rand: newRand(),
 	}, f.settings.Experiments, onEvent)
 	if err != nil {
 		return err
@@ -111,6 +115,7 @@ func (f *FarEnd) Run(ctx context.Context, version string, onEvent func(fleet.Eve
 			if err := f.takeRestore(r); err != nil {
 				return err
 			}
+			r.Kick()
 		case <-ctx.Done():
 			return nil
 		case event := <-f.port.Events():

@@ -2,6 +2,7 @@
 package earth
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
@@ -29,6 +30,8 @@ type Setup struct {
 	Rand     *rand.Rand
 	// ClockOffset takes the times that the end is handed to the time of day. If it is nil, they are the same.
 	ClockOffset func() time.Duration
+	// Station, unless it is nil, has a Forwarder send missions too, and take orders. A Receiver ignores it.
+	Station *Station
 }
 
 func (s *Setup) protocol() earth.Config {
@@ -48,10 +51,11 @@ func (s *Setup) offset() time.Duration {
 
 // A Forwarder sends every result in a store to Earth, and marks those that arrive. It is not safe for concurrent use.
 type Forwarder struct {
-	setup   Setup
-	windows earth.Windows
-	sender  *earth.Sender
-	outbox  outbox
+	setup     Setup
+	windows   earth.Windows
+	sender    *earth.Sender
+	outbox    outbox
+	documents *stationDocuments // nil unless the setup has a Station
 
 	// loadErr is why the ledger could not be read. Without it, nothing may be sent.
 	loadErr error
@@ -81,19 +85,31 @@ func (f *Forwarder) load() (err error) {
 		ledger.Next += f.setup.Rand.Uint64N(maxSkippedNumbers)
 	}
 	f.sender, err = earth.NewSender(f.setup.protocol(), f.setup.Settings.Repeat, &f.outbox, ledger)
-	if err == nil {
-		f.sender.SetPortUp(f.portUp)
+	if err != nil {
+		return err
 	}
-	return err
+	f.sender.SetPortUp(f.portUp)
+	if f.setup.Station != nil {
+		f.documents = &stationDocuments{setup: &f.setup, link: f.sender.Documents()}
+	}
+	return nil
 }
 
 // Receive takes a frame from the Earth link, and does not keep it.
-func (f *Forwarder) Receive(_ time.Time, frame []byte) { f.sender.Receive(frame) }
+func (f *Forwarder) Receive(_ time.Time, frame []byte) {
+	f.sender.Receive(frame)
+	if f.documents != nil {
+		f.documents.arrived.add(f.documents.link.Receive(frame))
+	}
+}
 
 // SetPortUp says whether frames can go out.
 func (f *Forwarder) SetPortUp(up bool) {
 	f.portUp = up
 	f.sender.SetPortUp(up)
+	if up && f.documents != nil {
+		f.documents.link.Restart()
+	}
 }
 
 // Kick says that the store has new results.
@@ -116,7 +132,11 @@ func (f *Forwarder) Poll(now time.Time) (frames [][]byte, note *fleet.EarthNote,
 		return nil, nil, f.retryAt, err
 	}
 	offset := f.setup.offset()
-	frames, deadline, err = f.sender.Poll(now, offset)
+	if f.documents != nil {
+		frames, deadline, err = f.documents.poll(now, offset)
+	}
+	results, due, resultsErr := f.sender.Poll(now, offset)
+	frames, deadline, err = append(frames, results...), earliest(deadline, due), cmp.Or(resultsErr, err)
 	note = f.changeNote(now, offset)
 	return frames, note, earliest(deadline, f.lastNote.Changes), err
 }

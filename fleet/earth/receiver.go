@@ -1,6 +1,7 @@
 package earth
 
 import (
+	"cmp"
 	"encoding/json"
 	"time"
 
@@ -27,6 +28,7 @@ type Receiver struct {
 	setup      Setup
 	catalogue  mission.Catalogue
 	link       *earth.Receiver
+	documents  *earthDocuments
 	state      *fleet.State
 	now        time.Time
 	quietUntil map[string]time.Time // by trouble, so that one does not hide another
@@ -57,14 +59,22 @@ func NewReceiver(setup Setup, catalogue mission.Catalogue, onEvent func(fleet.Ev
 func (r *Receiver) useStore(s *store.Store) (err error) {
 	r.setup.Store = s
 	r.link, err = earth.NewReceiver(r.setup.protocol(), inbox{r}, r.setup.Rand)
-	if err == nil && r.port != nil {
-		r.link.SetPortUp(r.port.Up)
+	if err != nil {
+		return err
 	}
-	return err
+	r.link.SetPortUp(r.port != nil && r.port.Up)
+	r.documents = &earthDocuments{setup: &r.setup, link: r.link.Documents(r.setup.Settings.Repeat), note: r.note}
+	return nil
 }
+
+// Kick says that orders may have been placed in the store.
+func (r *Receiver) Kick() { r.documents.ordersChanged = true }
 
 func (r *Receiver) note(note fleet.Note) {
 	data, _ := json.Marshal(note) // a result's value is finite, and the rest is text
+	if len(data) > capture.MaxData {
+		return // a very large mission, which is in the store all the same
+	}
 	record := capture.Record{Time: r.now, Channel: capture.Note, Data: data}
 	r.record(record)
 	r.state.Apply(record)
@@ -74,6 +84,9 @@ func (r *Receiver) note(note fleet.Note) {
 func (r *Receiver) SetPortUp(now time.Time, up bool, reason string) {
 	r.now = now
 	r.link.SetPortUp(up)
+	if up {
+		r.documents.link.Restart()
+	}
 	r.port = &fleet.PortNote{Up: up, Reason: reason}
 	r.note(fleet.Note{Port: r.port})
 }
@@ -81,6 +94,7 @@ func (r *Receiver) SetPortUp(now time.Time, up bool, reason string) {
 // Receive takes a frame from the link, and does not keep it.
 func (r *Receiver) Receive(now time.Time, frame []byte) {
 	intact := r.link.Receive(now, frame) == codec.Intact
+	r.documents.arrived.add(r.documents.link.Receive(frame))
 	header, _ := codec.DecodeHeader(frame)
 	r.record(capture.Record{Time: now, Channel: capture.Earth, Sent: intact && header.Path.Author() == codec.Station, Data: frame})
 	if !intact {
@@ -93,7 +107,9 @@ func (r *Receiver) Receive(now time.Time, frame []byte) {
 func (r *Receiver) Poll(now time.Time) (frames [][]byte, deadline time.Time) {
 	r.now = now
 	r.state.Advance(now)
-	frames, deadline, err := r.link.Poll(now, r.setup.offset())
+	frames, deadline, err := r.documents.poll(now, r.setup.offset())
+	answers, due, resultsErr := r.link.Poll(now, r.setup.offset())
+	frames, deadline, err = append(frames, answers...), earliest(deadline, due), cmp.Or(resultsErr, err)
 	for _, frame := range frames {
 		r.record(capture.Record{Time: now, Channel: capture.Earth, Data: frame})
 	}

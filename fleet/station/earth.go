@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet/earth"
+	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
 // startForwarder starts the Earth link, if the run has one and the store is open.
@@ -14,6 +15,9 @@ func (e *Engine) startForwarder() (err error) {
 	e.earth, err = earth.NewForwarder(earth.Setup{
 		Key: e.setup.Key, Radio: e.setup.EarthRadio, Settings: e.config.Earth, Store: e.setup.Store, Rand: e.setup.Rand,
 		ClockOffset: func() time.Duration { return e.offset },
+		Station: &earth.Station{Decide: earthOrders{e}.decide, Info: store.StationInfo{
+			Name: e.config.Name, Body: e.config.Body, Experiments: e.config.Experiments, TakesOrders: e.config.Earth.Orders,
+		}},
 	})
 	if err == nil && e.lines.earthPort != nil {
 		e.earth.SetPortUp(e.lines.earthPort.Up)

@@ -12,21 +12,23 @@ import (
 
 // AddMissions stores all the missions or none, and returns them with their IDs.
 // An ID is never given twice, nor one that results from elsewhere have already used.
-func (s *Store) AddMissions(missions []mission.Mission) ([]mission.Mission, error) {
-	added := slices.Clone(missions)
-	if err := s.write(func(q *session) {
-		last := q.counter(lastMission)
-		if last+uint64(len(added)) > math.MaxUint32 {
-			q.ok(errors.New("the mission IDs are used up: start a new data folder"))
-		}
-		for i := range added {
-			added[i].ID = uint32(last) + uint32(i) + 1
-			q.saveMission(added[i])
-		}
-	}); err != nil {
+func (s *Store) AddMissions(missions []mission.Mission) (added []mission.Mission, err error) {
+	if err := s.write(func(q *session) { added = q.addMissions(missions) }); err != nil {
 		return nil, err
 	}
 	return added, nil
+}
+
+func (q *session) addMissions(missions []mission.Mission) []mission.Mission {
+	added, last := slices.Clone(missions), q.counter(lastMission)
+	if last+uint64(len(added)) > math.MaxUint32 {
+		q.ok(errors.New("the mission IDs are used up: start a new data folder"))
+	}
+	for i := range added {
+		added[i].ID = uint32(last) + uint32(i) + 1
+		q.saveMission(added[i])
+	}
+	return added
 }
 
 // SaveMission stores a mission as it now stands, keeps its revision's plan, and raises the last serial to its holders'.
@@ -45,6 +47,7 @@ func (q *session) saveMission(m mission.Mission) {
 	for _, holder := range m.Holders {
 		q.raiseSerial(holder.Serial)
 	}
+	q.documentChanged(DocumentKey{Kind: MissionDocument, ID: uint64(m.ID)})
 }
 
 // Mission returns one mission, or ErrNotFound.
@@ -82,18 +85,22 @@ func toJSON[T any](q *session, value T) string {
 	return string(text)
 }
 
+// readJSON decodes the one column of each of a query's rows.
 func readJSON[T any](s *Store, query string, args ...any) (values []T, err error) {
-	if err := s.read(func(q *session) {
-		var text []byte
-		q.each([]any{&text}, func() {
-			var value T
-			if err := json.Unmarshal(text, &value); err != nil {
-				q.ok(fmt.Errorf("%w (%w)", ErrDamaged, err))
-			}
-			values = append(values, value)
-		}, query, args...)
-	}); err != nil {
+	if err := s.read(func(q *session) { values = queryJSON[T](q, query, args...) }); err != nil {
 		return nil, err
 	}
 	return values, nil
+}
+
+func queryJSON[T any](q *session, query string, args ...any) (values []T) {
+	var text []byte
+	q.each([]any{&text}, func() {
+		var value T
+		if err := json.Unmarshal(text, &value); err != nil {
+			q.ok(fmt.Errorf("%w (%w)", ErrDamaged, err))
+		}
+		values = append(values, value)
+	}, query, args...)
+	return values
 }

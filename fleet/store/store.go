@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"modernc.org/sqlite"
 	codes "modernc.org/sqlite/lib"
@@ -28,7 +29,8 @@ type Store struct {
 	// stamped says that each commit renews the stamp. A database in memory has no log, and so no use for one.
 	stamped bool
 	// strayLog is where Open moved a write-ahead log that belonged to another file, or "".
-	strayLog string
+	strayLog        string
+	documentChanges atomic.Uint64
 
 	mu         sync.Mutex
 	conn       *sql.Conn

@@ -65,3 +65,14 @@ CREATE TABLE partial_uploads (
     data   BLOB NOT NULL,
     UNIQUE (rover, start)
 );
+
+-- At the station: the documents that Earth has yet to give a receipt for. Kind 0 describes the station, 1 answers the
+-- order with that ID, and 2 is the mission with that ID. The version is 0 from each change until it is first sent.
+CREATE TABLE earth_documents (kind INTEGER, id INTEGER, version INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (kind, id)) WITHOUT ROWID;
+
+-- At Earth: the station's missions, and which database of the station each came from.
+CREATE TABLE forwarded_missions (id INTEGER PRIMARY KEY, station INTEGER NOT NULL, version INTEGER NOT NULL, json TEXT NOT NULL);
+
+-- At Earth, the orders that were placed. At the station, those that were applied or refused.
+CREATE TABLE earth_orders (position INTEGER PRIMARY KEY, id INTEGER NOT NULL UNIQUE, waiting INTEGER NOT NULL, json TEXT NOT NULL);
+CREATE INDEX waiting_orders ON earth_orders (position) WHERE waiting;
