@@ -20,7 +20,7 @@ type earthCmd struct {
 
 func (earthCmd) Help() string {
 	return `It stores what a station forwards with --earth, and prints one JSON object a line until it is interrupted.
-It needs the station's key, and a data folder of its own, on which roverdeck results works.
+It needs the station's key, and a data folder of its own, on which roverdeck results and roverdeck mission work.
 
 Examples:
 

@@ -39,7 +39,8 @@ const (
 	cellText
 	cellNumber
 	cellBool
-	cellNumbers // with commas between them
+	cellNumbers // rovers' numbers, with ", " between them
+	cellTime    // in RFC 3339
 )
 
 func textCell[T ~string](text T) cell { return cell{string(text), cellText} }
@@ -64,7 +65,7 @@ func timeCell(t time.Time) cell {
 	if t.IsZero() {
 		return cell{}
 	}
-	return textCell(t.UTC().Format(time.RFC3339))
+	return cell{t.UTC().Format(time.RFC3339), cellTime}
 }
 
 // optionalCell has no value for "".
@@ -83,7 +84,9 @@ type listing[Row any] struct {
 	out     *bufio.Writer
 	format  string
 	columns []column[Row]
-	rows    int
+	// terminal is nil unless the listing is a table for people.
+	terminal *terminalOutput
+	pages    int
 
 	held    [][]cell
 	widths  []int
@@ -95,10 +98,14 @@ func newListing[Row any](out io.Writer, format string, columns []column[Row]) *l
 		out: bufio.NewWriter(out), format: format, columns: columns,
 		widths: make([]int, len(columns)), numeric: make([]bool, len(columns)),
 	}
-	if format != "jsonl" {
+	if format == "table" {
+		l.terminal, _ = out.(*terminalOutput)
+	}
+	if format != "jsonl" && l.terminal == nil {
 		header := make([]cell, len(columns))
 		for i, c := range columns {
-			if header[i] = textCell(c.name); format == "table" {
+			header[i] = textCell(c.name)
+			if format == "table" {
 				header[i].text = strings.ToUpper(c.name)
 			}
 		}
@@ -123,7 +130,6 @@ func (l *listing[Row]) add(row Row) error {
 	for i, c := range l.columns {
 		cells[i] = c.cell(row)
 	}
-	l.rows++
 	return l.write(cells)
 }
 
@@ -139,7 +145,8 @@ func (l *listing[Row]) write(cells []cell) (err error) {
 			l.widths[i] = max(l.widths[i], ansi.StringWidth(cells[i].text))
 			l.numeric[i] = l.numeric[i] || cells[i].kind == cellNumber
 		}
-		if l.held = append(l.held, cells); len(l.held) == tableRows {
+		l.held = append(l.held, cells)
+		if len(l.held) == tableRows {
 			err = l.flush()
 		}
 	}
@@ -147,20 +154,27 @@ func (l *listing[Row]) write(cells []cell) (err error) {
 }
 
 func (l *listing[Row]) flush() error {
+	if l.terminal == nil {
+		l.writePlainTable()
+	} else if len(l.held) > 0 || l.pages == 0 {
+		names := make([]string, len(l.columns))
+		for i, c := range l.columns {
+			names[i] = c.name
+		}
+		writeTerminalTable(l.out, l.terminal, names, l.held)
+	}
+	l.held, l.pages = l.held[:0], l.pages+1
+	return l.out.Flush()
+}
+
+func (l *listing[Row]) writePlainTable() {
 	for _, cells := range l.held {
 		var line strings.Builder
 		for i, c := range cells {
-			padding := strings.Repeat(" ", l.widths[i]-ansi.StringWidth(c.text))
-			if l.numeric[i] {
-				line.WriteString(padding + c.text + "  ")
-			} else {
-				line.WriteString(c.text + padding + "  ")
-			}
+			line.WriteString(pad(c.text, l.widths[i], l.numeric[i]) + columnGap)
 		}
 		fmt.Fprintln(l.out, strings.TrimRight(line.String(), " "))
 	}
-	l.held = l.held[:0]
-	return l.out.Flush()
 }
 
 func appendCSVRow(line []byte, cells []cell) []byte {
@@ -187,15 +201,19 @@ func (l *listing[Row]) appendObject(line []byte, cells []cell) []byte {
 		if len(line) > start {
 			line = append(line, ',')
 		}
-		line = append(textfile.AppendJSON(line, l.columns[i].name), ':')
-		switch c.kind {
-		case cellNumbers:
-			line = append(line, "["+strings.ReplaceAll(c.text, " ", "")+"]"...)
-		case cellText:
-			line = textfile.AppendJSON(line, c.text)
-		default:
-			line = append(line, c.text...)
-		}
+		line = appendJSONValue(append(textfile.AppendJSON(line, l.columns[i].name), ':'), c)
 	}
 	return append(line, '}', '\n')
+}
+
+func appendJSONValue(line []byte, c cell) []byte {
+	switch c.kind {
+	case cellAbsent:
+		return append(line, "null"...)
+	case cellNumbers:
+		return append(line, "["+strings.ReplaceAll(c.text, " ", "")+"]"...)
+	case cellText, cellTime:
+		return textfile.AppendJSON(line, c.text)
+	}
+	return append(line, c.text...)
 }

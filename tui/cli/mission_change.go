@@ -8,10 +8,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/earth"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/fleet/station"
+	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -38,7 +41,7 @@ type missionSubmitCommand struct {
 }
 
 func (*missionSubmitCommand) Help() string {
-	return `It queues all of the file's missions, or none, and lists them with their IDs. If no station is running, they go out when one next does.
+	return `It queues all of the file's missions, or none, and lists them with their IDs. If no station is running, they go out when one next does. In Earth's folder it places an order.
 
 Examples:
 
@@ -49,6 +52,12 @@ Examples:
 func (c *missionSubmitCommand) Run(e *env) error {
 	plans, settings, err := c.read(e)
 	if err != nil {
+		return err
+	}
+	isEarth, err := e.placeOrder(c.Format, func(orders earth.Orders, now time.Time) (store.Order, error) {
+		return orders.Submit(plans, settings.Experiments, now)
+	})
+	if isEarth || err != nil {
 		return err
 	}
 	return e.changeMissions(settings, c.Format, func(d station.Desk) ([]mission.Mission, error) { return d.Submit(plans) })
@@ -76,6 +85,11 @@ func (c *missionAmendCommand) Run(e *env) error {
 	if len(plans) > 1 {
 		return badInput(fmt.Errorf("%s holds %d missions, and amend takes a file of one", c.File, len(plans)))
 	}
+	if _, err := e.onEarth(func(*store.Store) error {
+		return badInput(errors.New("this is Earth's folder, and only the station can amend a mission: cancel it, and submit the new plan"))
+	}); err != nil {
+		return err
+	}
 	return c.change(e, settings, c.Format, func(d station.Desk, id uint32) (mission.Mission, error) { return d.Amend(id, plans[0]) })
 }
 
@@ -93,11 +107,7 @@ Example:
 }
 
 func (c *missionCancelCommand) Run(e *env) error {
-	settings, err := e.settings()
-	if err != nil {
-		return err
-	}
-	return c.change(e, settings, c.Format, station.Desk.Cancel)
+	return c.changeOrOrder(e, c.Format, store.OrderCancel, station.Desk.Cancel)
 }
 
 type missionRequeueCommand struct {
@@ -114,11 +124,22 @@ Example:
 }
 
 func (c *missionRequeueCommand) Run(e *env) error {
+	return c.changeOrOrder(e, c.Format, store.OrderRequeue, station.Desk.Requeue)
+}
+
+// changeOrOrder places an order if the folder is Earth's, and otherwise makes the change.
+func (a missionArgument) changeOrOrder(e *env, format string, action store.OrderAction, do func(station.Desk, uint32) (mission.Mission, error)) error {
 	settings, err := e.settings()
 	if err != nil {
 		return err
 	}
-	return c.change(e, settings, c.Format, station.Desk.Requeue)
+	isEarth, err := e.placeOrder(format, func(orders earth.Orders, now time.Time) (store.Order, error) {
+		return orders.Change(action, uint32(a.ID), now)
+	})
+	if isEarth || err != nil {
+		return err
+	}
+	return a.change(e, settings, format, do)
 }
 
 func (a missionArgument) change(e *env, settings config.Config, format string, do func(station.Desk, uint32) (mission.Mission, error)) error {
@@ -154,5 +175,5 @@ func (e *env) changeMissions(settings config.Config, format string, do func(stat
 	if !live && slices.ContainsFunc(changed, func(m mission.Mission) bool { return !m.Closed() }) {
 		fmt.Fprintf(e.stderr, "No station is running in %s, so this reaches the rovers when one next does.\n", e.folder())
 	}
-	return list(e.stdout, format, missionColumns, changed)
+	return list(e.stdout, format, missionColumnsFor(e, format), changed)
 }
