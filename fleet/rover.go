@@ -124,7 +124,7 @@ func (s *State) revive(r *Rover) {
 	case r.State == Live || r.State == Stale:
 	case !r.HasStatus():
 		s.expectStatus(r)
-	case r.isCurrent(s.known.Now):
+	case s.known.Now.Before(r.liveUntil()):
 		s.followAge(r)
 	default:
 		r.silentAt = s.schedule(s.known.Now.Add(stalePeriods * r.Period))
@@ -132,17 +132,19 @@ func (s *State) revive(r *Rover) {
 	}
 }
 
-// isCurrent reports whether the rover's newest Status is young enough to be shown as live.
-func (r *Rover) isCurrent(now time.Time) bool {
-	return !r.Restored && !r.AgeUnknown && now.Before(r.StatusAt.Add(stalePeriods*r.Period))
+// liveUntil is when the rover's newest Status becomes too old to be shown as live. It is zero if it never could be.
+func (r *Rover) liveUntil() time.Time {
+	if r.Restored || r.AgeUnknown {
+		return time.Time{}
+	}
+	return r.StatusAt.Add(stalePeriods * r.Period)
 }
 
 // followAge makes a rover live or stale by the age of its newest Status. One that is too old takes back no verdict.
 func (s *State) followAge(r *Rover) {
-	switch {
-	case r.isCurrent(s.known.Now):
-		r.staleAt = s.schedule(r.StatusAt.Add(stalePeriods * r.Period))
-		r.silentAt = r.staleAt
+	switch until := r.liveUntil(); {
+	case s.known.Now.Before(until):
+		r.staleAt, r.silentAt = s.schedule(until), until
 		s.setState(r, Live)
 	case r.State == Live || r.State == "":
 		r.staleAt, r.silentAt = time.Time{}, s.schedule(s.known.Now.Add(stalePeriods*r.Period))

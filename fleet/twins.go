@@ -52,22 +52,23 @@ func (s *State) checkIdentity(r *Rover, report *codec.Report, location codec.Loc
 	if charge, valid := report.Value(codec.FieldCharge); valid {
 		next.charge = charge
 	}
-	last, other := id.last, id.other
+	last := id.last
 	id.last, id.rebooted = next, last.counted && next.counted && last.boots != next.boots
 	if last.at.IsZero() {
 		return
 	}
-	// If this Status comes when the other machine's was due, the last came between two of one rover's.
-	squeezed := (next.at.Sub(other.at) - other.period).Abs() <= other.period/4
 	difference := s.difference(&last, &next, true)
 	if difference == "" {
 		return
 	}
+	other := id.other
 	id.other = last
 	returns := next.at.Sub(other.at) <= twinPeriods*other.period && s.difference(&other, &next, true) == ""
 	if returns || r.Twins {
 		id.rebooted = false
 	}
+	// If this Status comes when the other machine's was due, the last came between two of one rover's.
+	squeezed := (next.at.Sub(other.at) - other.period).Abs() <= other.period/4
 	if !returns || !squeezed && s.difference(&last, &next, false) == "" {
 		return
 	}
