@@ -14,6 +14,8 @@ type Candidate struct {
 	Rover    codec.Name
 	Location codec.Location
 	Charge   float64
+	// Lacks is what it cannot do. It is not given a mission that needs any of that.
+	Lacks Needs
 }
 
 // Choice is the rovers chosen for a mission or, with none, why it waits.
@@ -45,7 +47,7 @@ func (m *Mission) Vacancies() int {
 // and keep the rovers that they have found from other missions while the rest of the team can still be expected
 // back: otherwise single rovers would always be gone first. busy is how many rovers are out on missions.
 func Dispatch(missions []*Mission, idle []Candidate, busy int, policy Policy, body geo.Body) []Choice {
-	d := dispatch{idle: slices.Clone(idle), policy: policy, body: body}
+	d := dispatch{idle: slices.Clone(idle), policy: policy, body: body, needs: map[*Mission]Needs{}}
 	waiting := slices.DeleteFunc(slices.Clone(missions), func(m *Mission) bool { return m.Vacancies() == 0 })
 	rank := func(a, b *Mission) int {
 		return cmp.Or(b.Plan.Priority-a.Plan.Priority, len(b.Plan.Rovers)-len(a.Plan.Rovers), b.Vacancies()-a.Vacancies())
@@ -71,7 +73,7 @@ func Dispatch(missions []*Mission, idle []Candidate, busy int, policy Policy, bo
 		}
 		choice := Choice{Mission: m, Rovers: team.rovers}
 		if len(team.rovers) < m.Vacancies() {
-			choice = Choice{Mission: m, Why: m.waitsFor()}
+			choice = Choice{Mission: m, Why: d.waitsFor(m)}
 		}
 		if len(team.rovers)+busy >= m.Vacancies() {
 			d.idle = slices.DeleteFunc(d.idle, func(c Candidate) bool { return slices.Contains(team.rovers, c.Rover) })
@@ -88,6 +90,7 @@ type dispatch struct {
 	idle   []Candidate
 	policy Policy
 	body   geo.Body
+	needs  map[*Mission]Needs // worked out only if a rover lacks something
 }
 
 type team struct {
@@ -113,7 +116,7 @@ func (d *dispatch) nearest(m *Mission) (t team) {
 		if len(m.Plan.Rovers) > 0 {
 			wanted = slices.Contains(m.Plan.Rovers, int(c.Rover))
 		}
-		if wanted && m.Unfit>>c.Rover&1 == 0 {
+		if wanted && m.Unfit>>c.Rover&1 == 0 && d.unmetNeed(m, c) == "" {
 			fit = append(fit, ranked{c.Rover, d.body.Distance(c.Location, site)})
 		}
 	}
@@ -124,7 +127,32 @@ func (d *dispatch) nearest(m *Mission) (t team) {
 	return t
 }
 
-func (m *Mission) waitsFor() string {
+// unmetNeed says what a mission needs that a rover cannot do, or returns "".
+func (d *dispatch) unmetNeed(m *Mission, c Candidate) string {
+	if c.Lacks == (Needs{}) {
+		return ""
+	}
+	needs, known := d.needs[m]
+	if !known {
+		needs = m.Needs(d.body)
+		d.needs[m] = needs
+	}
+	switch {
+	case needs.Progress && c.Lacks.Progress:
+		return "reports its progress, which waypoints need"
+	case needs.NearestSite && c.Lacks.NearestSite:
+		return "can tell apart tasks that are within 12 m of each other"
+	}
+	return ""
+}
+
+// waitsFor says why a mission gets no team.
+func (d *dispatch) waitsFor(m *Mission) string {
+	for _, c := range d.idle {
+		if need := d.unmetNeed(m, c); need != "" && (len(m.Plan.Rovers) == 0 || slices.Contains(m.Plan.Rovers, int(c.Rover))) {
+			return fmt.Sprintf("waits for a rover that %s: rover %d needs newer software", need, c.Rover)
+		}
+	}
 	switch {
 	case m.Unfit != 0:
 		return "waits for a rover that can take it: others have no memory for it, or refuse it"

@@ -29,12 +29,20 @@ func (m *Mission) Release(rover codec.Name) {
 	m.Holders = slices.DeleteFunc(m.Holders, func(h Holder) bool { return h.Rover == rover })
 }
 
-// Assignment is what a holder is sent. It asks for the same each time, so a hand-over that is in doubt can be repeated.
+// Assignment is what Compile gives where there is no fence.
 func (m *Mission) Assignment(h Holder) codec.Assignment {
+	assignment, _ := m.Compile(h, Rules{})
+	return assignment
+}
+
+// Compile returns what a holder is sent, with the detours that keep it inside the fence, and the index of each
+// instruction's task, or -1. It asks for the same each time, so a hand-over that is in doubt can be repeated.
+func (m *Mission) Compile(h Holder, rules Rules) (assignment codec.Assignment, tasks []int) {
 	recalled := h.Phase() == PhaseRecalling || h.Phase() == PhaseReturning
-	return codec.Assignment{Serial: h.Serial, Instructions: m.Plan.Instructions(m.ID, m.Revision, func(task int) bool {
-		return recalled || m.Progress[task].Revision != m.Revision
-	})}
+	skip := func(task int) bool { return recalled || m.Progress[task].Revision != m.Revision }
+	assignment.Serial = h.Serial
+	assignment.Instructions, tasks = rules.Instructions(m.Plan, m.ID, m.Revision, skip, h.From)
+	return assignment, tasks
 }
 
 // Interrupted is the mission as a station would have to take it after a crash at this moment:

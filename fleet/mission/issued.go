@@ -16,6 +16,8 @@ type Issued struct {
 	Rover    codec.Name `json:"rover"`
 	Revision uint16     `json:"revision"`
 	Serial   uint64     `json:"serial"`
+	// From is the holder's: see Holder.
+	From codec.Location `json:"from,omitzero"`
 	// NotBeforeMS is the rover's own time when it was first offered this revision. Results from before it were taken for other work.
 	NotBeforeMS uint64 `json:"not_before_ms,omitempty"`
 	// HadResults says that the rover then held undelivered results.
@@ -26,7 +28,7 @@ type Issued struct {
 // The mission must be stored before a byte of the assignment is sent.
 func (m *Mission) Issue(offer Issued, due time.Time) {
 	h := m.Holder(offer.Rover)
-	h.Serial, h.Due = offer.Serial, due
+	h.Serial, h.From, h.Due = offer.Serial, offer.From, due
 	if h.Phase() == PhaseRecalling {
 		return
 	}

@@ -6,12 +6,7 @@ import (
 	"math"
 	"slices"
 	"time"
-
-	"github.com/roverdeck/roverdeck/fleet/geo"
 )
-
-// spareReadings is how many readings past its repetitions a task lists. The rest are still stored.
-const spareReadings = 16
 
 // New queues a checked plan. The store gives it its ID.
 func New(plan Plan, now time.Time) Mission {
@@ -29,7 +24,7 @@ func (m *Mission) setPlan(plan Plan) {
 
 // Closed reports whether nothing more is to be done for the mission, and no rover is out for it.
 func (m Mission) Closed() bool {
-	return m.State.Over() && len(m.Holders) == 0
+	return m.State.Over() && len(m.Holders) == 0 && !m.OwesNextRun()
 }
 
 func (m *Mission) cancelled() bool { return m.State == Cancelling || m.State == Cancelled }
@@ -60,10 +55,11 @@ func (m *Mission) Amend(plan Plan, now time.Time) error {
 	if err := m.raiseRevision(); err != nil {
 		return err
 	}
-	m.setPlan(plan)
+	m.setPlan(m.keepSchedule(plan, now))
+	m.Began = time.Time{}
 	kept := 0
 	m.reissue(func(h Holder) bool {
-		stays := kept < plan.Team && (len(plan.Rovers) == 0 || slices.Contains(plan.Rovers, int(h.Rover)))
+		stays := kept < plan.Team && !m.WaitsForStart(now) && (len(plan.Rovers) == 0 || slices.Contains(plan.Rovers, int(h.Rover)))
 		if stays {
 			kept++
 		}
@@ -75,6 +71,9 @@ func (m *Mission) Amend(plan Plan, now time.Time) error {
 
 // Cancel takes the mission out of the queue and recalls its rovers.
 func (m *Mission) Cancel(now time.Time) error {
+	if m.State == Done && m.Next != 0 {
+		return fmt.Errorf("mission %d is done: to stop it repeating, cancel its open run, which is mission %d or a later one", m.ID, m.Next)
+	}
 	if m.State == Done {
 		return fmt.Errorf("mission %d is done, so there is nothing to cancel", m.ID)
 	}
@@ -112,7 +111,7 @@ func (m *Mission) requeue(again func(task int) bool, now time.Time) error {
 
 func (m *Mission) agreed(task int, catalogue Catalogue) bool {
 	experiment, _ := catalogue.Find(m.Plan.Tasks[task].Experiment)
-	if !experiment.Numeric {
+	if !experiment.Numeric || m.Plan.Tasks[task].Waypoint {
 		return true
 	}
 	return Judge(m.Progress[task].Values(), experiment).Agreed
@@ -138,22 +137,6 @@ func (m *Mission) reissue(stays func(Holder) bool) {
 		}
 		m.Apply(h.Rover, change)
 	}
-}
-
-// Credit counts a new result towards the task that it answers, if any.
-func (m *Mission) Credit(result Result, body geo.Body) bool {
-	for i, task := range m.Plan.Tasks {
-		progress := &m.Progress[i]
-		if result.Mission == m.ID && result.Revision == progress.Revision && result.Experiment == task.Experiment &&
-			len(progress.Readings) < task.Repetitions+spareReadings && body.Distance(task.Site, result.Location) <= ArrivalRadius {
-			progress.Readings = append(progress.Readings, Reading{Result: result.ID, Rover: result.Rover, Value: result.Value})
-			if result.Rover.IsRover() {
-				m.addToCrew(result.Rover)
-			}
-			return true
-		}
-	}
-	return false
 }
 
 // Refresh works out State, Pending and Due. Call it after a change to the holders or readings, and as time passes.

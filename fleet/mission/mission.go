@@ -44,6 +44,11 @@ type Mission struct {
 	Lost int `json:"lost,omitempty"`
 	// Unfit has a bit for each rover that turned this revision down for good.
 	Unfit uint64 `json:"unfit,omitempty"`
+	// Began is the time of day at which its plan was first offered to a rover, or zero.
+	Began time.Time `json:"began,omitzero"`
+	// Previous and Next are the IDs of the runs before and after this one, if its plan repeats. Either may be zero.
+	Previous uint32 `json:"previous,omitempty"`
+	Next     uint32 `json:"next,omitempty"`
 	// EarthOrder is the number of the last order from Earth that made or changed it, or zero.
 	EarthOrder int `json:"earth_order,omitempty"`
 	// Remark tells the operator why the mission waits, or was requeued.
@@ -55,6 +60,8 @@ type Progress struct {
 	// Revision is the one whose readings count. A finished task keeps it when the rest are requeued.
 	Revision uint16    `json:"revision"`
 	Readings []Reading `json:"readings,omitempty"`
+	// Passed says that a rover has reached the task's site, if the task is a waypoint.
+	Passed bool `json:"passed,omitempty"`
 }
 
 // Reading is a result that counts for a task.
@@ -79,6 +86,8 @@ type Holder struct {
 	// Back says that the rover has come to the end of it.
 	Back bool      `json:"back,omitempty"`
 	Due  time.Time `json:"due,omitzero"`
+	// From is where the rover was when the assignment was first offered, which decides the way to its first task.
+	From codec.Location `json:"from,omitzero"`
 }
 
 // Clone returns a copy that may be changed without changing m. The plan is shared: replace it whole.
@@ -90,8 +99,11 @@ func (m Mission) Clone() Mission {
 	return m
 }
 
-// Finished reports whether the task with this index has its readings.
+// Finished reports whether the task with this index has its readings or, if it is a waypoint, has been passed.
 func (m Mission) Finished(task int) bool {
+	if m.Plan.Tasks[task].Waypoint {
+		return m.Progress[task].Passed
+	}
 	return len(m.Progress[task].Readings) >= m.Plan.Tasks[task].Repetitions
 }
 
@@ -113,6 +125,8 @@ type Policy struct {
 	ReadingTime time.Duration `json:"reading_time"` // for one repetition
 	// Slack is added to twice the expected time before a mission is overdue.
 	Slack time.Duration `json:"slack"`
+	// SiteRadius is how near to its site, in metres, a reading must be taken. Zero means ArrivalRadius.
+	SiteRadius float64 `json:"site_radius,omitempty"`
 	// Relays hold the mesh together where they stand, so they go only on a mission that names them.
 	Relays []int `json:"relays,omitempty"`
 }

@@ -72,22 +72,38 @@ func (d *dispatcher) dispatch() {
 		if _, holder := d.handOvers.holding(name); holder != nil {
 			busy++
 		} else if !d.handOvers.isResting(name) && d.isAvailable(name) {
-			idle = append(idle, mission.Candidate{Rover: name, Location: d.locate(name), Charge: chargeOf(d.state.Rover(name))})
+			rover := d.state.Rover(name)
+			idle = append(idle, mission.Candidate{Rover: name, Location: d.locate(name), Charge: chargeOf(rover), Lacks: lacks(rover)})
 		}
 	}
-	allowed := slices.DeleteFunc(slices.Clone(d.queue.open), d.queue.isFenceBlocked)
+	allowed := slices.DeleteFunc(slices.Clone(d.queue.open), func(m *mission.Mission) bool {
+		early := m.WaitsForStart(d.timeOfDay())
+		if early && m.Vacancies() > 0 && !d.queue.isFenceBlocked(m) {
+			d.remarkWait(m, remarkStart(m))
+		}
+		return early || d.queue.isFenceBlocked(m)
+	})
 	for _, choice := range mission.Dispatch(allowed, idle, busy, d.config.Dispatch, d.config.Body) {
 		m := choice.Mission
 		for _, name := range choice.Rovers {
 			d.handOvers.choose(m, name)
 		}
-		// Why a mission waits is not worth a write, and must not hide why it was requeued.
-		why := d.explainWait(choice, len(idle))
-		if m.Remark != why && (m.Remark == "" || strings.HasPrefix(m.Remark, remarkWaits)) {
-			m.Remark = why
-			d.note(fleet.Note{Restated: true, Mission: m})
-		}
+		d.remarkWait(m, d.explainWait(choice, len(idle)))
 	}
+}
+
+// remarkWait says why a mission waits, or with "" that it does not.
+// That is not worth a write, and must not hide why the mission was requeued.
+func (d *dispatcher) remarkWait(m *mission.Mission, why string) {
+	if m.Remark != why && (m.Remark == "" || strings.HasPrefix(m.Remark, remarkWaits)) {
+		m.Remark = why
+		d.note(fleet.Note{Restated: true, Mission: m})
+	}
+}
+
+// lacks says what a rover cannot do. One that tells which fence it holds also counts readings by the nearest site.
+func lacks(rover *fleet.Rover) mission.Needs {
+	return mission.Needs{Progress: !rover.Report.HasProgress, NearestSite: !rover.Report.Progress.HasFenceTag}
 }
 
 // chargeOf takes a charge that the rover cannot measure to be enough.
@@ -137,6 +153,7 @@ func (d *dispatcher) review() {
 			d.queue.changed(m)
 		}
 	}
+	d.queue.queueNextRuns()
 	d.queue.dropClosed()
 }
 

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -48,6 +49,9 @@ type handOver struct {
 	dueInherited bool
 	// lookedUp is the last serial of a Status that was looked for among the missions.
 	lookedUp uint32
+	// tasks has the task of each instruction in the assignment with the serial tasksOf.
+	tasks   []int
+	tasksOf uint64
 
 	opened   bool // the station has opened a conversation with it
 	rest     backoff
@@ -140,15 +144,16 @@ func (h *handOvers) offer(rover codec.Name) (codec.Kind, []byte, bool) {
 // issue gives the rover's assignment its serial, if it has none, and stores that before a byte of it is sent.
 func (h *handOvers) issue(m *mission.Mission, name codec.Name) ([]byte, error) {
 	if holder := m.Holder(name); holder.Serial != 0 {
-		return m.Assignment(*holder).Append(nil)
+		return h.assignment(m, *holder).Append(nil)
 	}
-	offer := mission.Issued{Rover: name, Serial: h.serials.next(name)}
+	offer := mission.Issued{Rover: name, Serial: h.serials.next(name), From: h.locate(name)}
 	if rover := h.state.Rover(name); rover != nil {
 		offer.NotBeforeMS, offer.HadResults = rover.Report.Status.Raw(codec.FieldTime), rover.Report.Progress.ResultsWaiting > 0
 	}
 	issued := m.Clone()
 	issued.Issue(offer, h.dueBack(m, name))
-	content, err := issued.Assignment(*issued.Holder(name)).Append(nil)
+	issued.Began = cmp.Or(m.Began, h.timeOfDay())
+	content, err := h.assignment(&issued, *issued.Holder(name)).Append(nil)
 	if err == nil {
 		err = h.queue.save(&issued)
 	}
@@ -161,7 +166,15 @@ func (h *handOvers) issue(m *mission.Mission, name codec.Name) ([]byte, error) {
 
 // dueBack is when the rover would be overdue if it set off now on its assignment.
 func (h *handOvers) dueBack(m *mission.Mission, rover codec.Name) time.Time {
-	return h.now.Add(h.config.Dispatch.Allowance(m.Assignment(*m.Holder(rover)), h.config.Rules(), h.locate(rover)))
+	holder := *m.Holder(rover)
+	holder.From = h.locate(rover)
+	return h.now.Add(h.config.Dispatch.Allowance(h.assignment(m, holder), h.config.Rules(), holder.From))
+}
+
+// assignment is what a holder is sent.
+func (h *handOvers) assignment(m *mission.Mission, holder mission.Holder) codec.Assignment {
+	assignment, _ := m.Compile(holder, h.config.Rules())
+	return assignment
 }
 
 // withdraw stops handing an assignment to the rovers that match. The link's next Poll says whether it may have arrived.

@@ -57,6 +57,7 @@ func (h *handOvers) reconcile(rover codec.Name, progress codec.Progress) (lost b
 	case holder.Serial != 0 && uint32(holder.Serial) == progress.AssignmentSerial:
 		h.apply(m, rover, mission.Take)
 		over.evidence.seen = true
+		h.passWaypoints(m, rover, progress.Instruction)
 		if finished {
 			h.apply(m, rover, mission.Finish)
 		}
@@ -77,6 +78,21 @@ func (h *handOvers) reconcile(rover codec.Name, progress codec.Progress) (lost b
 	return false
 }
 
+// passWaypoints marks the waypoints that a rover has passed, by the instruction that it has reached.
+func (h *handOvers) passWaypoints(m *mission.Mission, rover codec.Name, instruction uint16) {
+	holder, over := m.Holder(rover), &h.rovers[rover]
+	if holder.Phase() != mission.PhaseWorking || !slices.ContainsFunc(m.Plan.Tasks, func(t mission.Task) bool { return t.Waypoint }) {
+		return
+	}
+	if over.tasksOf != holder.Serial {
+		_, over.tasks = m.Compile(*holder, h.config.Rules())
+		over.tasksOf = holder.Serial
+	}
+	if m.PassWaypoints(over.tasks, instruction) {
+		h.queue.changed(m)
+	}
+}
+
 // explainWork deals with a rover that is at work though it is among no mission's holders, as after it was thought dead.
 // It rejoins its mission if that still wants it, and is recalled if not. Work that this station never gave is left alone.
 func (h *handOvers) explainWork(rover codec.Name, serial uint32) {
@@ -93,7 +109,7 @@ func (h *handOvers) explainWork(rover codec.Name, serial uint32) {
 	if m.WantsBack(issued) {
 		m.Apply(rover, mission.Rejoin)
 		holder := m.Holder(rover)
-		holder.Serial, holder.Due = issued.Serial, h.dueBack(m, rover)
+		holder.Serial, holder.From, holder.Due = issued.Serial, issued.From, h.dueBack(m, rover)
 	} else {
 		m.Apply(rover, mission.Recall)
 		h.tell(rover, fmt.Sprintf("is still at work on mission %d, which no longer wants it, so it is recalled", m.ID))

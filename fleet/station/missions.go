@@ -47,6 +47,7 @@ func (q *missionQueue) load(stored []mission.Mission) {
 		q.open = append(q.open, m)
 		q.checkFence(m)
 	}
+	q.linkRuns()
 }
 
 // The ways to store new missions and a changed one. A caller gives its own in order to commit something else with them.

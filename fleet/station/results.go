@@ -85,7 +85,7 @@ func (u *uploads) store(carrier codec.Name, content []byte) link.Answer {
 func (u *uploads) credit(m *mission.Mission, fresh []mission.Result) (counted bool) {
 	for _, result := range fresh {
 		if result.Mission == m.ID && m.Asked(result, u.roverTimeMS(result.Rover)) {
-			counted = m.Credit(result, u.config.Body) || counted
+			counted = m.CreditBy(result, u.config.Rules()) || counted
 		}
 	}
 	if counted {
