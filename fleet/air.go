@@ -14,6 +14,8 @@ type Pace struct {
 	// Rovers and Hops are the fleet that they were worked out for. Hops is the longest route.
 	Rovers int `json:"rovers"`
 	Hops   int `json:"hops"`
+	// Expiry is how long the station tries to deliver a command whose order does not say.
+	Expiry time.Duration `json:"expiry,omitempty"`
 	// DutyUsed is the share of the last hour's allowance that the station has spent, if the radio has a duty cycle.
 	DutyUsed float64 `json:"duty_used,omitempty"`
 	// Advice is empty unless the fleet is too large for its radio. Then it says so, and what would help.

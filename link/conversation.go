@@ -76,7 +76,12 @@ func (cs *conversations) start(peer codec.Name) error {
 	if cs.open.has(peer) || (!cs.isStation() && cs.open != 0) {
 		return ErrConversing
 	}
-	cs.add(peer).step(calling, codec.TypeWhosHere, nil)
+	if peer == codec.Station && cs.relay.router.tableless {
+		// A station that sets the pace need not be halted first, and on a slow radio each exchange counts.
+		cs.add(peer).step(opening, codec.TypeBegin, nil)
+	} else {
+		cs.add(peer).step(calling, codec.TypeWhosHere, nil)
+	}
 	return nil
 }
 
@@ -207,7 +212,7 @@ func (c *conversation) listen() {
 
 // quietTime is longer than a peer that is still trying would stay silent.
 func (cs *conversations) quietTime() instant {
-	return cs.maxTimeout()*5/4 + 2*cs.airtime(min(cs.radio.MaxFrame, codec.MaxPacket))
+	return cs.maxTimeout()*5/4 + 2*cs.airtime(min(cs.radio.MaxFrame, codec.MaxPacket)) + cs.longestWait()
 }
 
 func (c *conversation) askQuietPeer() {

@@ -39,6 +39,8 @@ type core struct {
 	portDown bool
 
 	longFrames longFrames
+	// heardAirtime adds up the frames of others that were heard.
+	heardAirtime time.Duration
 
 	events []Event
 	stats  Stats

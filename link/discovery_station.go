@@ -29,11 +29,15 @@ type stationDiscovery struct {
 	router   *router
 	relay    *relay
 	requests *requests
+	pacer    *pacer
 
 	number    codec.Round
 	startedAt instant
 	nextAt    instant
+	regularAt instant // when the next round is due if nothing calls for it sooner
 	closeAt   instant // never, except while it collects
+
+	short shortRound
 
 	graph    graph   // as this round shows it
 	answered nameSet // this round
@@ -53,12 +57,8 @@ type discoveredRover struct {
 	hasBoots bool
 }
 
-func newStationDiscovery(c *core, router *router, relay *relay, requests *requests) *stationDiscovery {
-	return &stationDiscovery{core: c, router: router, relay: relay, requests: requests, nextAt: c.at(c.now), closeAt: never, routesAt: never}
-}
-
 // Rediscover asks the station's node for a discovery soon, because a rover has gone missing.
-// There is at most one a minute.
+// There is at most one a minute, and fewer where they would take much of the air.
 func (n *Node) Rediscover() {
 	if n.isStation() {
 		n.stationDiscovery.startSoon()
@@ -66,12 +66,15 @@ func (n *Node) Rediscover() {
 }
 
 func (s *stationDiscovery) startSoon() {
-	s.nextAt = s.at(min(s.nextAt, max(s.now, s.startedAt+s.scaleToRadio(minDiscoverGap))))
+	s.nextAt = s.at(min(s.nextAt, max(s.now, s.startedAt+s.pacer.minRoundGap())))
 }
 
 // noteStatus asks for a discovery if a rover has rebooted, or turns out to be a leaf that routes may lead through.
 func (s *stationDiscovery) noteStatus(name codec.Name, report *codec.Report) {
-	if s.router.devices[name].leaf && s.graph.relays.has(name) && s.closeAt == never {
+	if !s.radio.slow() && s.router.devices[name].leaf && s.graph.relays.has(name) && s.closeAt == never {
+		s.startSoon()
+	}
+	if s.radio.slow() && s.closeAt == never && s.nextAt > s.now+s.pacer.minRoundGap() && s.pacer.isOutdated() {
 		s.startSoon()
 	}
 	if !report.HasProgress {
@@ -85,25 +88,20 @@ func (s *stationDiscovery) noteStatus(name codec.Name, report *codec.Report) {
 	rover.boots, rover.hasBoots = boots, true
 }
 
-// learnFromPath learns from the way that a frame has come.
+// learnFromPath learns, for a full round, from the way that any frame has come.
 func (s *stationDiscovery) learnFromPath(path codec.Path) {
-	if s.closeAt == never {
-		if !s.known.has(path.Author()) && path.Author() != s.name {
-			s.startSoon()
-		}
-		return
+	switch {
+	case s.radio.slow():
+	case s.closeAt != never:
+		s.graph.addPath(path)
+	case !s.known.has(path.Author()) && path.Author() != s.name:
+		s.startSoon()
 	}
-	names := path.Names()
-	for i, name := range names[1:] {
-		s.graph.link(names[i], name)
-		s.graph.relays.add(name)
-	}
-	s.graph.link(path.Transmitter(), s.name)
 }
 
 func (s *stationDiscovery) handleHere(f codec.Frame) {
 	here, from := f.Here(), f.Path.Author()
-	if s.closeAt == never || here.Round != s.number || s.answered.has(from) {
+	if s.radio.slow() || s.closeAt == never || here.Round != s.number || s.answered.has(from) {
 		return
 	}
 	s.answered.add(from)
@@ -133,6 +131,7 @@ func (s *stationDiscovery) runTimers() {
 	if s.closeAt == never && s.due(s.nextAt) {
 		s.startRound()
 	}
+	s.sendDiscoverCopies()
 	if s.due(s.routesAt) {
 		s.sendNextRoutes()
 	}
@@ -140,21 +139,33 @@ func (s *stationDiscovery) runTimers() {
 
 func (s *stationDiscovery) startRound() {
 	s.number = max(s.number+1, codec.Round(max(s.timeOf(s.now).Unix(), 0)))
-	s.startedAt, s.nextAt = s.now, s.now+max(s.timers.Discover, s.scaleToRadio(minDiscoverGap))
-	s.closeAt = s.at(s.now + s.scaleToRadio(collectTime))
+	s.startedAt = s.now
 	s.graph, s.answered = graph{relays: 1 << codec.Station}, 1<<codec.Station
 	s.routesTo, s.routesAt = nil, never
 	for i := range s.rovers {
 		// A rover would ack the last round's Routes and ignore them.
 		s.requests.withdraw(s.rovers[i].routes)
 	}
-	s.relay.send(s.directFrame(codec.Everyone, codec.TypeDiscover, s.number.Append(nil)), nil)
+	var pace codec.Pace
+	if s.radio.slow() {
+		pace, s.short.copies = s.startShortRound(s.now < s.regularAt), discoverCopies
+	} else {
+		pace, s.short.copies = s.pacer.wanted(), 1
+		s.closeAt = s.at(s.now + s.scaleToRadio(collectTime))
+	}
+	s.pacer.announce(pace)
+	s.nextAt, s.regularAt = s.now+pace.Discover, s.now+pace.Discover
+	s.short.discover, s.short.copyAt = s.directFrame(codec.Everyone, codec.TypeDiscover, pace.Append(s.number.Append(nil))), s.now
 }
 
 func (s *stationDiscovery) closeRound() {
 	s.closeAt = never
-	for _, name := range s.router.neighbours() {
-		s.graph.link(s.name, name)
+	if s.radio.slow() {
+		s.graph = s.graphOfPaths()
+	} else {
+		for _, name := range s.router.neighbours() {
+			s.graph.link(s.name, name)
+		}
 	}
 	for name := range s.graph.relays.all() {
 		if s.router.devices[name].leaf {
@@ -162,8 +173,12 @@ func (s *stationDiscovery) closeRound() {
 		}
 	}
 	s.next, s.known = s.graph.shortestPaths(), s.named()
-	s.router.setTable(s.next.routes(s.name))
-	s.router.statusPeriod() // keeps the horizon in step with the fleet's size
+	if s.radio.slow() {
+		s.closeShortRound()
+	} else {
+		s.router.setTable(s.next.routes(s.name))
+		s.router.setStatusPeriod(s.pacer.wanted().Status) // the rovers work it out from their tables, before they are told
+	}
 
 	outcome := Surveyed{Round: s.number}
 	for name := range s.known.all() {
@@ -181,11 +196,20 @@ func (s *stationDiscovery) closeRound() {
 	nearestFirst := slices.SortedStableFunc(slices.Values(outcome.Paths), func(a, b []codec.Name) int { return len(a) - len(b) })
 	for _, path := range nearestFirst {
 		name := path[len(path)-1]
-		if rover := &s.rovers[name]; s.answered.has(name) && !s.router.devices[name].leaf && (!rover.holdsAny || rover.holds != s.next[name]) {
+		if rover := &s.rovers[name]; s.wantsTable(name) && (!rover.holdsAny || rover.holds != s.next[name]) {
 			s.routesTo = append(s.routesTo, name)
 		}
 	}
 	s.routesAt = s.now
+}
+
+// wantsTable is true on a slow radio only of old firmware, which works its Status period out from its table.
+func (s *stationDiscovery) wantsTable(name codec.Name) bool {
+	d := &s.router.devices[name]
+	if s.radio.slow() {
+		return d.oldFirmware && s.known != s.graph.links[s.name]|1<<s.name
+	}
+	return s.answered.has(name) && !d.leaf
 }
 
 // sendNextRoutes spaces the tables out, so that they leave most of the air to everything else. It also waits
@@ -206,7 +230,7 @@ func (s *stationDiscovery) sendNextRoutes() {
 	rover.holdsAny = false
 	rover.routes = &request{peer: name, typ: codec.TypeRoutes, args: args, maxTries: routesTries}
 	rover.routes.settled = func(reply *codec.Frame) {
-		rover.holds, rover.holdsAny = table, reply != nil && reply.Type == codec.TypeAck
+		rover.holds, rover.holdsAny = table, reply != nil
 		if s.routesAt == never {
 			s.routesAt = s.at(s.now)
 		}

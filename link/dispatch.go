@@ -16,6 +16,11 @@ func (n *Node) Receive(now time.Time, raw []byte) {
 		return
 	}
 	n.expectFrames(len(raw))
+	if header.Path.Transmitter() != n.name {
+		airtime := n.airtime(len(raw) + kissOverhead)
+		n.heardAirtime += airtime
+		n.budget.noteAirtime(airtime)
+	}
 	forUs := header.NextHop == n.name || header.NextHop == codec.Everyone
 	if !forUs && !n.isStation() && n.learnUnchecked(&header) {
 		return
@@ -76,6 +81,7 @@ func (n *Node) handleIntact(f codec.Frame) {
 		n.relay.handleHopAck(f.Path.Transmitter(), codec.HopAck{Author: f.Path.Author(), Nonce: f.Nonce})
 	}
 	if n.isStation() {
+		n.pacer.noteFrame(f)
 		n.stationDiscovery.learnFromPath(f.Path)
 	}
 	switch {
@@ -105,6 +111,10 @@ func (n *Node) handleBroadcast(f codec.Frame) {
 func (n *Node) handlePacket(f codec.Frame) {
 	from := f.Path.Author()
 	n.router.noteContact(f.Path)
+	if n.isStation() {
+		n.stationDiscovery.notePacket(&f)
+		n.pacer.notePacket(&f)
+	}
 	if nonce, ok := f.Answered(); ok {
 		if f.Type == codec.TypeAck {
 			n.hails.handleAck(from, nonce)
@@ -169,6 +179,7 @@ func (n *Node) handleFromStation(f codec.Frame) bool {
 	case codec.TypeTime:
 		if n.stationClock.handleTime(f.Time()) {
 			n.roverHold.obeyIfDoubted()
+			n.roverDiscovery.reconsider()
 		}
 	default:
 		return false

@@ -7,9 +7,6 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-// enoughCopies is how many copies, heard within one turn, make a rover's own repeat needless.
-const enoughCopies = 2
-
 // flood passes one broadcast of the station's on, so that it reaches every rover without filling the air.
 // Time is cut into turns, long enough for every neighbour to speak. At a random moment of each turn the rover
 // repeats the broadcast if a neighbour may still lack it, or if it has heard too few copies to be sure.
@@ -20,33 +17,48 @@ type flood struct {
 	router *router
 	relay  *relay
 
+	floodPlan
 	frame     codec.Frame // the copy that came by the shortest path
 	heardFrom nameSet     // the neighbours that are known to have it
-	copies    int         // heard in this turn
+	copies    int         // heard in all
+	inTurn    int         // heard in this turn
 	sent      int
-	turns     int // still to come, this one included
 	turn      time.Duration
 	turnEnds  instant
 	repeatAt  instant
 	until     instant
 }
 
+// floodPlan says how hard a rover tries.
+type floodPlan struct {
+	turns int // still to come
+	// thorough has it go on until each neighbour that is out of the station's range has been heard with the broadcast.
+	// Otherwise it does so only for the neighbours that it relays for, and tries a little harder if one in sought is near.
+	thorough bool
+	sought   nameSet
+}
+
 // start begins to pass on a broadcast that is new, in place of any earlier one.
-func (fl *flood) start(f codec.Frame, turns int, life time.Duration) {
+func (fl *flood) start(f codec.Frame, plan floodPlan) {
 	// A copy that is still queued belongs to the earlier broadcast.
 	fl.relay.queue.remove(func(queued *codec.Frame) bool { return queued.NextHop == codec.Everyone && queued.Type == f.Type })
 	f.Args = slices.Clone(f.Args)
-	fl.frame, fl.heardFrom, fl.sent, fl.turns, fl.until = f, 0, 0, turns, fl.now+life
+	fl.floodPlan, fl.frame, fl.until = plan, f, fl.now+fl.freshFor()*2/3
+	fl.heardFrom, fl.copies, fl.sent = 0, 1, 0
 	fl.heardFrom.add(f.Path.Transmitter())
 	// Each neighbour gets two and a half frames' time, which keeps collisions between hidden ones tolerable.
-	fl.turn = fl.airtime(smallFrame+len(f.Args)) * time.Duration(len(fl.router.neighbours())+2) * 5 / 2
+	fl.turn = fl.airtime(smallFrame+len(f.Args)) * time.Duration(fl.router.neighbourSet().count()+2) * 5 / 2
 	fl.turnEnds = fl.now
-	fl.nextTurn(fl.turn / 2) // at first only a few have it
+	first := fl.turn / 2 // at first only a few have it
+	if !plan.thorough && fl.isNearSought() {
+		first /= 2 // so that the copies of others do not make ours seem needless
+	}
+	fl.nextTurn(first)
 }
 
 func (fl *flood) nextTurn(length time.Duration) {
 	begins := max(fl.now, fl.turnEnds)
-	fl.copies, fl.turnEnds = 0, begins+length
+	fl.inTurn, fl.turnEnds = 0, begins+length
 	fl.repeatAt = fl.at(begins + fl.randomUpTo(length))
 }
 
@@ -59,6 +71,7 @@ func (fl *flood) isCopy(f *codec.Frame) bool {
 func (fl *flood) handleCopy(f *codec.Frame) {
 	fl.heardFrom.add(f.Path.Transmitter())
 	fl.copies++
+	fl.inTurn++
 	if f.Path.Len() < fl.frame.Path.Len() && !f.Path.Has(fl.name) {
 		fl.frame.Path = f.Path
 	}
@@ -80,9 +93,17 @@ func (fl *flood) runTimers() {
 	fl.nextTurn(fl.turn)
 }
 
+func (fl *flood) isNearSought() bool { return fl.sought&fl.router.neighbourSet()&^fl.heardFrom != 0 }
+
 func (fl *flood) isNeeded() bool {
-	const blindRepeats = 3 // for rovers that we do not know of
-	if fl.copies < enoughCopies && fl.sent < blindRepeats {
+	if !fl.thorough {
+		// After enoughCopies, little ground is left that ours would be the first to cover.
+		const enoughCopies, enoughForSought = 4, 8
+		return fl.copies+fl.sent < enoughCopies || (fl.copies+fl.sent < enoughForSought && fl.isNearSought()) ||
+			fl.router.children&fl.router.neighbourSet()&^fl.heardFrom != 0
+	}
+	const enoughInTurn, blindRepeats = 2, 3 // for rovers that we do not know of
+	if fl.inTurn < enoughInTurn && fl.sent < blindRepeats {
 		return true
 	}
 	// Those in the station's own range have its copies. Any other says with its first copy that it has the broadcast.

@@ -16,6 +16,8 @@ func (s *nameSet) add(name codec.Name) { *s |= 1 << name }
 
 func (s *nameSet) remove(name codec.Name) { *s &^= 1 << name }
 
+func (s nameSet) count() int { return bits.OnesCount64(uint64(s)) }
+
 // all yields the names, lowest first.
 func (s nameSet) all() iter.Seq[codec.Name] {
 	return func(yield func(codec.Name) bool) {
@@ -37,6 +39,16 @@ func (g *graph) link(a, b codec.Name) {
 		g.links[a].add(b)
 		g.links[b].add(a)
 	}
+}
+
+// addPath links the devices along a path that led to the station.
+func (g *graph) addPath(path codec.Path) {
+	names := path.Names()
+	for i, name := range names[1:] {
+		g.link(names[i], name)
+		g.relays.add(name)
+	}
+	g.link(path.Transmitter(), codec.Station)
 }
 
 // tables holds each device's next hop to each destination.

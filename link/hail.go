@@ -1,6 +1,7 @@
 package link
 
 import (
+	"encoding/binary"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -12,10 +13,11 @@ type hails struct {
 	*core
 	relay *relay
 
-	moving bool
-	ours   codec.Nonce // of our last hail
-	heard  [devices]heardHail
-	owed   nameSet // those whose hail is still to be answered
+	moving  bool
+	mission uint32      // that the rover is on, or zero
+	ours    codec.Nonce // of our last hail
+	heard   [devices]heardHail
+	owed    nameSet // those whose hail is still to be answered
 }
 
 type heardHail struct {
@@ -33,22 +35,43 @@ func (n *Node) HasHailed(name codec.Name, within time.Duration) bool {
 }
 
 // SetMoving tells a rover's node whether it is driving, and so ignores a broadcast Who's here.
-func (n *Node) SetMoving(moving bool) { n.hails.moving = moving }
-
-func (h *hails) send() time.Duration {
-	f := h.directFrame(codec.Everyone, codec.TypeWhosHere, nil)
-	h.ours = f.Nonce
-	h.relay.send(f, nil)
-	return h.spread() + h.radio.FirstTimeout/2
+func (n *Node) SetMoving(moving bool) {
+	n.hails.moving = moving
+	n.router.setMoving(moving)
 }
 
-func (h *hails) spread() time.Duration { return h.scaleToRadio(time.Second) }
+// SetMission tells a rover's node which mission it is on, or zero for none. On a slow radio its Hail then asks only
+// for the rovers that are on the same one.
+func (n *Node) SetMission(id uint32) { n.hails.mission = id }
+
+func (h *hails) send() time.Duration {
+	var args []byte
+	if h.radio.slow() && h.mission != 0 {
+		args = binary.BigEndian.AppendUint32(nil, h.mission)
+	}
+	f := h.directFrame(codec.Everyone, codec.TypeWhosHere, args)
+	h.ours = f.Nonce
+	h.relay.send(f, nil)
+	return h.spread(len(args) > 0) + h.radio.FirstTimeout/2
+}
+
+// spread is the time over which the answers come. A team has few members, so it needs less.
+func (h *hails) spread(team bool) time.Duration {
+	if team {
+		return max(time.Second, 8*h.airtime(smallFrame))
+	}
+	return h.scaleToRadio(time.Second)
+}
 
 func (h *hails) handleHail(f codec.Frame) {
 	peer := f.Path.Author()
+	team := len(f.Args) >= 4
+	if team && binary.BigEndian.Uint32(f.Args) != h.mission {
+		return
+	}
 	h.heard[peer].at = h.now
 	if !h.moving {
-		h.heard[peer].nonce, h.heard[peer].answerAt = f.Nonce, h.at(h.now+h.randomUpTo(h.spread()))
+		h.heard[peer].nonce, h.heard[peer].answerAt = f.Nonce, h.at(h.now+h.randomUpTo(h.spread(team)))
 		h.owed.add(peer)
 	}
 }

@@ -33,13 +33,19 @@ func (h *roverHold) handleHold(f codec.Frame) {
 		if h.flood.isCopy(&f) {
 			h.flood.handleCopy(&f)
 			h.obeyIfDoubted()
+			h.followWave()
 		}
 		return
 	}
 	h.relay.remember(key)
 	// It is passed on even if our clock disagrees, since the fault may be ours.
-	h.flood.start(f, holdTurns, h.freshFor()*2/3)
 	h.wave, h.heardAt, h.doubted = f.Hold(), h.now, true
+	plan := floodPlan{turns: holdTurns, thorough: true}
+	if h.wave.Serial == h.serial {
+		// A later wave is mostly for the confirmations that were lost, and must leave the air to them.
+		plan = floodPlan{turns: holdTurns / 2, sought: nameSet(h.wave.Unconfirmed)}
+	}
+	h.flood.start(f, plan)
 	h.obeyIfDoubted()
 }
 
@@ -54,14 +60,22 @@ func (h *roverHold) obeyIfDoubted() {
 		return
 	}
 	h.doubted = false
+	h.followWave()
 	answer := h.host.Obey(wave.Order(h.name))
 	if wave.Serial != h.serial {
 		h.serial = wave.Serial
-		h.relay.queue.makeWayForHold(wave)
+		h.relay.queue.budget.makeWayForHold(wave)
 	}
 	if wave.Unconfirmed.Has(h.name) {
 		h.answer = codec.Held{Serial: wave.Serial, Reason: answer.Reason, SerialHeld: answer.Serial}
 		h.answerAt = h.at(max(h.now, h.heardAt+wave.Wait+wave.Slot*time.Duration(wave.Unconfirmed.Rank(h.name))))
+	}
+}
+
+// followWave takes the way that a live wave has come as the way to the station, since relays may have just died.
+func (h *roverHold) followWave() {
+	if !h.doubted {
+		h.relay.router.setParent(h.flood.frame.Path.Transmitter(), h.heardAt)
 	}
 }
 

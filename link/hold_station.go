@@ -37,7 +37,7 @@ type stationHold struct {
 	copyAt     instant
 	waveEnds   instant
 
-	// floodEnds is when the first wave should have reached everyone, and answersEnd when it should have been answered.
+	// floodEnds is when the first wave should have reached everyone, and answersEnd when the last quick one should have been answered.
 	floodEnds, answersEnd instant
 	byName                []*namedHold // in the order of their next turns
 	turnAt                instant
@@ -99,7 +99,7 @@ func (h *stationHold) broadcast(serial uint64, unconfirmed []codec.Name) {
 func (h *stationHold) end() {
 	h.standing, h.copies, h.floodEnds, h.answersEnd = false, 0, longAgo, longAgo
 	h.relay.queue.remove(func(f *codec.Frame) bool { return f.Type == codec.TypeHold })
-	h.relay.queue.endWayForHold()
+	h.relay.queue.budget.endWayForHold()
 }
 
 func (h *stationHold) handleHeld(from codec.Name, held codec.Held) {
@@ -152,11 +152,14 @@ func (h *stationHold) startWave() {
 	h.copies, h.copyAt, h.waveEnds = waveCopies, h.now, h.now+h.freshFor()*2/3
 	answered := hold.Wait + hold.Slot*time.Duration(count) + h.exchangeTime(0)*time.Duration(2*deepest) + minTimeout
 	if h.waves == 0 {
-		h.floodEnds, h.answersEnd = h.now+max(hold.Wait, h.copyGap()), h.now+answered
-		h.relay.queue.makeWayForHold(&hold)
+		h.floodEnds = h.now + max(hold.Wait, h.copyGap())
+		h.relay.queue.budget.makeWayForHold(&hold)
 	}
 	h.waves++
 	rest := max(answered, waveCopies*h.copyGap())
+	if h.waves <= quickWaves {
+		h.answersEnd = h.now + answered
+	}
 	if h.waves >= quickWaves {
 		rest = max(rest, h.freshFor()) * time.Duration(h.waves-quickWaves+1)
 	}
@@ -167,7 +170,7 @@ func (h *stationHold) startWave() {
 func (h *stationHold) answerSlot(rovers, hops int) time.Duration {
 	frames := 1.0
 	if hops > rovers {
-		frames = 2 * float64(hops) / float64(rovers) // each hop has its Hop ack
+		frames = 3 * float64(hops) / float64(rovers) // each hop has its Hop ack, and some their retries
 	}
 	return time.Duration(2 * frames * float64(h.frameTime(smallFrame+10)))
 }
@@ -194,7 +197,7 @@ func (h *stationHold) giveTurn() {
 		return
 	}
 	i := slices.IndexFunc(h.byName, func(named *namedHold) bool {
-		if h.router.devices[named.peer].predatesHold {
+		if h.router.devices[named.peer].oldFirmware {
 			return named.request == nil && h.due(h.floodEnds)
 		}
 		return named.request == nil && h.due(h.answersEnd)

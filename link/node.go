@@ -48,6 +48,7 @@ type Node struct {
 
 	// Each part owns its state, and uses only the core and the parts above it in this list.
 	router        *router
+	budget        *budget
 	queue         *txQueue
 	relay         *relay
 	requests      *requests
@@ -61,6 +62,7 @@ type Node struct {
 	roverHold      *roverHold
 	roverDiscovery *roverDiscovery
 	// Only the station has these.
+	pacer            *pacer
 	stationHold      *stationHold
 	stationDiscovery *stationDiscovery
 }
@@ -85,6 +87,8 @@ func NewNode(now time.Time, c Config) (*Node, error) {
 		return nil, errors.New("the radio needs a byte rate and a first time-out")
 	case c.Radio.MaxFrame < minFrame:
 		return nil, fmt.Errorf("the radio's frames of %d bytes are too short: a Status needs %d", c.Radio.MaxFrame, minFrame)
+	case !(c.Radio.DutyCycle >= 0 && c.Radio.DutyCycle <= 1):
+		return nil, fmt.Errorf("the duty cycle %v is out of range: 0 to 1", c.Radio.DutyCycle)
 	case c.Timers.Status <= 0 || c.Timers.Discover <= 0 || c.Timers.Tries <= 0 || c.Timers.Queries <= 0:
 		return nil, errors.New("every timer and count must be more than zero")
 	}
@@ -102,7 +106,8 @@ func NewNode(now time.Time, c Config) (*Node, error) {
 func (n *Node) addParts(c Config) {
 	shared := &n.core
 	n.router = newRouter(shared)
-	n.queue = &txQueue{core: shared, signer: n.signer}
+	n.budget = &budget{core: shared, duty: newDutyCycle(c.Radio.DutyCycle)}
+	n.queue = &txQueue{core: shared, budget: n.budget, signer: n.signer}
 	n.relay = &relay{core: shared, router: n.router, queue: n.queue}
 	n.requests = &requests{core: shared, router: n.router, relay: n.relay}
 	n.conversations = &conversations{core: shared, relay: n.relay, requests: n.requests}
@@ -113,12 +118,20 @@ func (n *Node) addParts(c Config) {
 	n.hails = &hails{core: shared, relay: n.relay}
 	n.telemetry = &telemetry{relay: n.relay, newest: map[codec.Type]*replaceable{}}
 	if n.isStation() {
+		n.pacer = &pacer{core: shared, router: n.router, inForce: codec.Pace{Status: c.Timers.Status, Discover: c.Timers.Discover}}
 		n.stationHold = &stationHold{core: shared, router: n.router, relay: n.relay, requests: n.requests}
-		n.stationDiscovery = newStationDiscovery(shared, n.router, n.relay, n.requests)
+		n.stationDiscovery = &stationDiscovery{
+			core: shared, router: n.router, relay: n.relay, requests: n.requests, pacer: n.pacer, nextAt: n.at(n.now), closeAt: never, routesAt: never,
+		}
+		n.queue.onSent, n.requests.onSilence = n.pacer.noteFrame, n.stationDiscovery.noteLost
 	} else {
 		n.stationClock = &stationClock{core: shared, relay: n.relay}
-		n.roverHold = &roverHold{core: shared, relay: n.relay, clock: n.stationClock, flood: flood{core: shared, router: n.router, relay: n.relay}}
-		n.roverDiscovery = &roverDiscovery{core: shared, router: n.router, relay: n.relay, round: round{repeatAt: never, answerAt: never}}
+		idle := flood{core: shared, router: n.router, relay: n.relay}
+		n.roverHold = &roverHold{core: shared, relay: n.relay, clock: n.stationClock, flood: idle}
+		n.roverDiscovery = &roverDiscovery{
+			core: shared, router: n.router, relay: n.relay, clock: n.stationClock, flood: idle,
+			round: round{repeatAt: never, answerAt: never}, askAt: never, lastPeriod: c.Timers.Status,
+		}
 	}
 }
 

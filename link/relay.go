@@ -39,7 +39,10 @@ type hop struct {
 	tries    int
 	rerouted bool
 	leftAt   instant
-	deadline instant
+	timer    answerTimer
+	started  bool // it has been handed to the queue
+	priority priority
+	queuedAt instant
 	over     bool
 }
 
@@ -71,10 +74,36 @@ func (r *relay) send(f codec.Frame, w waiter) {
 	case len(r.hops) >= maxHops:
 		r.stats.Overflows++ // it gets a single try
 	default:
-		h := &hop{relay: r, frame: f, waiter: w, deadline: never}
-		r.hops, w = append(r.hops, h), h
+		r.hops = append(r.hops, &hop{relay: r, frame: f, waiter: w, priority: priorityOf(&f), queuedAt: r.now})
+		r.startHops()
+		return
 	}
 	r.queue.add(f, w)
+}
+
+// startHops starts the most urgent frames whose next hop has none outstanding. So a device sends no faster than its
+// neighbours acknowledge, and on a busy channel frames wait here, where the urgent can overtake, and not in the radio.
+func (r *relay) startHops() {
+	for {
+		var next *hop
+		var outstanding nameSet
+		for _, h := range r.hops {
+			// A frame of our own that the budget holds back must not stand in the way of others.
+			if h.started && !h.abandoned() && (h.tries > 0 || h.priority < priorityTransfer || h.frame.Path.Len() > 1) {
+				outstanding.add(h.frame.NextHop)
+			}
+		}
+		for _, h := range r.hops {
+			free := h.priority == priorityHold || !outstanding.has(h.frame.NextHop)
+			if !h.started && free && !h.abandoned() && (next == nil || h.priority < next.priority) {
+				next = h
+			}
+		}
+		if next == nil {
+			return
+		}
+		next.start()
+	}
 }
 
 // answer replies to a request with an Ack, a Refuse, No memory or Has mission.
@@ -170,6 +199,7 @@ func (r *relay) handleHopAck(from codec.Name, ack codec.HopAck) {
 		h.over = true
 		return true
 	})
+	r.startHops()
 }
 
 func (r *relay) runTimers() {
@@ -177,7 +207,7 @@ func (r *relay) runTimers() {
 		switch {
 		case h.abandoned():
 			h.over = true
-		case !r.due(h.deadline):
+		case !h.started || !h.timer.expired(r.core):
 		case h.tries < hopTries:
 			r.stats.HopRetries++
 			h.sendAgain()
@@ -186,16 +216,34 @@ func (r *relay) runTimers() {
 		}
 	}
 	r.hops = slices.DeleteFunc(r.hops, func(h *hop) bool { return h.over })
+	r.startHops()
 }
 
 // repair gives up on a next hop until it is heard again, and sends the frame another way, once.
 func (r *relay) repair(h *hop) {
 	f := &h.frame
+	// A next hop that is still heard is busy, not gone. Routine traffic then gives way, rather than crowd another.
+	if h.priority >= priorityRoutine && f.Type != codec.TypeWhosHere && r.router.devices[f.NextHop].heard > h.leftAt {
+		h.giveUp()
+		return
+	}
 	r.router.noteFailure(f.NextHop)
+	h.reroute()
+}
+
+func (h *hop) giveUp() {
+	h.relay.stats.Unroutable++
+	h.over = true
+	if h.tries == 0 && !h.rerouted && h.waiter != nil {
+		h.waiter.left(h.frame, false)
+	}
+}
+
+func (h *hop) reroute() {
+	r, f := h.relay, &h.frame
 	other, ok := r.router.otherWay(f.Destination, f.Path, f.NextHop)
 	if !ok || h.rerouted {
-		r.stats.Unroutable++
-		h.over = true
+		h.giveUp()
 		return
 	}
 	r.stats.Reroutes++
@@ -208,8 +256,19 @@ func (r *relay) repair(h *hop) {
 	r.queue.add(*f, h.waiter)
 }
 
+// start sends the first try, by another way if the next hop has failed while the frame waited.
+func (h *hop) start() {
+	r, f := h.relay, &h.frame
+	h.started = true
+	if failed := &r.router.devices[f.NextHop]; failed.failures > 0 && failed.failedAt > h.queuedAt {
+		h.reroute()
+		return
+	}
+	h.sendAgain()
+}
+
 func (h *hop) sendAgain() {
-	h.deadline = never
+	h.timer.stop()
 	h.relay.queue.add(h.frame, h)
 }
 
@@ -218,7 +277,7 @@ func (h *hop) abandoned() bool { return h.over || (h.waiter != nil && h.waiter.a
 func (h *hop) left(f codec.Frame, transmitted bool) {
 	r := h.relay
 	h.leftAt = r.now
-	h.deadline = r.at(r.now + r.timeout(r.trip, len(h.frame.Args), 1, h.tries))
+	h.timer.start(r.core, r.timeout(r.trip, len(h.frame.Args), 1, h.tries))
 	h.tries++
 	if h.waiter != nil {
 		h.waiter.left(f, transmitted)

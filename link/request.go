@@ -10,8 +10,6 @@ import (
 const (
 	maxWaiting  = 64
 	maxRestarts = 2
-	// directTimeouts is how often a direct route may time out before a neighbour is tried too.
-	directTimeouts = 4
 )
 
 // ErrQueueFull is returned when too many requests are waiting for one peer.
@@ -25,6 +23,8 @@ type requests struct {
 	*core
 	router *router
 	relay  *relay
+	// onSilence, if set, is told of a peer that has let several tries in a row time out.
+	onSilence func(codec.Name)
 
 	peers  [devices]peerRequests
 	busy   nameSet // the peers that have an active request
@@ -60,7 +60,7 @@ type request struct {
 
 	owner             *requests
 	current, previous try
-	deadline          instant
+	timer             answerTimer
 
 	tries, queries, restarts int
 	transmissions            int
@@ -188,7 +188,7 @@ func (q *requests) startNext(peer codec.Name) {
 	f := q.relay.routedFrame(peer, t, args)
 	if r.direct {
 		f.NextHop = peer
-	} else if f.NextHop == peer && p.timeouts >= directTimeouts && p.timeouts%2 == 0 {
+	} else if f.NextHop == peer && p.timeouts >= q.silentAfter() && p.timeouts%2 == 0 {
 		if other, ok := q.router.otherWay(peer, f.Path, peer); ok {
 			f.NextHop = other
 		}
@@ -197,8 +197,18 @@ func (q *requests) startNext(peer codec.Name) {
 	if f.NextHop != peer {
 		hops = max(q.router.devices[peer].hops, 2)
 	}
-	r.previous, r.current, r.deadline = r.current, try{nonce: f.Nonce, args: len(args), hops: hops}, never
+	r.previous, r.current = r.current, try{nonce: f.Nonce, args: len(args), hops: hops}
+	r.timer.stop()
 	q.relay.send(f, r)
+}
+
+// silentAfter is how many tries in a row may time out before another way to the peer is looked for.
+// It is fewer on a slow radio, where routes are older and each try takes long.
+func (q *requests) silentAfter() int {
+	if q.radio.slow() {
+		return 2
+	}
+	return 4
 }
 
 func (r *request) abandoned() bool { return r.over }
@@ -215,13 +225,13 @@ func (r *request) left(f codec.Frame, transmitted bool) {
 	if first {
 		t := &r.current
 		t.leftAt = q.now
-		r.deadline = q.at(q.now + q.timeout(p.trip, t.args, t.hops, p.timeouts))
+		r.timer.start(q.core, q.timeout(p.trip, t.args, t.hops, p.timeouts))
 	}
 }
 
 func (q *requests) runTimers() {
 	for name := range q.busy.all() {
-		if r := q.peers[name].active; r != nil && q.due(r.deadline) {
+		if r := q.peers[name].active; r != nil && r.timer.expired(q.core) {
 			q.handleTimeout(r)
 		}
 	}
@@ -230,6 +240,9 @@ func (q *requests) runTimers() {
 func (q *requests) handleTimeout(r *request) {
 	p := &q.peers[r.peer]
 	p.timeouts++
+	if p.timeouts >= q.silentAfter() && q.onSilence != nil {
+		q.onSilence(r.peer)
+	}
 	// One lost segment says nothing about its length. Several in a row may: relays send no Resend.
 	if p.timeouts >= 3 {
 		r.noteDamage()

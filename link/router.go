@@ -1,6 +1,7 @@
 package link
 
 import (
+	"slices"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -12,7 +13,7 @@ const (
 	// A neighbour whose signature was checked this recently is believed on its headers alone.
 	trustFor = 2 * time.Minute
 	// maxBlindPath keeps a frame for a rover that is gone from wandering through the whole fleet.
-	maxBlindPath = 4
+	maxBlindPath = 2
 )
 
 // router is what a node knows about the ways to the other devices. It sends nothing.
@@ -27,22 +28,30 @@ type router struct {
 	// parent is the next hop to the station that the discovery at parentAt gave. It is nobody once Routes have come.
 	parent   codec.Name
 	parentAt instant
+	// children are the neighbours whose last frame for the station went through us.
+	children nameSet
+
+	// tableless says that the station hands out no tables. The rest serves the routing that takes their place.
+	tableless    bool
+	movingSince  instant // longAgo while it stands
+	drivenBefore time.Duration
 }
 
 // device is what has been heard of one other device.
 type device struct {
-	heard, verified instant // directly
-	contact         instant // when a packet of its own last reached us, by any way
-	hops            int     // how many that packet made
+	heard, verified instant       // directly
+	drivenWhenHeard time.Duration // see router.driven
+	contact         instant       // when a packet of its own last reached us, by any way
+	hops            int           // how many that packet made
 	// failures counts the frames that it has left unanswered since it was last heard, the last at failedAt.
 	failures int
 	failedAt instant
 	depth    int // its hops to the station, by its last repeat of a broadcast
 
 	// These come from its Status, so only the station knows them.
-	maxFrame     int  // zero if it takes any
-	leaf         bool // no route may lead through it
-	predatesHold bool // its firmware seems too old to know the broadcast hold
+	maxFrame    int  // zero if it takes any
+	leaf        bool // no route may lead through it
+	oldFirmware bool // its firmware seems too old to know the broadcast hold and the pace
 
 	lastRelay      codec.Name // the neighbour that last brought us a frame that had been at it
 	lastRelayAt    instant
@@ -50,7 +59,7 @@ type device struct {
 }
 
 func newRouter(c *core) *router {
-	r := &router{core: c, horizon: horizonFor(c.timers.Status), parent: nobody}
+	r := &router{core: c, tableless: c.isStation() && c.radio.slow(), horizon: horizonFor(c.timers.Status), parent: nobody}
 	for i := range r.table {
 		r.table[i], r.devices[i] = nobody, device{hops: 1, lastRelay: nobody, overheardRelay: nobody, depth: codec.MaxPath}
 	}
@@ -75,12 +84,11 @@ func (n *Node) LastHeard(name codec.Name) time.Time {
 	return time.Time{}
 }
 
-// StatusPeriod is how often a rover should send Status: as the timers say, unless the fleet
-// would then spend over a fifth of the air on it. It leaves room for jitter in a progress's one byte.
-func (n *Node) StatusPeriod() time.Duration { return n.router.statusPeriod() }
+// setStatusPeriod keeps the horizon in step with the pace.
+func (r *router) setStatusPeriod(period time.Duration) { r.horizon = horizonFor(period) }
 
-func (r *router) statusPeriod() time.Duration {
-	known, relayed := 0, 0
+// countKnown counts the devices that are neighbours or in the table, and those of them that are reached through a relay.
+func (r *router) countKnown() (known, relayed int) {
 	for name, next := range r.table {
 		if next != nobody || r.isNeighbour(codec.Name(name)) {
 			known++
@@ -89,19 +97,15 @@ func (r *router) statusPeriod() time.Duration {
 			relayed++
 		}
 	}
-	// A radio with a long time-out spends much of it keying up, for every frame.
-	perFrame := r.airtime(minFrame) + max(0, r.radio.FirstTimeout-DefaultRadio().FirstTimeout)/10
-	// Where one listens, a relayed Status is heard about three times over, with its Hop acks and retries.
-	const relayCost, share, longest = 3, 5, 230 * time.Second
-	period := min(max(r.timers.Status, perFrame*time.Duration(known+relayCost*relayed)*share), longest)
-	r.horizon = horizonFor(period)
-	return period
+	return known, relayed
 }
 
-func (r *router) neighbours() (names []codec.Name) {
+func (r *router) neighbours() []codec.Name { return slices.Collect(r.neighbourSet().all()) }
+
+func (r *router) neighbourSet() (names nameSet) {
 	for name := range codec.Name(devices) {
 		if r.isNeighbour(name) {
-			names = append(names, name)
+			names.add(name)
 		}
 	}
 	return names
@@ -125,7 +129,7 @@ func (r *router) noteLimits(name codec.Name, report *codec.Report) {
 		d.maxFrame = limit
 	}
 	d.leaf = report.Leaf || d.maxFrame != 0
-	d.predatesHold = !report.Progress.HasFenceTag && !report.Leaf && report.MaxFrame == 0
+	d.oldFirmware = !report.Progress.HasFenceTag && !report.Leaf && report.MaxFrame == 0
 }
 
 // radioTo is the radio, with frames no longer than a device can take.
@@ -147,6 +151,16 @@ func (r *router) learnFromHeader(h *codec.Header) {
 	from := h.Path.Transmitter()
 	d := &r.devices[from]
 	d.heard, d.failures = r.now, 0
+	d.drivenWhenHeard = r.driven()
+	if r.tableless {
+		r.learnDepth(h)
+	}
+	if h.Destination == codec.Station {
+		r.children.remove(from)
+		if h.NextHop == r.name {
+			r.children.add(from)
+		}
+	}
 	if h.NextHop == codec.Station && from != codec.Station {
 		d.depth = 1
 	}
@@ -179,7 +193,12 @@ func (r *router) noteContact(path codec.Path) {
 }
 
 // noteBroadcast takes the path of a copy of a broadcast of the station's, which shows how far its transmitter is from the station.
-func (r *router) noteBroadcast(path codec.Path) { r.devices[path.Transmitter()].depth = path.Len() - 1 }
+func (r *router) noteBroadcast(path codec.Path) {
+	// One that talks to the station directly has only missed the station's own copies.
+	if d := &r.devices[path.Transmitter()]; !r.tableless || d.depth != 1 {
+		d.depth = path.Len() - 1
+	}
+}
 
 // noteFailure avoids a neighbour that has left a frame unanswered, until it is heard again.
 func (r *router) noteFailure(name codec.Name) {
@@ -187,12 +206,22 @@ func (r *router) noteFailure(name codec.Name) {
 	d.failures, d.failedAt = d.failures+1, r.now
 }
 
-// setTable replaces the table, and ends the use of the last discovery's parent.
-func (r *router) setTable(routes []codec.Route) {
-	r.parent = nobody
+// setParent takes the way to the station that a discovery, begun at some instant, has shown.
+func (r *router) setParent(name codec.Name, at instant) {
+	r.parent, r.parentAt = name, at
+	r.devices[r.name].depth = r.devices[name].depth + 1
+}
+
+func (r *router) clearTable() {
 	for i := range r.table {
 		r.table[i] = nobody
 	}
+}
+
+// setTable replaces the table, and ends the use of the last discovery's parent.
+func (r *router) setTable(routes []codec.Route) {
+	r.parent = nobody
+	r.clearTable()
 	for _, route := range routes {
 		if route.Destination <= codec.MaxRover && route.NextHop <= codec.MaxRover && route.NextHop != r.name {
 			r.table[route.Destination] = route.NextHop
@@ -215,6 +244,9 @@ func (r *router) isNeighbour(name codec.Name) bool {
 
 // nextHop chooses where a frame that has come along path goes next. It fails at a dead end.
 func (r *router) nextHop(to codec.Name, path codec.Path) (codec.Name, bool) {
+	if r.tableless {
+		return r.nextHopTableless(to, path)
+	}
 	d := &r.devices[to]
 	planned := r.table[to]
 	if to == codec.Station {
@@ -244,6 +276,9 @@ func (r *router) nextHop(to codec.Name, path codec.Path) (codec.Name, bool) {
 // otherWay picks a neighbour to stand in for a next hop that has failed: one known to lead to the destination
 // if there is one, or else the one heard last, among those nearest to the station if that is where the frame goes.
 func (r *router) otherWay(to codec.Name, path codec.Path, failed codec.Name) (codec.Name, bool) {
+	if r.tableless && to == codec.Station {
+		return r.nextHopUp(path, failed)
+	}
 	eligible := func(name codec.Name) bool {
 		return name != failed && r.usable(name, path) && r.isNeighbour(name) && (name == to || !r.devices[name].leaf)
 	}
@@ -253,16 +288,26 @@ func (r *router) otherWay(to codec.Name, path codec.Path, failed codec.Name) (co
 			return name, true
 		}
 	}
-	if to != codec.Station && path.Len() > maxBlindPath {
+	if to != codec.Station && (r.tableless || path.Len() > maxBlindPath) {
 		return nobody, false
 	}
 	best := nobody
 	for name := range codec.Name(devices) {
-		if eligible(name) && (best == nobody || r.devices[name].betterThan(&r.devices[best], to)) {
+		if eligible(name) && (to != codec.Station || r.leadsUp(name, path)) && (best == nobody || r.devices[name].betterThan(&r.devices[best], to)) {
 			best = name
 		}
 	}
 	return best, best != nobody
+}
+
+// leadsUp reports whether a neighbour may take a frame for the station. Its author may send it any way. A relay may send it
+// only nearer to the station, or sideways if it has just come nearer. Else, on a busy channel, frames wander and make it busier.
+func (r *router) leadsUp(name codec.Name, path codec.Path) bool {
+	if path.Len() == 1 {
+		return true
+	}
+	ours, theirs, previous := r.devices[r.name].depth, r.devices[name].depth, r.devices[path.Names()[path.Len()-2]].depth
+	return theirs < ours || (theirs == ours && (previous > ours || path.Len() == 2))
 }
 
 func (d *device) betterThan(other *device, to codec.Name) bool {

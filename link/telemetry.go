@@ -15,6 +15,7 @@ func (n *Node) Report(report codec.Report) (RequestID, error) {
 		return 0, err
 	}
 	args := n.radio.fitReport(report)
+	n.roverDiscovery.noteStatusSent()
 	if !report.Status.Alert() {
 		n.telemetry.send(codec.TypeStatus, codec.TypeStatus, args)
 		return 0, nil
@@ -90,6 +91,7 @@ func (n *Node) handleStatus(f codec.Frame) {
 	}
 	n.router.noteLimits(f.Path.Author(), &report)
 	if n.isStation() {
+		n.pacer.noteStatus(f.Path.Author(), &report)
 		n.stationDiscovery.noteStatus(f.Path.Author(), &report)
 	}
 	n.emit(StatusReceived{Peer: f.Path.Author(), Report: report})

@@ -82,3 +82,28 @@ func (c *core) scaleToRadio(d time.Duration) time.Duration {
 	slower := max(1, float64(usual.ByteRate)/float64(c.radio.ByteRate), float64(c.radio.FirstTimeout)/float64(usual.FirstTimeout))
 	return time.Duration(float64(d) * slower)
 }
+
+// answerTimer is a time-out that runs more slowly while others use the channel. The radio holds our frame back for them,
+// and the peer's radio its answer, and a repeat would only add to what is waiting.
+type answerTimer struct {
+	deadline instant // never, until it is started
+	latest   instant
+	heard    time.Duration // core.heardAirtime when the deadline was set
+}
+
+func (t *answerTimer) stop() { t.deadline = never }
+
+func (t *answerTimer) start(c *core, wait time.Duration) {
+	const mostSlower = 4
+	*t = answerTimer{deadline: c.at(c.now + wait), latest: c.now + mostSlower*wait, heard: c.heardAirtime}
+}
+
+// expired reports whether the time has run out. If not, the timer stays armed.
+func (t *answerTimer) expired(c *core) bool {
+	if !c.due(t.deadline) {
+		return false
+	}
+	// Frames that collide are not heard at all, so each that is heard stands for more.
+	t.deadline, t.heard = min(t.deadline+(c.heardAirtime-t.heard)*3/2, t.latest), c.heardAirtime
+	return c.due(t.deadline)
+}

@@ -2,11 +2,7 @@ package link
 
 import "github.com/roverdeck/roverdeck/codec"
 
-const (
-	// maxLongTransfers is how many the station takes at once. More would only share the air, and collide.
-	maxLongTransfers = 2
-	longTransfer     = 2 * codec.MaxSegment
-)
+const longTransfer = 2 * codec.MaxSegment
 
 // transferReceiver puts together the transfers that peers send.
 //
@@ -68,7 +64,7 @@ func (r *transferReceiver) admit(peer codec.Name, size codec.Size) Answer {
 		return Refuse(codec.ReasonUnsupported)
 	case uint64(size.Bytes) > uint64(r.maxTransfer):
 		return NoMemory()
-	case size.Bytes > longTransfer && r.longTransfersBesides(peer) >= maxLongTransfers:
+	case size.Bytes > longTransfer && r.longTransfersBesides(peer) >= r.maxLongTransfers():
 		return Busy()
 	case r.incoming[peer] != nil && r.incoming[peer].size == size:
 		return Accept()
@@ -138,6 +134,14 @@ func (r *transferReceiver) complete(peer codec.Name, before int) Answer {
 
 func (r *transferReceiver) replyResume(to codec.Frame, held int) {
 	r.relay.reply(to, codec.TypeResume, codec.Resume{Nonce: to.Nonce, Held: uint32(held)}.Append(nil))
+}
+
+// maxLongTransfers is how many the station takes at once. More would only share the air, and collide.
+func (r *transferReceiver) maxLongTransfers() int {
+	if r.radio.slow() {
+		return 1
+	}
+	return 2
 }
 
 func (r *transferReceiver) longTransfersBesides(asking codec.Name) (count int) {

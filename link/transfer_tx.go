@@ -1,11 +1,17 @@
 package link
 
-import "github.com/roverdeck/roverdeck/codec"
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
 
 const (
 	// maxSetbacks bounds the answers that send a transfer back, so that a confused peer cannot hold it for ever.
-	maxSetbacks  = 6
-	segmentFixed = codec.MaxPacket - codec.MinPacket - codec.MaxSegment
+	maxSetbacks = 6
+	// longestSegment keeps one frame from holding a slow channel for long, while a command or a fleet hold waits.
+	longestSegment = 4 * time.Second
+	segmentFixed   = codec.MaxPacket - codec.MinPacket - codec.MaxSegment
 )
 
 // outgoing is a transfer being sent. It belongs to one conversation.
@@ -51,7 +57,8 @@ func (c *conversation) nextSegment() []byte {
 	out := c.out
 	rest := out.content[out.held:]
 	overhead := 2*smallFrame + c.requests.peers[c.peer].trip.mean.Seconds()*float64(c.radio.ByteRate)
-	out.inFlight = c.relay.router.radioTo(c.peer).fit(segmentFixed, rest[:min(len(rest), c.quality[c.peer].bestLength(overhead))])
+	longest := max(minSegment, int(longestSegment.Seconds()*float64(c.radio.ByteRate)))
+	out.inFlight = c.relay.router.radioTo(c.peer).fit(segmentFixed, rest[:min(len(rest), longest, c.quality[c.peer].bestLength(overhead))])
 	out.mayHaveArrived = out.mayHaveArrived || out.inFlight == len(rest)
 	return codec.Segment{Tag: out.size.Tag(), Offset: uint32(out.held), Data: rest[:out.inFlight]}.Append(nil)
 }

@@ -20,15 +20,18 @@ const (
 // Each frame's waiter is told once that it has left, unless it has abandoned the frame.
 type txQueue struct {
 	*core
-	signer     *codec.Signer
-	frames     []queued
-	freeAt     instant // when the radio will have sent all that it was given
-	quietUntil instant // see makeWayForHold
+	budget *budget
+	// onSent, if set, is told of each frame that is transmitted.
+	onSent func(codec.Frame)
+	signer *codec.Signer
+	frames []queued
+	freeAt instant // when the radio will have sent all that it was given
 }
 
 type queued struct {
 	frame    codec.Frame
 	priority priority
+	queuedAt instant
 	waiter   waiter // nil if nothing waits for an answer to it
 }
 
@@ -49,7 +52,7 @@ func (q queued) left(transmitted bool) {
 }
 
 func (q *txQueue) add(f codec.Frame, w waiter) {
-	entry := queued{frame: f, waiter: w, priority: priorityOf(&f)}
+	entry := queued{frame: f, waiter: w, priority: priorityOf(&f), queuedAt: q.now}
 	q.frames = slices.DeleteFunc(q.frames, queued.abandoned)
 	at := len(q.frames)
 	for at > 0 && q.frames[at-1].priority > entry.priority {
@@ -75,24 +78,11 @@ func (q *txQueue) remove(match func(*codec.Frame) bool) {
 	q.frames = slices.DeleteFunc(q.frames, func(e queued) bool { return match(&e.frame) })
 }
 
-// makeWayForHold keeps transfers and routine traffic off the air while a fleet hold spreads and is confirmed.
-func (q *txQueue) makeWayForHold(hold *codec.Hold) {
-	q.quietUntil = q.now + min(hold.Wait+hold.Slot*time.Duration(hold.Unconfirmed.Len()), q.freshFor()/2)
-}
-
-func (q *txQueue) endWayForHold() {
-	q.quietUntil = longAgo
-	q.at(q.now)
-}
-
-// mayGo reports whether a frame may be transmitted now. If not, the timers run when it may.
-func (q *txQueue) mayGo(e *queued) bool { return e.priority < priorityTransfer || q.due(q.quietUntil) }
-
 // release signs and returns the frames that the radio has room for.
 func (q *txQueue) release() (frames [][]byte) {
 	for i := 0; i < len(q.frames) && q.due(q.freeAt-sendAhead); {
 		next := q.frames[i]
-		if !next.abandoned() && !q.mayGo(&next) {
+		if !next.abandoned() && !q.due(q.budget.allowedAt(&next)) {
 			i++
 			continue
 		}
@@ -105,6 +95,10 @@ func (q *txQueue) release() (frames [][]byte) {
 		if fits {
 			q.freeAt = max(q.now, q.freeAt) + q.airtime(codec.KISSLen(raw))
 			frames = append(frames, raw)
+			q.budget.noteSent(codec.KISSLen(raw), next.priority)
+			if q.onSent != nil {
+				q.onSent(next.frame)
+			}
 		} else {
 			q.stats.Unroutable++
 		}

@@ -50,7 +50,12 @@ func (s *sharing) handleHailAnswer(peer codec.Name) {
 // inReach is true if the station was heard since its last discovery was due, and since a call to it last failed.
 func (r *Rover) inReach() bool {
 	heard := r.node.LastHeard(codec.Station)
-	return heard.After(r.share.failedAt) && r.now.Sub(heard) < r.config.Timers.Discover*6/5
+	pace := r.node.Pace()
+	if pace.Slow {
+		// One lost Discover or one failed call proves little here, and copying results to every neighbour would fill the air.
+		return r.now.Sub(heard) < pace.Discover*11/5
+	}
+	return heard.After(r.share.failedAt) && r.now.Sub(heard) < pace.Discover*6/5
 }
 
 // converseIfDue opens the conversation that matters most, if any.
@@ -117,9 +122,19 @@ func (r *Rover) handleConversationEnd(e link.Parted) {
 		return
 	}
 	s.declined = false
-	peer.wait = min(max(2*peer.wait, 4*time.Second), maxBackoff)
+	pace := r.node.Pace()
+	peer.wait = min(max(2*peer.wait, 4*time.Second, 4*pace.RoundTrip), max(maxBackoff, pace.Status/2))
 	peer.until = r.now.Add(r.between(peer.wait/2, peer.wait))
 	if e.Peer == codec.Station && !e.Completed {
 		s.failedAt = r.now
 	}
+}
+
+// tellLinkOfMission lets the link tell the hails of team mates from those of other rovers.
+func (r *Rover) tellLinkOfMission() {
+	var id uint32
+	if len(r.memory.Queue) > 0 {
+		id = r.memory.Queue[0].Mission
+	}
+	r.node.SetMission(id)
 }

@@ -48,6 +48,7 @@ func (r *Rover) handleStatusAsked() {
 // sendStatusIfDue sends a Status if one is due or the alert has just been raised, and schedules a step for the next.
 func (r *Rover) sendStatusIfDue(alert bool) {
 	s := &r.status
+	r.tellLinkOfMission()
 	if (alert && !s.alerting) || !r.now.Before(s.dueAt) {
 		r.sendStatus(alert)
 	}

@@ -7,10 +7,43 @@ import (
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// airBudget is the station's side of sharing out the channel.
-type airBudget struct{}
+// dutyNoteStep is how far the spent share of the duty cycle must move before it is noted again.
+const dutyNoteStep = 0.05
 
-func (*airBudget) part(*Engine) part { return part{} }
+// airBudget follows the pace that the link sets, adapts the station's waits to it, and notes it for the operator.
+type airBudget struct {
+	pace  link.Pace
+	shown fleet.Pace
+}
+
+func (a *airBudget) part(e *Engine) part {
+	c := &e.core
+	return part{
+		tick:    func() { a.follow(c) },
+		restate: func() { c.note(fleet.Note{Restated: true, Pace: &a.shown}) },
+	}
+}
+
+func (a *airBudget) follow(c *core) {
+	a.pace = c.node.Pace()
+	now := fleet.Pace{
+		Status: a.pace.Status, Discover: a.pace.Discover, Rovers: a.pace.Rovers, Hops: a.pace.Hops, Expiry: c.defaultExpiry(),
+		DutyUsed: a.shown.DutyUsed, Advice: a.shown.Advice,
+	}
+	if change := a.pace.DutyUsed - now.DutyUsed; change >= dutyNoteStep || change <= -dutyNoteStep {
+		now.DutyUsed = a.pace.DutyUsed
+	}
+	if now == a.shown {
+		return
+	}
+	now.Advice = adviceFor(a.pace, c.setup.Run.Radio, c.config.Timers)
+	isNew := now.Advice != "" && a.shown.Advice == ""
+	a.shown = now
+	c.note(fleet.Note{Pace: &now})
+	if isNew {
+		c.note(fleet.Note{Notice: &fleet.Notice{Text: now.Advice}})
+	}
+}
 
 // linkConfig is the settings of the station's end of the radio link.
 func (e *Engine) linkConfig() link.Config {
@@ -21,10 +54,31 @@ func (e *Engine) linkConfig() link.Config {
 }
 
 // defaultExpiry is how long the station tries to deliver a command or a Message, unless told otherwise.
-func (e *core) defaultExpiry() time.Duration { return fleet.DefaultExpiry }
+// On a slow radio it leaves time for a search for the rover, and for several tries after it.
+func (c *core) defaultExpiry() time.Duration {
+	pace := c.air.pace
+	if !pace.Slow {
+		return fleet.DefaultExpiry
+	}
+	return (2*fleet.DefaultExpiry + 40*pace.RoundTrip).Round(time.Minute)
+}
 
-// maxOpened is how many conversations the station opens at a time.
-func (e *core) maxOpened() int { return 4 }
+// maxOpened is how many conversations the station opens at a time. On a slow radio, more would only collide.
+func (c *core) maxOpened() int {
+	if c.air.pace.RoundTrip > 2*time.Second {
+		return 1
+	}
+	if c.air.pace.Slow {
+		return 2
+	}
+	return 4
+}
 
 // paced adapts a wait that suits a fast and quiet radio to the pace in force.
-func (e *core) paced(wait time.Duration) time.Duration { return wait }
+func (c *core) paced(wait time.Duration) time.Duration {
+	const quickTrip, mostSlower = time.Second, 10
+	if !c.air.pace.Slow {
+		return wait
+	}
+	return time.Duration(float64(wait) * min(max(1, float64(c.air.pace.RoundTrip)/float64(quickTrip)), mostSlower))
+}
