@@ -49,23 +49,32 @@ func (c exportCmd) Run(e *env) error {
 	if err != nil {
 		return badInput(err)
 	}
+	if len(c.Files) == 1 && isPipe(c.Files[0]) {
+		prepared, err := export.PrepareStream(e.ctx, pipeName(c.Files[0]), e.openPipe(c.Files[0]), options)
+		return writeExport(e, prepared, err)
+	}
 	return c.withPaths(e, func(paths []string) error {
 		prepared, err := export.Prepare(paths, options)
-		if err != nil {
-			return badInput(err)
-		}
-		summary, err := prepared.Write(e.ctx, e.stdout)
-		for _, warning := range summary.Warnings {
-			fmt.Fprintln(e.stderr, "warning:", textfile.Printable(warning))
-		}
-		if err != nil {
-			return fmt.Errorf("the export is incomplete: %w", err)
-		}
-		noun := "rows"
-		if summary.Rows == 1 {
-			noun = "row"
-		}
-		fmt.Fprintln(e.stderr, summary.Rows, noun)
-		return nil
+		return writeExport(e, prepared, err)
 	})
+}
+
+// writeExport writes an export, unless preparing it has failed with err, and says how that went.
+func writeExport(e *env, prepared *export.Export, err error) error {
+	if err != nil {
+		return badInput(err)
+	}
+	summary, err := prepared.Write(e.ctx, e.stdout)
+	for _, warning := range summary.Warnings {
+		fmt.Fprintln(e.stderr, "warning:", textfile.Printable(warning))
+	}
+	if err != nil {
+		return fmt.Errorf("the export is incomplete: %w", err)
+	}
+	noun := "rows"
+	if summary.Rows == 1 {
+		noun = "row"
+	}
+	fmt.Fprintln(e.stderr, summary.Rows, noun)
+	return nil
 }

@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"bufio"
+	"bytes"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,10 +16,10 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/config"
 )
 
-func TestExportCommand(t *testing.T) {
+// statusDump returns the serial line's bytes for a Status from each of three rovers.
+func statusDump(t *testing.T) (dump []byte) {
 	signer, err := codec.NewSigner(config.DemoKey())
 	require.NoError(t, err)
-	var dump []byte
 	for rover := codec.Name(1); rover <= 3; rover++ {
 		var status codec.Status
 		require.NoError(t, status.Set(codec.FieldTime, 1000*float64(rover)))
@@ -24,6 +27,48 @@ func TestExportCommand(t *testing.T) {
 		require.NoError(t, err)
 		dump = codec.AppendKISS(dump, frame)
 	}
+	return dump
+}
+
+func TestExportWritesRowsWhileThePipeIsOpen(t *testing.T) {
+	for _, what := range []string{"status", "packets"} {
+		stdin, feed := io.Pipe()
+		output, stdout := io.Pipe()
+		status := make(chan int)
+		go func() {
+			status <- Run([]string{"export", "--data", t.TempDir(), "--what", what, "-"}, stdin, stdout, io.Discard)
+		}()
+		rows := bufio.NewScanner(output)
+		dump := statusDump(t)
+		end := 2 + bytes.IndexByte(dump[1:], 0xC0)
+		for _, part := range [][]byte{dump[:end], dump[end:]} { // the heading and a row, then two rows
+			_, err := feed.Write(part)
+			require.NoError(t, err)
+			require.True(t, rows.Scan() && rows.Scan())
+		}
+		assert.Contains(t, rows.Text(), "1970-01-01T00:00:03")
+		require.NoError(t, feed.Close())
+		assert.Equal(t, exitDone, <-status)
+	}
+}
+
+type endlessZeros struct{}
+
+func (endlessZeros) Read(p []byte) (int, error) {
+	clear(p)
+	return len(p), nil
+}
+
+func TestAnEndlessPipeThatIsNoLogIsRefused(t *testing.T) {
+	for _, command := range []string{"export", "replay"} {
+		var stderr strings.Builder
+		assert.Equal(t, exitUsage, Run([]string{command, "--data", t.TempDir(), "-"}, endlessZeros{}, io.Discard, &stderr))
+		assert.Contains(t, stderr.String(), "standard input: nothing in its first 1 MiB is a frame")
+	}
+}
+
+func TestExportCommand(t *testing.T) {
+	dump := statusDump(t)
 	folder, empty := t.TempDir(), t.TempDir()
 	file := filepath.Join(folder, "day.pcapng")
 	require.NoError(t, os.WriteFile(file, dump, 0o600))

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -8,7 +9,12 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/roverdeck/roverdeck/link/capture"
 )
+
+// maxSpool bounds what is copied from a pipe to the temporary folder.
+const maxSpool = 1 << 30
 
 // logFiles are the logs that a command reads.
 type logFiles struct {
@@ -47,8 +53,8 @@ func (l logFiles) withPaths(e *env, use func(paths []string) error) error {
 				}
 			}
 			path := filepath.Join(spool, fmt.Sprint("pipe-", len(paths)+1))
-			if err := copyPipe(e, name, path); err != nil {
-				return fmt.Errorf("cannot copy %s to the temporary folder: %w", name, err)
+			if err := spoolPipe(e, name, path); err != nil {
+				return badInput(fmt.Errorf("%s: %w", pipeName(name), err))
 			}
 			paths = append(paths, path)
 		}
@@ -69,7 +75,39 @@ func capturesIn(dir string) (paths []string, err error) {
 	return paths, err
 }
 
-func copyPipe(e *env, name, to string) error {
+// isPipe reports whether a name is that of standard input, or of something else that can be read only once.
+func isPipe(name string) bool {
+	info, err := os.Stat(name)
+	return name == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+func pipeName(name string) string {
+	if name == "-" {
+		return "standard input"
+	}
+	return name
+}
+
+// openPipe returns a reader of a pipe. It does not wait, as opening a named pipe does until that has a writer.
+func (e *env) openPipe(name string) io.Reader {
+	if name == "-" {
+		return e.stdin
+	}
+	reader, writer := io.Pipe()
+	context.AfterFunc(e.ctx, func() { _ = reader.Close() })
+	go func() {
+		file, err := os.Open(name)
+		if err == nil {
+			_, err = io.Copy(writer, file)
+			_ = file.Close() // it was only read
+		}
+		writer.CloseWithError(err)
+	}()
+	return reader
+}
+
+// spoolPipe copies a pipe to a file. It reads the log on the way, so that what is no log is refused at once.
+func spoolPipe(e *env, name, to string) error {
 	target, err := os.Create(to)
 	if err != nil {
 		return err
@@ -77,17 +115,16 @@ func copyPipe(e *env, name, to string) error {
 	// Reading a pipe can wait for ever, and an interrupt must still end the command.
 	copied := make(chan error, 1)
 	go func() {
-		source := e.stdin
-		if name != "-" {
-			file, err := os.Open(name)
-			if err != nil {
-				copied <- err
-				return
-			}
-			defer func() { _ = file.Close() }()
-			source = file
+		source := &io.LimitedReader{R: e.openPipe(name), N: maxSpool + 1}
+		log, err := capture.NewReader(io.TeeReader(source, target))
+		for err == nil {
+			_, err = log.Next()
 		}
-		_, err := io.Copy(target, source)
+		if source.N == 0 {
+			err = fmt.Errorf("it is over %d GiB, which is the limit for a pipe: save it as a file, and name that", maxSpool>>30)
+		} else if errors.Is(err, io.EOF) {
+			err = nil
+		}
 		copied <- err
 	}()
 	select {
