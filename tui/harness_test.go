@@ -76,6 +76,8 @@ type harness struct {
 	clock time.Time
 	// transmitted is what would have gone on the air, and done is the rest.
 	transmitted, done []string
+	// submitted are the plans of new missions, and of amended ones.
+	submitted []mission.Plan
 	// refusal is what the station answers to a new mission.
 	refusal error
 	// photo is the data of every result.
@@ -112,6 +114,7 @@ func (h *harness) SendMessage(rover codec.Name, data []byte) (fleet.Message, err
 }
 
 func (h *harness) Submit(plans []mission.Plan) ([]mission.Mission, error) {
+	h.submitted = append(h.submitted, plans...)
 	for _, plan := range plans {
 		h.transmit("submit", plan.Name, fmt.Sprint(plan.Rovers), format.Plural(len(plan.Tasks), "task"))
 	}
@@ -123,7 +126,8 @@ func (h *harness) changeMission(verb string, id uint32) (mission.Mission, error)
 	return mission.Mission{ID: id}, nil
 }
 
-func (h *harness) Amend(id uint32, _ mission.Plan) (mission.Mission, error) {
+func (h *harness) Amend(id uint32, plan mission.Plan) (mission.Mission, error) {
+	h.submitted = append(h.submitted, plan)
 	return h.changeMission("amend", id)
 }
 func (h *harness) Cancel(id uint32) (mission.Mission, error)  { return h.changeMission("cancel", id) }

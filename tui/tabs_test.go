@@ -63,7 +63,7 @@ func TestComposerNamesWhatIsWrong(t *testing.T) {
 	demo := demoFleet(t)
 	for keys, want := range map[string]string{
 		"c r '101' enter": "100", "c n 'north' enter": "latitude", "c n '19' enter": "outside the fence",
-		"c w 'soon' enter": "not a length of time", "c w tab '2030-01-01' enter": "with its zone", "m ctrl+n enter": "task",
+		"c w 'soon' enter": "not a length of time", "c w tab '2030-01-01' enter": "with its zone", "m ctrl+n '19' enter": "task 2",
 		"3 o 'missing.yaml' enter": "missing.yaml",
 	} {
 		h := newHarness(t, demo).keys(keys)

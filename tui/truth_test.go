@@ -26,7 +26,7 @@ func TestEachRoverSaysWhatItDoesAndHowWrongItsClockIs(t *testing.T) {
 	h := newHarness(t, demoFleet(t))
 	assert.Regexp(t, `live .* \d+% driving`, h.line("▶"))
 	for clockError, want := range map[time.Duration]string{
-		time.Second: "right to 3 s", 5 * time.Minute: "5 min ahead", -57 * 8766 * time.Hour: "57 years behind",
+		time.Second: "right within 3 s", 5 * time.Minute: "5 min ahead", -57 * 8766 * time.Hour: "57 years behind",
 	} {
 		h.change(func(s *fleet.Snapshot) { s.Rovers[0].ClockError, s.Rovers[0].HasClockError = clockError, true }).shows(want)
 	}

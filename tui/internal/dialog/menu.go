@@ -11,6 +11,8 @@ import (
 // A Menu is a dialog with a few things to choose from.
 type Menu struct {
 	Title  string
+	// Introduction, if there is one, is written above the menu.
+	Introduction string
 	Items  []MenuItem
 	cursor draw.Cursor[string]
 }
@@ -28,15 +30,21 @@ func (m *Menu) Show(body draw.Area) {
 	for _, item := range m.Items {
 		nameWidth = max(nameWidth, draw.Width(item.Name))
 	}
-	box, _ := widget.Modal(body, widget.ModalWidth(body, 72), len(m.Items))
+	width, title := widget.ModalWidth(body, 72), format.Title(m.Title)
+	var introduction []draw.Line
+	if m.Introduction != "" {
+		introduction = append(draw.Wrap(draw.Plain.Text(m.Introduction), width), nil)
+	}
+	box, inside := widget.Modal(body, width, len(introduction)+len(m.Items), title...)
 	draw.Table[MenuItem, string]{
-		Title: format.Title(m.Title), Rows: m.Items, Cursor: &m.cursor, Focused: true,
+		Title: title, Skip: len(introduction), Rows: m.Items, Cursor: &m.cursor, Focused: true,
 		Columns: []draw.Column[MenuItem]{
 			{Width: 2, Text: func(item MenuItem) draw.Span { return draw.Accent.Text(item.Key) }},
 			{Width: nameWidth + 1, Text: func(item MenuItem) draw.Span { return draw.Plain.Text(item.Name) }},
 			{Grow: draw.Rest, Text: func(item MenuItem) draw.Span { return draw.Dim.Text(item.About) }},
 		},
 	}.Draw(box)
+	inside.Lines(introduction)
 }
 
 // ChoiceBindings gives the keys that move in the menu and choose from it.

@@ -109,6 +109,8 @@ type Table[Row any, Key comparable] struct {
 	Focused bool
 	// Marked shows the cursor although the panel is not focused.
 	Marked bool
+	// Skip is a number of rows to leave free at the top of the panel, for the caller to fill.
+	Skip int
 	// Empty is shown if there are no rows.
 	Empty []Span
 	// OnPoint, if set, is called when the mouse has moved the cursor.
@@ -122,7 +124,7 @@ func (t Table[Row, Key]) Draw(panel Area) {
 		inside.Notice(t.Empty...)
 		return
 	}
-	head, body := panel.Sub(1, 1, panel.W-2, panel.H-2).CutTop(0)
+	head, body := panel.Sub(1, 1+t.Skip, panel.W-2, panel.H-2-t.Skip).CutTop(0)
 	if slices.ContainsFunc(t.Columns, func(c Column[Row]) bool { return c.Title != "" }) {
 		head, body = body.CutTop(1)
 	}

@@ -1,8 +1,12 @@
 package format
 
 import (
+	"time"
+	"strings"
 	"fmt"
 
+	"github.com/roverdeck/roverdeck/fleet/parse"
+	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 )
@@ -21,6 +25,26 @@ func MissionCrew(m *mission.Mission) string {
 		return RoverRuns(m.Crew)
 	}
 	return MissionRovers(m)
+}
+
+// TaskName writes what a task does: its experiment and params, or that it is a waypoint.
+func TaskName(s *fleet.Snapshot, task mission.Task) string {
+	if task.Waypoint {
+		return "waypoint"
+	}
+	return strings.TrimSpace(s.Run.Config.Experiments.Name(task.Experiment) + " " + task.Params)
+}
+
+// Schedule says when a plan starts and how often it runs. It is empty for one that runs once, as soon as it can.
+func Schedule(plan mission.Plan) string {
+	var parts []string
+	if !plan.Start.IsZero() {
+		parts = append(parts, "from "+plan.Start.UTC().Format(time.DateTime)+" UTC")
+	}
+	if plan.Every != 0 {
+		parts = append(parts, "every "+parse.FormatDuration(plan.Every))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // FinishedTasks counts the tasks of a mission whose results are all in.

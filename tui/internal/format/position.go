@@ -17,6 +17,17 @@ func Distance(metres float64) string {
 	return strconv.FormatFloat(math.Round(metres/10)/100, 'f', -1, 64) + " km"
 }
 
+// Area writes the size of an area in square metres, hectares or square kilometres.
+func Area(squareMetres float64) string {
+	switch {
+	case squareMetres < 1e4:
+		return fmt.Sprintf("%.0f m²", squareMetres)
+	case squareMetres < 1e6:
+		return fmt.Sprintf("%.1f ha", squareMetres/1e4)
+	}
+	return fmt.Sprintf("%.1f km²", squareMetres/1e6)
+}
+
 // Position writes a latitude and a longitude, each with its hemisphere.
 func Position(l codec.Location) string {
 	lat, lon := l.Degrees()

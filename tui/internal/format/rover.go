@@ -133,7 +133,7 @@ func ClockError(r *fleet.Rover) draw.Span {
 	case !r.HasClockError:
 		return draw.Dim.Text(None)
 	case size < hidden:
-		return style.Text("right to 3 s")
+		return style.Text("right within 3 s")
 	case size >= 2*year:
 		return style.Textf("%d years%s", size/year, side)
 	}

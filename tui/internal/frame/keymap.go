@@ -32,7 +32,11 @@ func (m *Model) KeyMap() []keys.Group {
 
 // globalBindings gives the keys that work on every tab.
 func (m *Model) globalBindings() []keys.Binding {
-	return append(holdform.HoldBinding(m.Console),
+	hold := holdform.HoldBinding(m.Console)
+	if len(hold) > 0 && !m.Snap.Hold.Standing {
+		hold[0].Hint, hold[0].Pinned = "hold all", true
+	}
+	return append(hold,
 		m.messagesBinding(),
 		m.tabBinding(),
 		keys.Bind("T", "", "dark or light theme", m.ToggleTheme),

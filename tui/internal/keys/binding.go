@@ -16,6 +16,8 @@ type Binding struct {
 	// Keys are named as Bubble Tea names them, and separated by spaces.
 	Keys string
 	Do   func(key string)
+	// Pinned keeps its hint on the last line when others must make way.
+	Pinned bool
 }
 
 // A Group is a titled section of the help.

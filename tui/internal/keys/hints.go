@@ -27,8 +27,10 @@ func DrawHints(a draw.Area, groups []Group) {
 	if width(gap) > a.W {
 		gap = 2
 	}
-	for len(hints) > 2 && width(gap) > a.W {
-		hints = slices.Delete(hints, len(hints)-3, len(hints)-2)
+	for i := len(hints) - 3; i >= 0 && width(gap) > a.W; i-- {
+		if !hints[i].Pinned || a.W < 60 {
+			hints = slices.Delete(hints, i, i+1)
+		}
 	}
 	x := 1
 	for _, b := range hints {

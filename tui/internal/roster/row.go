@@ -37,6 +37,10 @@ func (r *Row) Activity() string {
 	switch {
 	case r.Held:
 		return "held"
+	case r.Report.Blocked != "":
+		return "blocked"
+	case r.Report.Tracker:
+		return "tracker"
 	case r.RunningCommand():
 		return r.Command.Order.Mode
 	case r.Report.HasProgress:

@@ -39,6 +39,8 @@ type Console struct {
 	Draft MissionDraft
 	// MissionToShow is the ID of a mission that the Missions tab should move its cursor to, or 0.
 	MissionToShow uint32
+	// AreaToShow has the corners of a new survey that the Map tab should move to, or is nil.
+	AreaToShow []codec.Location
 	// KeyInterval is the time between the last two keys, which tells typing from pasting.
 	KeyInterval time.Duration
 

@@ -17,7 +17,8 @@ type MissionDetail struct {
 // Draw fills the panel. With a nil mission there is no map.
 func (d *MissionDetail) Draw(c *ui.Console, panel draw.Area, title draw.Line, facts []draw.Line, m *mission.Mission) {
 	const smallestMap, usualFacts = 12, 10
-	if rows := max(len(facts)+2, usualFacts); m != nil && panel.H-rows >= smallestMap {
+	// A long list of tasks scrolls, and leaves the map its room.
+	if rows := max(min(len(facts)+2, panel.H*2/5), usualFacts); m != nil && panel.H-rows >= smallestMap {
 		var below draw.Area
 		panel, below = panel.CutTop(rows)
 		d.view.Mission = m

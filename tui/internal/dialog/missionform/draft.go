@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
@@ -36,12 +37,15 @@ func Amend(c *ui.Console, m *mission.Mission) { c.Open(newEditor(c, m.Plan, m.ID
 func openDraft(c *ui.Console) *editor {
 	e, ok := c.Draft.(*editor)
 	if !ok {
-		e = newEditor(c, mission.Plan{Name: "survey " + format.Clock(c.Snap, c.Snap.Now)[:len("15:04")]}, 0)
+		e = newEditor(c, mission.Plan{Name: usualName(c.Snap)}, 0)
 		c.Draft = e
 	}
 	c.Open(e)
 	return e
 }
+
+// usualName gives a new mission a name by the time of day.
+func usualName(s *fleet.Snapshot) string { return "survey " + format.Clock(s, s.Now)[:len("15:04")] }
 
 // Sites implements ui.MissionDraft.
 func (e *editor) Sites() iter.Seq2[int, codec.Location] {

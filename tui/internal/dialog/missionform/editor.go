@@ -2,6 +2,7 @@
 package missionform
 
 import (
+	"time"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,7 +27,7 @@ type editor struct {
 	// amends is the ID of the mission that it changes, or 0 for a new one.
 	amends uint32
 
-	name, rovers, team, priority, confidence, outside *widget.Input
+	name, rovers, team, priority, confidence, start, every, outside *widget.Input
 	head                                              []*widget.Input
 	tasks                                             []taskInputs
 	scrolled                                          int // how many rows are above the top of the box
@@ -62,6 +63,8 @@ func newEditor(c *ui.Console, plan mission.Plan, amends uint32) *editor {
 		team:       widget.NewTextInput("team size", "", "How many rovers go.").WithPlaceholder("as named, or 1"),
 		priority:   widget.NewTextInput("priority", optional(plan.Priority), "From 1 to 9. Higher goes first.").WithPlaceholder(optional(mission.DefaultPriority)),
 		confidence: widget.NewTextInput("confidence", "", "Sets the repetitions that are left empty.").WithPlaceholder(format.Percent(mission.DefaultConfidence)),
+		start: widget.NewTextInput("start", "", "A time with its zone, such as 2030-05-17 14:00Z.").WithPlaceholder("now"),
+		every: widget.NewTextInput("every", "", "How often it runs again, such as 6h.").WithPlaceholder("only once"),
 		outside:    widget.NewChoiceInput("outside fence", widget.Refuse, widget.Refuse, widget.Allow),
 	}
 	if len(plan.Rovers) == 0 {
@@ -70,10 +73,16 @@ func newEditor(c *ui.Console, plan mission.Plan, amends uint32) *editor {
 	if plan.Confidence != 0 {
 		e.confidence.SetValue(format.Decimal(plan.Confidence))
 	}
+	if !plan.Start.IsZero() {
+		e.start.SetValue(plan.Start.UTC().Format(time.RFC3339Nano))
+	}
+	if plan.Every != 0 {
+		e.every.SetValue(parse.FormatDuration(plan.Every))
+	}
 	if plan.OutsideFence {
 		e.outside.SetValue(widget.Allow)
 	}
-	e.head = []*widget.Input{e.name, e.rovers, e.team, e.priority, e.confidence, e.outside}
+	e.head = []*widget.Input{e.name, e.rovers, e.team, e.priority, e.confidence, e.start, e.every, e.outside}
 	e.Form = dialog.Form{Title: "New mission", Verb: "review", Inputs: e.head, Submit: func() error { return reviewPlan(c, e) }}
 	if amends != 0 {
 		e.Title = "Amend " + format.MissionName(amends)
@@ -96,15 +105,15 @@ func (e *editor) addTask(task mission.Task) {
 		return
 	}
 	catalogue := e.rules.Catalogue
-	names := []string{}
-	for _, experiment := range catalogue {
-		names = append(names, experiment.Name)
-	}
-	if _, known := catalogue.Find(task.Experiment); !known && len(catalogue) > 0 {
-		task.Experiment = catalogue[0].Type
+	names := append(experimentNames(catalogue), waypoint)
+	chosen := names[0]
+	if experiment, known := catalogue.Find(task.Experiment); task.Waypoint {
+		chosen = waypoint
+	} else if known {
+		chosen = experiment.Name
 	}
 	inputs := taskInputs{
-		widget.NewPositionInputs(task.Site), widget.NewChoiceInput("", catalogue.Name(task.Experiment), names...),
+		widget.NewPositionInputs(task.Site), widget.NewChoiceInput("", chosen, names...),
 		widget.NewTextInput("", task.Params, "Passed to the experiment as it is."),
 		widget.NewTextInput("", "", "How many readings. Empty: as many as the confidence needs.").WithPlaceholder("auto"),
 	}
@@ -146,14 +155,14 @@ func (e *editor) plan() (mission.Plan, error) {
 	plan := mission.Plan{
 		Name: e.name.Value(), Rovers: widget.ReadOptional(e.rovers, &err, e.readRovers), Team: widget.ReadOptional(e.team, &err, widget.Count),
 		Priority: widget.ReadOptional(e.priority, &err, widget.Count), Confidence: widget.ReadOptional(e.confidence, &err, parse.Share),
+		Start: widget.ReadOptional(e.start, &err, parse.Time), Every: widget.ReadOptional(e.every, &err, widget.PositiveDuration),
 		OutsideFence: e.outside.Value() == widget.Allow,
 	}
 	for _, t := range e.tasks {
-		task := mission.Task{Params: t.params.Value()}
+		task := taskFor(e.rules.Catalogue, t.experiment.Value(), t.params.Value())
 		task.Site, _ = codec.NewLocation(t.Read(&err)) // those parsers keep to its range
-		task.Repetitions = widget.ReadOptional(t.repetitions, &err, widget.Count)
-		if i := slices.Index(t.experiment.Choices, t.experiment.Value()); i >= 0 {
-			task.Experiment = e.rules.Catalogue[i].Type
+		if !task.Waypoint {
+			task.Repetitions = widget.ReadOptional(t.repetitions, &err, widget.Count)
 		}
 		plan.Tasks = append(plan.Tasks, task)
 	}

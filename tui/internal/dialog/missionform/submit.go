@@ -1,6 +1,7 @@
 package missionform
 
 import (
+	"slices"
 	"fmt"
 	"strings"
 
@@ -47,6 +48,42 @@ func reviewPlan(c *ui.Console, e *editor) error {
 	return nil
 }
 
+// confirmPlans shows the plans from a file, and stores them if the operator agrees.
+func confirmPlans(c *ui.Console, plans []mission.Plan, remarks []string) {
+	s := c.Snap
+	var facts []draw.Line // a file may hold thousands, so they are laid out once for each width
+	laidOutFor := 0
+	c.Open(&dialog.Confirmation{
+		Title: "Submit " + format.Plural(len(plans), "mission") + "?", Verb: "submit",
+		Facts: func(width int) []draw.Line {
+			if width != laidOutFor {
+				facts, laidOutFor = nil, width
+				for _, remark := range remarks {
+					facts = append(facts, format.LabelledText("remark", dialog.FactLabelWidth, draw.Warn.Text(remark), width)...)
+				}
+				for _, plan := range plans {
+					facts = append(append(facts, planFacts(s, plan, nil, width)...), nil)
+				}
+			}
+			return facts[:len(facts)-1]
+		},
+		Accept: func() { submitPlans(c, plans, func(missions []mission.Mission) { reportStored(c, missions) }) },
+	})
+}
+
+// submitPlans stores plans in the background. It flashes a failure, and otherwise calls stored.
+func submitPlans(c *ui.Console, plans []mission.Plan, stored func([]mission.Mission)) {
+	c.Background(func() ui.Callback {
+		missions, err := c.Controls.Submit(slices.Clone(plans))
+		return func() {
+			c.Report("", err)
+			if err == nil {
+				stored(missions)
+			}
+		}
+	})
+}
+
 // storePlan amends the mission with that ID, or submits a new one for 0.
 func storePlan(c *ui.Console, amends uint32, plan mission.Plan) ([]mission.Mission, error) {
 	if amends == 0 {
@@ -63,8 +100,23 @@ func reportStored(c *ui.Console, missions []mission.Mission) {
 		c.Say(fmt.Sprintf("M%d is amended, as revision %d.", m.ID, m.Revision))
 		return
 	}
-	names := format.Join(missions[:min(len(missions), 8)], ", ", func(m mission.Mission) string { return format.MissionName(m.ID) })
-	c.Say("Stored " + names + ". Missions (3) follows it, and Enter there shows its results.")
+	c.Say("Stored " + missionNames(missions) + ". Missions (3) follows it, and Enter there shows its results.")
+}
+
+// missionNames names a few missions, or the first and the last of many.
+func missionNames(missions []mission.Mission) string {
+	if n := len(missions); n > 3 {
+		return format.MissionName(missions[0].ID) + " to " + format.MissionName(missions[n-1].ID)
+	}
+	return format.Join(missions, ", ", func(m mission.Mission) string { return format.MissionName(m.ID) })
+}
+
+// holdRemark says that missions wait while the fleet is held, if it is.
+func holdRemark(s *fleet.Snapshot) []string {
+	if !s.Hold.Standing {
+		return nil
+	}
+	return []string{"the fleet is held, so this waits until a rover is released"}
 }
 
 // planFacts describes a plan, and says who will get it. Amended is the mission whose plan it replaces, or nil.
@@ -95,12 +147,19 @@ func planFacts(s *fleet.Snapshot, plan mission.Plan, amended *mission.Mission, w
 			from, way = r.Location, "from "+format.RoverNumber(r.Name)+", ending at the station"
 		}
 	}
-	add("way", draw.Plain.Textf("%s %s, in %d instructions",
-		format.Distance(plan.Distance(settings.Body, from, settings.Site)), way, len(plan.Instructions(0, 0, nil))))
+	if schedule := format.Schedule(plan); schedule != "" {
+		add("when", draw.Plain.Text(schedule))
+	}
+	for _, remark := range holdRemark(s) {
+		add("held", draw.Warn.Text("▲ "+remark))
+	}
+	add("way", draw.Plain.Text(format.Distance(settings.Rules().Length(plan, from))+" "+way))
 	for i, task := range plan.Tasks {
 		experiment, _ := settings.Experiments.Find(task.Experiment)
-		text := draw.Plain.Textf("%s ×%d at %s", strings.TrimSpace(experiment.Name+" "+task.Params), task.Repetitions, task.Site)
-		if experiment.Numeric {
+		text := draw.Plain.Textf("%s ×%d at %s", format.TaskName(s, task), task.Repetitions, task.Site)
+		if task.Waypoint {
+			text = draw.Plain.Textf("waypoint at %s", task.Site)
+		} else if experiment.Numeric {
 			text.Text += fmt.Sprintf(", %.2f%% sure", 100*mission.Confidence(experiment.FaultRate, task.Repetitions))
 		}
 		if !settings.Fence.Contains(task.Site) {

@@ -58,7 +58,7 @@ func (p *detailPanel) draw(c *ui.Console, panel draw.Area, r *roster.Row) {
 		a.Tint(draw.Dim)
 	}
 
-	const chartRows = 8
+	const chartRows = 7
 	_, rest = rest.CutTop(len(facts) + 1)
 	charts := min(rest.H/chartRows, len(sensors))
 	for i, ch := range sensors[:charts] {
@@ -100,6 +100,8 @@ func roverFacts(s *fleet.Snapshot, r *roster.Row, width int) []draw.Line {
 	health := draw.Plain.Text(s.Subsystem(status.Raw(codec.FieldSubsystem), status.Raw(codec.FieldSubsystemCode)))
 	if r.Twins {
 		health = draw.Bad.Text("▲ two use this number")
+	} else if r.Report.Blocked != "" {
+		health = draw.Warn.Text("▲ " + r.Report.Blocked)
 	} else if status.Alert() {
 		health = draw.Bad.Text("▲ alert " + health.Text)
 	} else if health.Text == "" {

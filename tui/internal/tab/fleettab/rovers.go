@@ -132,7 +132,7 @@ func jobStyle(r *roster.Row) draw.Style {
 	switch {
 	case r.State != fleet.Live:
 		return draw.Dim
-	case r.Held:
+	case r.Held || r.Report.Blocked != "":
 		return draw.Warn
 	case r.Mission == nil && r.Report.Progress.Activity == codec.ActivityIdle:
 		return draw.Dim

@@ -29,10 +29,15 @@ type pane struct {
 	point    codec.Location
 	pointing bool
 	dragFrom draw.Pointer
+	area areaSketch
 }
 
 // Draw implements ui.Pane.
 func (p *pane) Draw(c *ui.Console, a draw.Area) {
+	if c.AreaToShow != nil { // a survey has been submitted
+		p.view.Subject, p.view.Steered, c.AreaToShow = c.AreaToShow, false, nil
+		p.area, p.pointing, p.following = areaSketch{}, false, false
+	}
 	chosen := c.Roster.Chosen()
 	if a.W >= 120 {
 		var side draw.Area
@@ -50,6 +55,9 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	p.view.Draw(c, a, format.Title("Map", "north is up", mode, baseMapRemark(c)))
 	if c.Draft != nil {
 		p.drawDraft(c.Draft)
+	}
+	if p.area.active {
+		p.drawArea()
 	}
 	x, y := p.view.Project(p.point).Cell()
 	if p.pointing {
@@ -82,6 +90,9 @@ func (p *pane) drawDraft(draft ui.MissionDraft) {
 // statusLine gives the line under the map: the point that is picked, or else the chosen rover.
 func (p *pane) statusLine(c *ui.Console, x, y int) (line draw.Line) {
 	s, chosen := c.Snap, c.Roster.Chosen()
+	if p.area.active {
+		return p.areaAdvice()
+	}
 	if !p.pointing {
 		if chosen != nil {
 			line = draw.Line{format.PositionMark(chosen.Rover), draw.Strong.Text(" " + format.RoverLabel(s, chosen.Name) + "  "), format.Freshness(s, chosen.Rover), draw.Plain.Text("   ")}

@@ -2,7 +2,6 @@ package missionstab
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -11,11 +10,13 @@ import (
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 )
 
+// label is the width of the labels in the detail.
+const label = 10
+
 // missionFacts gives the lines of the chosen mission's detail.
-func missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []draw.Line) {
-	const label = 8
+func (p *pane) missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []draw.Line) {
 	settings := &s.Run.Config
-	state := missionState(m)
+	state := missionState(s, m)
 	if !m.Due.IsZero() && m.State != mission.Done {
 		state.Text += ", due back by " + format.Clock(s, m.Due)
 	}
@@ -23,8 +24,16 @@ func missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []dra
 	if m.Remark != "" {
 		lines = append(lines, format.LabelledText("", label, draw.Warn.Text(m.Remark), width)...)
 	}
-	way := format.Distance(m.Plan.Distance(settings.Body, settings.Site, settings.Site))
-	lines = append(lines, format.Labelled("way", label, draw.Plain.Textf("%s from the station and back, for %s", way, format.Plural(m.Plan.Team, "rover"))))
+	if schedule := format.Schedule(m.Plan); schedule != "" {
+		lines = append(lines, format.Labelled("when", label, draw.Plain.Text(schedule)))
+	}
+	if p.tasksOf != m {
+		if was := p.tasksOf; was == nil || was.ID != m.ID || was.Revision != m.Revision { // routing round a fence is slow
+			p.length = settings.Rules().Length(m.Plan, settings.Site)
+		}
+		p.tasksOf, p.tasks = m, taskFacts(s, m)
+	}
+	lines = append(lines, format.Labelled("way", label, draw.Plain.Textf("%s from the station and back, for %s", format.Distance(p.length), format.Plural(m.Plan.Team, "rover"))))
 	for _, h := range m.Holders {
 		lines = append(lines, format.Labelled("rover", label, draw.Plain.Text(format.RoverLabel(s, h.Rover)+"  "), holderState(s, h)))
 	}
@@ -32,17 +41,23 @@ func missionFacts(s *fleet.Snapshot, m *mission.Mission, width int) (lines []dra
 		crew := format.Join(m.Crew, ", ", func(rover int) string { return format.RoverLabel(s, codec.Name(rover)) })
 		lines = append(lines, format.LabelledText("crew", label, draw.Plain.Text(crew), width)...)
 	}
+	return append(lines, p.tasks...)
+}
+
+// taskFacts gives a line for each task.
+func taskFacts(s *fleet.Snapshot, m *mission.Mission) (lines []draw.Line) {
 	for i, task := range m.Plan.Tasks {
-		experiment, _ := settings.Experiments.Find(task.Experiment)
-		readings := m.Progress[i].Readings
 		mark := draw.Dim.Text("◇ ")
 		if m.Finished(i) {
 			mark = draw.Good.Text("◆ ")
 		}
-		name := format.Shorten(strings.TrimSpace(settings.Experiments.Name(task.Experiment)+" "+task.Params), 14)
-		lines = append(lines, format.Labelled("task "+strconv.Itoa(i+1), label, mark, draw.Plain.Text(draw.Pad(name, 15)),
-			draw.Dim.Text(format.Position(task.Site)+"  "), draw.Plain.Textf("%d/%d  ", len(readings), task.Repetitions),
-			format.Judge(readings, task.Repetitions, experiment).Brief))
+		name := draw.Pad(format.Shorten(format.TaskName(s, task), 14), 15)
+		line := format.Labelled("task "+strconv.Itoa(i+1), label, mark, draw.Plain.Text(name), draw.Dim.Text(format.Position(task.Site)+"  "))
+		if readings := m.Progress[i].Readings; !task.Waypoint {
+			experiment, _ := s.Run.Config.Experiments.Find(task.Experiment)
+			line = append(line, draw.Plain.Textf("%d/%d  ", len(readings), task.Repetitions), format.Judge(readings, task.Repetitions, experiment).Brief)
+		}
+		lines = append(lines, line)
 	}
 	return lines
 }

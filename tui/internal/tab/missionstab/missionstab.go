@@ -32,6 +32,11 @@ type pane struct {
 	cursor  draw.Cursor[uint32]
 	detail  widget.MissionDetail
 	sorting listing.Sorting[*mission.Mission]
+
+	// tasks and length describe the mission tasksOf. A survey has thousands of tasks, so they are kept until it changes.
+	tasksOf *mission.Mission
+	tasks []draw.Line
+	length float64 // in metres
 }
 
 // stateOrder lists what needs the operator first.
@@ -51,7 +56,7 @@ var sortKeys = []listing.SortKey[*mission.Mission]{
 	listing.By("priority", func(m *mission.Mission) int { return -m.Plan.Priority }),
 }
 
-func missionState(m *mission.Mission) draw.Span {
+func missionState(s *fleet.Snapshot, m *mission.Mission) draw.Span {
 	style := draw.Dim
 	switch m.State {
 	case mission.Overdue, mission.Unconfirmed:
@@ -62,6 +67,9 @@ func missionState(m *mission.Mission) draw.Span {
 		style = draw.Plain
 	case mission.Done:
 		style = draw.Good
+	}
+	if wait := m.Plan.Start.Sub(s.TimeOfDay(s.Now)); m.State == mission.Queued && wait > 0 {
+		return style.Text("starts in " + format.Duration(wait))
 	}
 	if m.Pending && m.State != mission.Cancelling {
 		return style.Text(string(m.State) + ", pending")
@@ -83,7 +91,7 @@ func (p *pane) update(s *fleet.Snapshot, f listing.Filter) {
 	for i := range s.Missions {
 		m := &s.Missions[i]
 		if f.Matches(func() string {
-			return strings.Join([]string{format.MissionName(m.ID), m.Plan.Name, origin(m), missionState(m).Text, format.MissionCrew(m)}, " ")
+			return strings.Join([]string{format.MissionName(m.ID), m.Plan.Name, origin(m), missionState(s, m).Text, format.MissionCrew(m)}, " ")
 		}) {
 			p.rows = append(p.rows, m)
 		}
@@ -104,7 +112,7 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	list, detail := widget.SplitListAndDetail(a, len(p.rows) > 0)
 	empty := []draw.Span{draw.Strong.Text("There are no missions.")}
 	if c.Controls != nil {
-		empty = append(empty, draw.Span{}, draw.Dim.Text("m composes one, o loads a file, and t on the Map adds a task where you point."))
+		empty = append(empty, draw.Span{}, draw.Dim.Text("m composes one, o loads a file, and on the Map a surveys an area."))
 	}
 	open := listing.Count(s.Missions, func(m *mission.Mission) bool { return !m.State.Over() })
 	draw.Table[*mission.Mission, uint32]{
@@ -118,9 +126,9 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 				}
 				a.Print(0, 0, draw.Plain.Text(m.Plan.Name))
 			}},
-			{Title: "state", Width: 17, Text: missionState},
+			{Title: "state", Width: 17, Text: func(m *mission.Mission) draw.Span { return missionState(s, m) }},
 			{Title: "pri", Width: 3, Right: true, DropOrder: 2, Text: func(m *mission.Mission) draw.Span { return draw.Plain.Textf("%d", m.Plan.Priority) }},
-			{Title: " tasks", Width: 15, DropOrder: 1, Draw: func(a draw.Area, m *mission.Mission) {
+			{Title: " tasks", Width: 16, DropOrder: 1, Draw: func(a draw.Area, m *mission.Mission) {
 				done, all := format.FinishedTasks(m), len(m.Plan.Tasks)
 				a.Sub(1, 0, 7, 1).Bar(float64(done)/float64(max(all, 1)), draw.Good)
 				a.Print(9, 0, draw.Plain.Textf("%d/%d", done, all))
@@ -130,7 +138,7 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	}.Draw(list)
 	if m := p.chosen(); m != nil {
 		title := format.Title(format.MissionName(m.ID)+" "+m.Plan.Name, fmt.Sprint("revision ", m.Revision), origin(m))
-		p.detail.Draw(c, detail, title, missionFacts(s, m, detail.W-4), m)
+		p.detail.Draw(c, detail, title, p.missionFacts(s, m, detail.W-4), m)
 	}
 }
 

@@ -3,6 +3,7 @@ package mapview
 import (
 	"image/color"
 
+	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/tui/internal/basemap"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
@@ -12,34 +13,44 @@ import (
 
 // A groundCache keeps the ground's pixels until the map moves.
 type groundCache struct {
-	paintedFor groundKey
+	paintedFor viewKey
+	ground basemap.Ground
 	pixels     []draw.Colour
 	shown      bool
 }
 
-type groundKey struct {
-	ground        basemap.Ground
+// A viewKey is all that decides where things are drawn on a map, and how.
+type viewKey struct {
 	centre        codec.Location
+	body geo.Body
 	scale         float64
 	width, height int
 	look          draw.Look
 }
 
+func (v *View) key() viewKey { return viewKey{v.Centre, v.body, v.scale, v.Area.W, v.Area.H, v.Area.Look()} }
+
 // hasPixels reports whether a terminal can show muted pictures behind text.
 func hasPixels(look draw.Look) bool { return look.Depth >= draw.Colours256 && !look.ASCII }
 
-// drawBaseMap draws the ground. A terminal with few colours can only stipple it, so there it starts hidden.
+// drawBaseMap draws the ground, and the layers over it.
 func (v *View) drawBaseMap(base *ui.BaseMap) {
-	look, cache := v.Area.Look(), &v.ground
-	cache.shown = base.Ground != nil && base.Toggled != hasPixels(look) && v.Area.W > 0
-	if !cache.shown {
-		return
+	ground, layers := base.Shown(hasPixels(v.Area.Look()))
+	v.ground.shown = ground
+	if ground {
+		v.drawGround(base.Ground)
 	}
-	width, height := v.Area.W, v.Area.H*draw.PixelsDown
-	if key := (groundKey{base.Ground, v.Centre, v.scale, width, height, look}); key != cache.paintedFor {
-		cache.paintedFor, cache.pixels = key, make([]draw.Colour, width*height)
+	if layers {
+		v.drawLayers(base.Shapes)
+	}
+}
+
+func (v *View) drawGround(ground basemap.Ground) {
+	look, cache, width, height := v.Area.Look(), &v.ground, v.Area.W, v.Area.H*draw.PixelsDown
+	if cache.paintedFor != v.key() || cache.ground != ground {
+		cache.paintedFor, cache.ground, cache.pixels = v.key(), ground, make([]draw.Colour, width*height)
 		window := basemap.Window{Width: width, Height: height, MetresPerPixel: v.MetresPerCell(), Locate: v.locatePixel}
-		base.Ground.Paint(window, func(x, y int, colour color.RGBA) { cache.pixels[y*width+x] = mute(colour, look) })
+		ground.Paint(window, func(x, y int, colour color.RGBA) { cache.pixels[y*width+x] = mute(colour, look) })
 		mergeNeighbours(cache.pixels, width)
 	}
 	for i, colour := range cache.pixels {

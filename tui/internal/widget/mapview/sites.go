@@ -42,7 +42,7 @@ func (v *View) updateMissions(s *fleet.Snapshot) {
 	if len(s.Missions) > 0 {
 		from[1] = &s.Missions[0]
 	}
-	if from == v.missionsFrom {
+	if from == v.missionsFrom || v.Bare {
 		return
 	}
 	v.missionsFrom, v.missions = from, v.missions[:0]

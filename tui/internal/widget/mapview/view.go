@@ -30,6 +30,10 @@ type View struct {
 	// Mission, if set, is the one mission to show, with its rovers.
 	Mission              *mission.Mission
 	HideHops, HideTrails bool
+	// Subject, if set, is what the view keeps in sight, in place of the fleet.
+	Subject []codec.Location
+	// Bare leaves out the hops, the trails and the missions, for a caller that draws a plan of its own.
+	Bare bool
 	// Values are the judged readings, drawn as colours.
 	Values Values
 	// Area is where the map was last drawn, inside its panel.
@@ -38,6 +42,7 @@ type View struct {
 	body     geo.Body
 	scale    float64 // in metres to a dot
 	clusters []Cluster
+	layers layersCache
 	ground   groundCache
 	// missions are those that belong on this map, and missionsFrom says what they were worked out from.
 	missions     []missionSites
@@ -69,14 +74,15 @@ func (v *View) Pan(right, down int) {
 	v.Centre = v.body.Move(v.Centre, float64(right*draw.DotsAcross)*v.scale, -float64(down*draw.DotsDown)*v.scale)
 }
 
-// Frame moves and scales the map so that some positions fill it.
-func (v *View) Frame(positions []codec.Location) {
+// fitSubject sets the centre and the scale so that the Subject fills the map.
+func (v *View) fitSubject() {
+	positions := v.Subject
 	var box bounds
 	for _, l := range positions {
 		box.include(v.body.Offset(positions[0], l))
 	}
 	v.Centre = v.body.Move(positions[0], (box.west+box.east)/2, (box.south+box.north)/2)
-	v.scale, v.Steered = min(max(1.1*v.scaleFor(box), finestScale), coarsestScale), true
+	v.scale = min(max(1.1*v.scaleFor(box), finestScale), coarsestScale)
 }
 
 // bounds is a rectangle round an origin, in metres.
@@ -154,15 +160,19 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	s := c.Snap
 	v.body, v.Area = s.Run.Config.Body, panel.Panel(false, title...)
 	v.updateMissions(s)
-	if !v.Steered {
+	switch {
+	case v.Steered:
+	case len(v.Subject) > 0:
+		v.fitSubject()
+	default:
 		v.fit(s)
 	}
 	v.drawBaseMap(&c.BaseMap)
-	if !v.HideHops && v.Mission == nil {
+	if !v.HideHops && !v.Bare && v.Mission == nil {
 		v.drawHops(s, c.Roster.Chosen())
 	}
 	v.drawFence(s.Run.Config.Fence)
-	if !v.HideTrails {
+	if !v.HideTrails && !v.Bare {
 		v.drawTrails(s)
 	}
 	legend := v.drawSites(s)
@@ -174,7 +184,7 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	perCell := v.MetresPerCell()
 	length := draw.RoundStep(perCell * 6)
 	bar := draw.Line{draw.Plain.Text("├" + string(slices.Repeat([]rune{'─'}, max(int(math.Round(length/perCell))-1, 0))) + "┤ " + scaleText(length))}
-	if outOfSight > 0 {
+	if outOfSight > 0 && !v.Bare {
 		bar = append(draw.Line{draw.Warn.Textf("%d out of sight  ", outOfSight)}, bar...)
 	}
 	if noFix > 0 {

@@ -1,8 +1,6 @@
 package mapview
 
 import (
-	"math"
-
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/geo"
@@ -57,9 +55,7 @@ func (v *View) drawHops(s *fleet.Snapshot, chosen *roster.Row) {
 
 // drawTrails shows where each rover has driven lately. A gap in its history is a gap in its trail.
 func (v *View) drawTrails(s *fleet.Snapshot) {
-	// Positions closer than a dot are not worth the trigonometry.
-	dot := int32(min(v.scale/v.body.Radius()*180/math.Pi*1e7, math.MaxInt32/2))
-	near := func(a, b int32) bool { return a-b <= dot && b-a <= dot }
+	dot := v.dotSize()
 	for i := range s.Rovers {
 		if !v.shows(&s.Rovers[i]) {
 			continue
@@ -69,7 +65,7 @@ func (v *View) drawTrails(s *fleet.Snapshot) {
 		joins := false
 		for sample := range s.Rovers[i].History.Since(s.Now.Add(-trailLength)) {
 			joins = joins && !sample.AfterGap && sample.Location.Valid()
-			if !sample.Location.Valid() || joins && near(at.Lat, sample.Location.Lat) && near(at.Lon, sample.Location.Lon) {
+			if !sample.Location.Valid() || joins && dot.covers(at, sample.Location) {
 				continue
 			}
 			here := v.Project(sample.Location)
