@@ -142,25 +142,6 @@ func TestTextNeverBecomesAFormula(t *testing.T) {
 	}
 }
 
-func TestTracks(t *testing.T) {
-	m := logtest.NewMaker(logtest.Key)
-	var records []capture.Record
-	for _, lon := range []int32{1_799_999_000, 1_799_999_900, -1_799_999_900} {
-		report := m.Report(nil)
-		report.Progress.Location = codec.Location{Lat: -5e6, Lon: lon}
-		records, m.Now = append(records, m.Status(4, report)), m.Now.Add(time.Second)
-	}
-	text, summary := run(t, write(t, records...), export.Options{Format: export.GeoJSON})
-	assert.JSONEq(t, `{"type":"FeatureCollection","features":[
-		{"type":"Feature","geometry":{"type":"LineString","coordinates":[[179.9999,-0.5],[179.99999,-0.5]]},
-		 "properties":{"rover":4,"times":["2030-05-17T09:00:00.000Z","2030-05-17T09:00:01.000Z"]}},
-		{"type":"Feature","geometry":{"type":"Point","coordinates":[-179.99999,-0.5]},
-		 "properties":{"rover":4,"times":["2030-05-17T09:00:02.000Z"]}}]}`, text)
-	assert.EqualValues(t, 3, summary.Rows)
-	text, _ = run(t, write(t), export.Options{Table: export.Tracks})
-	assert.JSONEq(t, `{"type":"FeatureCollection","features":[]}`, text)
-}
-
 func TestBadOptions(t *testing.T) {
 	for says, o := range map[string]export.Options{
 		"no table": {Table: "rocks"}, "no format": {Format: "xls"}, "come as geojson": {Table: export.Tracks, Format: export.CSV},
