@@ -38,6 +38,8 @@ type Config struct {
 	// Columns names the channels that have a column in the fleet table, besides the usual ones.
 	Columns []string `json:"columns,omitempty"`
 	Map     Map      `json:"map,omitzero"`
+	// FenceFile is the absolute path of the file that Fence was read from, if the config names one.
+	FenceFile string `json:"fence_file,omitempty"`
 }
 
 // Map names the files of the console's base map, by absolute paths.
@@ -137,7 +139,7 @@ func Default() Config {
 
 // Rules are what a mission must keep to at this station.
 func (c Config) Rules() mission.Rules {
-	return mission.Rules{Catalogue: c.Experiments, Body: c.Body, Fence: c.Fence, Station: c.Site, RoverNames: c.RoverNames}
+	return mission.Rules{Catalogue: c.Experiments, Body: c.Body, Fence: c.Fence, Station: c.Site, RoverNames: c.RoverNames, SiteRadius: c.Dispatch.SiteRadius}
 }
 
 // Channels builds the table of the built-in channels and the owner's. Keep the result, rather than calling it for each packet.

@@ -18,7 +18,7 @@ type section struct {
 var sections = []section{
 	{"name", true, func(to, from *Config) { to.Name = from.Name }},
 	{"station", false, func(to, from *Config) { to.Site, to.Body = from.Site, from.Body }},
-	{"fence", false, func(to, from *Config) { to.Fence = from.Fence }},
+	{"fence", false, func(to, from *Config) { to.Fence, to.FenceFile = from.Fence, from.FenceFile }},
 	{"rovers", false, func(to, from *Config) { to.RoverNames = from.RoverNames }},
 	{"link.address", true, func(to, from *Config) { to.Link.Address = from.Link.Address }},
 	{"link.radio", true, func(to, from *Config) { to.Link.Radio = from.Link.Radio }},

@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -18,10 +17,9 @@ import (
 )
 
 const (
-	maxName    = 40
-	maxCorners = 1000
-	maxLayers  = 32
-	maxPath    = 2000
+	maxName   = 40
+	maxLayers = 32
+	maxPath   = 2000
 )
 
 // Load reads a config file over the defaults. The remarks say what was guessed. A fault in it is a *textfile.Error.
@@ -40,23 +38,27 @@ func read(name string, source io.Reader) (Config, []string, error) {
 		return Config{}, nil, err
 	}
 	c := Default()
-	if err := c.reader(filepath.Dir(name)).ReadFile(file); err != nil {
+	var remarks []string
+	if err := c.reader(filepath.Dir(name), &remarks).ReadFile(file); err != nil {
 		return Config{}, nil, err
 	}
-	if !c.Fence.Contains(c.Site) {
-		file.Remarks = append(file.Remarks, name+": the station is outside its fence: check that the corners are [lat, lon], and that station is set")
+	if err := c.checkRecordable(); err != nil {
+		return Config{}, nil, &textfile.Error{File: name, Err: err}
 	}
-	return c, file.Remarks, nil
+	if !c.Fence.Contains(c.Site) {
+		remarks = append(remarks, name+": the station is outside its fence: check that the corners are [lat, lon], and that station is set")
+	}
+	return c, append(file.Remarks, remarks...), nil
 }
 
 // reader reads the keys in the order given here, so a key comes after those that it refers to.
-// The paths in the file are relative to folder.
-func (c *Config) reader(folder string) strict.Reader {
+// The paths in the file are relative to folder. The remarks on the files that it names are added to remarks.
+func (c *Config) reader(folder string, remarks *[]string) strict.Reader {
 	return strict.Map(
 		strict.Key("name", strict.Name(&c.Name, maxName)),
 		strict.Key("version", strict.Version),
 		strict.Key("station", c.readStation),
-		strict.Key("fence", c.readFence),
+		strict.Key("fence", c.fenceReader(folder, remarks)),
 		strict.Key("rovers", strict.Numbered("rover", 1, codec.MaxRover, c.roverReader)),
 		strict.Key("link", c.Link.reader()),
 		strict.Key("packets", c.packetsReader()),
@@ -74,6 +76,7 @@ func (c *Config) reader(folder string) strict.Reader {
 			strict.Key("speed", strict.Quantity(&c.Dispatch.Speed, "m/s", 0.001, 100)),
 			strict.Key("reading_time", strict.Duration(&c.Dispatch.ReadingTime, 0, strict.Day)),
 			strict.Key("slack", strict.Duration(&c.Dispatch.Slack, 0, 30*strict.Day)),
+			strict.Key("site_radius", strict.Quantity(&c.Dispatch.SiteRadius, "m", 1, 1000)),
 			strict.Key("relays", strict.Rovers(&c.Dispatch.Relays, &c.RoverNames)),
 		)),
 		strict.Key("experiments", c.experimentsReader()),
@@ -161,38 +164,6 @@ func (c *Config) readStation(v strict.Value) error {
 
 func latitude(to *float64) strict.Reader  { return strict.Parsed(to, geo.ParseLatitude) }
 func longitude(to *float64) strict.Reader { return strict.Parsed(to, geo.ParseLongitude) }
-
-func (c *Config) readFence(v strict.Value) error {
-	if v.IsOff() {
-		return nil
-	}
-	if err := strict.List(maxCorners, c.readCorner).Read(v); err != nil {
-		return err
-	}
-	// Map tools close a ring by repeating its first corner.
-	c.Fence = slices.Compact(c.Fence)
-	if last := len(c.Fence) - 1; last > 0 && c.Fence[last] == c.Fence[0] {
-		c.Fence = c.Fence[:last]
-	}
-	return c.Fence.Check()
-}
-
-func (c *Config) readCorner(v strict.Value) error {
-	var lat, lon float64
-	read := strict.Map(
-		strict.Key("lat", latitude(&lat), "latitude").Required(),
-		strict.Key("lon", longitude(&lon), "longitude", "long", "lng").Required(),
-	)
-	if v.IsList() || v.IsScalar() {
-		read = strict.Tuple("a corner is [lat, lon], with points for decimals", latitude(&lat), longitude(&lon))
-	}
-	if err := read.Read(v); err != nil {
-		return err
-	}
-	corner, err := codec.NewLocation(lat, lon)
-	c.Fence = append(c.Fence, corner)
-	return err
-}
 
 // roverReader takes {name: Juniper}, or the name alone.
 func (c *Config) roverReader(rover codec.Name) strict.Reader {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/port"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
@@ -224,6 +226,18 @@ func (c *Config) readColumn(v strict.Value) error {
 		return fmt.Errorf("there is no channel %s: did you mean %s?", textfile.Quote(written), name)
 	case !slices.Contains(c.Columns, name):
 		c.Columns = append(c.Columns, name)
+	}
+	return nil
+}
+
+// checkRecordable refuses definitions that would not fit in the note that opens a capture, which holds all the settings.
+func (c *Config) checkRecordable() error {
+	const room = capture.MaxData - 4<<10
+	if len(c.Packets) == 0 && len(c.Actions) == 0 {
+		return nil
+	}
+	if text, _ := json.Marshal(c); len(text) > room { // it fails only on a number that is not finite, which no file gives
+		return fmt.Errorf("the settings come to %d kB as a capture records them, and the limit is %d: define fewer channels or states", len(text)>>10, room>>10)
 	}
 	return nil
 }
