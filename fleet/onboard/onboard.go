@@ -83,7 +83,7 @@ func Run(ctx context.Context, o Options, openRadio func() (*port.Port, error)) (
 	if err != nil {
 		return err
 	}
-	l := &loop{options: o, folder: folder, operator: &operator{log: o.Log}, vehicle: &vehicle{experiments: o.Config.Experiments, now: time.Now()}}
+	l := &loop{options: o, folder: folder, operator: newOperator(o.Log), vehicle: &vehicle{experiments: o.Config.Experiments, now: time.Now()}}
 	defer l.close()
 	if err := l.connectVehicle(); err != nil {
 		return err
@@ -151,4 +151,5 @@ func (l *loop) close() {
 	if v.driver != nil {
 		v.driver.Close()
 	}
+	l.operator.close()
 }

@@ -12,10 +12,32 @@ import (
 // operator passes remarks and warnings to the station, and writes the warnings to the log too.
 type operator struct {
 	rover *rover.Rover
-	log   io.Writer
+	// lines go to the log through a queue, so that a log that nobody reads cannot hold up the rover.
+	lines   chan string
+	written chan struct{}
 	// logged holds the warnings of the minute that began at loggedSince, so that none is repeated in it.
 	logged      map[string]bool
 	loggedSince time.Time
+}
+
+func newOperator(log io.Writer) *operator {
+	o := &operator{lines: make(chan string, 256), written: make(chan struct{})}
+	go func() {
+		defer close(o.written)
+		for line := range o.lines {
+			fmt.Fprintln(log, line)
+		}
+	}()
+	return o
+}
+
+// close gives the last lines a moment to reach the log.
+func (o *operator) close() {
+	close(o.lines)
+	select {
+	case <-o.written:
+	case <-time.After(time.Second):
+	}
 }
 
 func (o *operator) Say(text string) { o.rover.Say(text) }
@@ -32,7 +54,10 @@ func (o *operator) Warn(text string) {
 	}
 }
 
-// logf writes a line that the station is not sent.
+// logf writes a line that the station is not sent. The line is dropped if the log is far behind.
 func (o *operator) logf(format string, args ...any) {
-	fmt.Fprintln(o.log, time.Now().Format(time.TimeOnly), textfile.Printable(fmt.Sprintf(format, args...)))
+	select {
+	case o.lines <- time.Now().Format(time.TimeOnly) + " " + textfile.Printable(fmt.Sprintf(format, args...)):
+	default:
+	}
 }

@@ -119,9 +119,9 @@ func (r *Rover) storeReading() {
 		return
 	}
 	result.TimeMS = r.nextStamp()
+	results = append(results, Held{Result: result})
 	stored := r.commit(func(m *Memory) {
-		m.Results = append(results, Held{Result: result})
-		m.LastStamp = result.TimeMS
+		m.Results, m.LastStamp = results, result.TimeMS
 		if result.Len() > smallResult {
 			m.addKnown(result.Identity)
 		}

@@ -116,7 +116,7 @@ func TestDriveIsRepeatedAfterAGapInTheAliveLines(t *testing.T) {
 	h := newHarness(t, logInput)
 	h.DriveTo(h.now, codec.Location{Lat: 10_000_000})
 	h.Poll(h.now.Add(4 * time.Second))
-	assert.Equal(t, `{"do":"drive","lat":1,"lon":0}`, h.input(5)[4])
+	assert.JSONEq(t, `{"do":"drive","lat":1,"lon":0}`, h.input(5)[4])
 }
 
 func TestArrivalCountsOnlyForTheLastDrive(t *testing.T) {

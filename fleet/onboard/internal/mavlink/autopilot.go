@@ -203,7 +203,7 @@ func (a *Autopilot) Poll(now time.Time) (frames [][]byte) {
 }
 
 func (a *Autopilot) send(m message) {
-	a.outbox = append(a.outbox, frame{version2: a.version2, from: self, message: m}.append(nil, a.sequence))
+	a.outbox = append(a.outbox, frame{version2: a.version2, from: self, message: m}.encode(a.sequence))
 	a.sequence++
 }
 

@@ -61,7 +61,7 @@ func inMode(m mode) func(*harness) { return func(h *harness) { h.beat.CustomMode
 
 func (h *harness) say(m message) {
 	if !h.silent {
-		h.Receive(h.now, frame{from: vehicle, message: m}.append(nil, 0))
+		h.Receive(h.now, frame{from: vehicle, message: m}.encode(0))
 	}
 }
 
@@ -278,7 +278,7 @@ func TestOtherSystemsOnTheLineAreIgnored(t *testing.T) {
 	other := h.beat
 	other.CustomMode = modeManual
 	for _, from := range []address{{2, 1}, {1, 154}, {255, 190}} {
-		h.Receive(h.now, frame{from: from, message: other}.append(nil, 0))
+		h.Receive(h.now, frame{from: from, message: other}.encode(0))
 	}
 	assert.Empty(t, h.Blocked(h.now))
 }

@@ -31,9 +31,9 @@ type frame struct {
 	message  message
 }
 
-// append appends the frame's bytes.
-func (f frame) append(dst []byte, sequence uint8) []byte {
-	kind, start := f.message.kind(), len(dst)
+// encode returns the frame's bytes.
+func (f frame) encode(sequence uint8) (dst []byte) {
+	kind := f.message.kind()
 	payload, _ := binary.Append(nil, binary.LittleEndian, f.message) // every message has a fixed size
 	if f.version2 {
 		payload = payload[:max(1, len(bytes.TrimRight(payload, "\x00")))]
@@ -42,7 +42,7 @@ func (f frame) append(dst []byte, sequence uint8) []byte {
 		dst = append(dst, magicV1, byte(len(payload)), sequence, f.from.System, f.from.Component, byte(kind.id))
 	}
 	dst = append(dst, payload...)
-	return binary.LittleEndian.AppendUint16(dst, checksum(dst[start+1:], kind.crcExtra))
+	return binary.LittleEndian.AppendUint16(dst, checksum(dst[1:], kind.crcExtra))
 }
 
 // checksum is CRC-16/MCRF4XX of the data and then the extra byte.

@@ -20,13 +20,13 @@ func TestFramesOfBothVersionsAreFoundAmongNoise(t *testing.T) {
 		{version2: true, from: vehicle, message: missionItemReached{}},
 		{version2: true, from: vehicle, message: heartbeat{Type: typeBoat}},
 	}
-	signed := want[2].append(nil, 0)
+	signed := want[2].encode(0)
 	signed[2] = flagSigned
 	end := len(signed) - checksumLen
 	binary.LittleEndian.PutUint16(signed[end:], checksum(signed[1:end], heartbeat{}.kind().crcExtra))
-	damaged := want[0].append(nil, 0)
+	damaged := want[0].encode(0)
 	damaged[7]++
-	stream := slices.Concat([]byte{magicV1, 9, 0, 0, 0, 0, magicV2}, want[0].append(nil, 0), damaged, want[1].append(nil, 1), signed, make([]byte, signatureLen))
+	stream := slices.Concat([]byte{magicV1, 9, 0, 0, 0, 0, magicV2}, want[0].encode(0), damaged, want[1].encode(1), signed, make([]byte, signatureLen))
 
 	var p parser
 	var got []frame
@@ -60,7 +60,7 @@ func TestRecordedStreamIsParsedWholeAndItsCommandsAreWrittenAlike(t *testing.T) 
 		f, _ := parseFrame(raw)
 		switch f.message.(type) {
 		case heartbeat, commandLong, setPositionTarget, paramRequestRead:
-			require.Equal(t, raw, f.append(nil, raw[4]))
+			require.Equal(t, raw, f.encode(raw[4]))
 		}
 	}
 }
@@ -102,7 +102,7 @@ func TestRecordedDayIsUnderstood(t *testing.T) {
 }
 
 func FuzzReceive(f *testing.F) {
-	f.Add(frame{from: vehicle, message: globalPositionInt{Lat: 1}}.append(nil, 0), uint8(0))
+	f.Add(frame{from: vehicle, message: globalPositionInt{Lat: 1}}.encode(0), uint8(0))
 	f.Add([]byte("\x02PreArm"), uint8(17))
 	f.Fuzz(func(t *testing.T, data []byte, kind uint8) {
 		h := newHarness(t)
