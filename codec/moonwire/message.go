@@ -26,8 +26,8 @@ const (
 // String is the type's four hex digits.
 func (t Type) String() string { return fmt.Sprintf("%04X", uint16(t)) }
 
-// shape gives a known type's name and the length of its payload.
-func (t Type) shape() (name string, payloadLen int) {
+// layout gives a known type's name and the length of its payload.
+func (t Type) layout() (name string, payloadLen int) {
 	switch t {
 	case TypeAltimeter:
 		return "LASER_ALTIMETER", 6
@@ -42,7 +42,7 @@ func (t Type) shape() (name string, payloadLen int) {
 // TypeNamed finds a known type by its name, such as ENGINE_CUTOFF.
 func TypeNamed(name string) (Type, bool) {
 	for _, t := range []Type{TypeAltimeter, TypeCutoff, TypeHeight} {
-		if known, _ := t.shape(); known == name {
+		if known, _ := t.layout(); known == name {
 			return t, true
 		}
 	}
@@ -77,7 +77,7 @@ func (m Message) Append(dst []byte) []byte {
 
 // Name is the name of a message that is both known and well-formed, or else "".
 func (m Message) Name() string {
-	if name, payloadLen := m.Type.shape(); len(m.Payload) == payloadLen {
+	if name, payloadLen := m.Type.layout(); len(m.Payload) == payloadLen {
 		return name
 	}
 	return ""
@@ -86,7 +86,7 @@ func (m Message) Name() string {
 // Malformed reports whether the type is known but the payload has the wrong length.
 // Such a message is never taken for one of that type.
 func (m Message) Malformed() bool {
-	name, payloadLen := m.Type.shape()
+	name, payloadLen := m.Type.layout()
 	return name != "" && len(m.Payload) != payloadLen
 }
 

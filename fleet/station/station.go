@@ -102,7 +102,7 @@ func (s *Station) open(o Options) error {
 	if err != nil {
 		return invalid(fmt.Errorf("the Earth link: %w", err))
 	}
-	unlock, err := lockSoon(o.Folder)
+	unlock, err := lockWithRetry(o.Folder)
 	if err != nil {
 		return err
 	}

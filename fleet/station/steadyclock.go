@@ -22,7 +22,7 @@ func newSteadyClock(wall func() time.Time, uptime func() time.Duration) *steadyC
 
 func (c *steadyClock) now() time.Time { return c.start.Add(c.uptime() - c.startUp) }
 
-// wasSet reports whether the time of day has moved against this clock since it last said so, and its offset now.
+// wasSet returns the offset of the time of day from this clock, and whether that has changed since it was last reported.
 func (c *steadyClock) wasSet() (time.Duration, bool) {
 	offset := c.wall().Round(0).Sub(c.now())
 	if (offset - c.offset).Abs() < clockStep {

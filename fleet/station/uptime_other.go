@@ -6,5 +6,5 @@ import "time"
 
 var processStart = time.Now()
 
-// uptime includes time asleep, as Go's monotonic clock does on Windows.
+// uptime returns the time since the process started. That includes any time asleep, as Go's monotonic clock does on Windows.
 func uptime() time.Duration { return time.Since(processStart) }

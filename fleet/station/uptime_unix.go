@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// uptime includes time asleep.
+// uptime returns the time since the computer started, including any time asleep.
 func uptime() time.Duration {
 	const linuxBootTime = 7
 	clock := int32(unix.CLOCK_MONOTONIC) // which counts sleep on macOS, though not on Linux

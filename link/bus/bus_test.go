@@ -138,7 +138,7 @@ func TestASlowReaderLosesTheNewestAndTheyAreCounted(t *testing.T) {
 
 func TestTheRosterForgetsTheSilentAndIsBounded(t *testing.T) {
 	at := func(port int) netip.AddrPort { return netip.AddrPortFrom(netip.IPv6Loopback(), uint16(port)) }
-	now, clients := time.Now(), roster{{address: at(1), fixed: true}}
+	now, clients := time.Now(), clientTable{{address: at(1), fixed: true}}
 	ports := func() (ports []int) {
 		for _, m := range clients {
 			ports = append(ports, int(m.address.Port()))

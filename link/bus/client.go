@@ -57,7 +57,7 @@ func Dial(address string, port uint16) (*Client, error) {
 }
 
 func (c *Client) hello() {
-	_, _ = c.conn.WriteToUDPAddrPort(nil, c.router) // the next one makes up for it
+	_, _ = c.conn.WriteToUDPAddrPort(nil, c.router) // a hello that fails is followed by the next
 }
 
 func (c *Client) deliver(datagram []byte, _ netip.AddrPort, isMessage bool) {

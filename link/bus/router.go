@@ -23,7 +23,7 @@ func Route(address string, fixed ...uint16) (*Router, error) {
 	if err != nil {
 		return nil, err
 	}
-	var clients roster
+	var clients clientTable
 	for _, port := range slices.Compact(slices.Sorted(slices.Values(fixed))) {
 		if port == 0 || port == own.Port() {
 			return nil, fmt.Errorf("a client cannot have port %d: give the port that it listens on", port)
@@ -46,7 +46,7 @@ func Route(address string, fixed ...uint16) (*Router, error) {
 	return r, nil
 }
 
-func (r *Router) forward(datagram []byte, from netip.AddrPort, clients roster) {
+func (r *Router) forward(datagram []byte, from netip.AddrPort, clients clientTable) {
 	for _, client := range clients {
 		if client.address.Port() == from.Port() {
 			continue
@@ -63,8 +63,8 @@ func (r *Router) Close() {
 	<-r.done
 }
 
-// roster is a router's clients. A port number is a client's whole identity.
-type roster []member
+// clientTable is a router's clients. A port number is a client's whole identity.
+type clientTable []member
 
 type member struct {
 	address netip.AddrPort
@@ -73,11 +73,11 @@ type member struct {
 }
 
 // heard notes a datagram, and forgets the clients that have been silent too long.
-func (r *roster) heard(from netip.AddrPort, now time.Time) {
+func (r *clientTable) heard(from netip.AddrPort, now time.Time) {
 	clients := slices.DeleteFunc(*r, func(m member) bool { return !m.fixed && now.Sub(m.heardAt) > forgetAfter })
 	i := slices.IndexFunc(clients, func(m member) bool { return m.address.Port() == from.Port() })
 	if i < 0 && len(clients) >= maxClients {
-		i = clients.quietest()
+		i = clients.longestSilent()
 	}
 	if i < 0 {
 		i, clients = len(clients), append(clients, member{})
@@ -86,8 +86,8 @@ func (r *roster) heard(from netip.AddrPort, now time.Time) {
 	*r = clients
 }
 
-// quietest finds the learnt client that has been silent longest, or gives -1.
-func (r roster) quietest() int {
+// longestSilent finds the learnt client that has been silent longest, or gives -1.
+func (r clientTable) longestSilent() int {
 	found := -1
 	for i, m := range r {
 		if !m.fixed && (found < 0 || m.heardAt.Before(r[found].heardAt)) {

@@ -42,12 +42,12 @@ func (l *loss) add(t *tally, offset, amount int64) {
 	t.amount += amount
 }
 
-// resync skips to where sound finds a record, and counts the bytes on the way as damage, or as a cut if there is none.
-func (r *Reader) resync(sound func() bool) error {
+// resync skips to where isRecord finds a record, and counts the bytes on the way as damage, or as a cut if there is none.
+func (r *Reader) resync(isRecord func() bool) error {
 	from := r.in.offset()
 	for len(r.in.peek(1)) > 0 {
 		r.in.skip(1)
-		if sound() {
+		if isRecord() {
 			if r.loss.damage.places == 0 {
 				r.loss.damagedAt = r.at.time
 			}

@@ -26,7 +26,7 @@ var errInflates = fmt.Errorf("it unpacks to over %d MiB and over %d times its si
 // inflationGuard fails a gzip stream that inflates past the limit.
 type inflationGuard struct {
 	source   io.Reader
-	packed   *meter
+	packed   *countingReader
 	unpacked int64
 }
 
@@ -49,7 +49,7 @@ func OpenSeekable(path string) (*Reader, error) { return open(path, true) }
 
 // NewReader is Open for a stream.
 func NewReader(source io.Reader) (*Reader, error) {
-	r := &Reader{progress: &meter{source: source}}
+	r := &Reader{progress: &countingReader{source: source}}
 	if err := r.start(false, sniffLen); err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func NewReader(source io.Reader) (*Reader, error) {
 // head, which the caller has already read from the stream, and then gives each record as soon as its last byte has come.
 // A stream that is gzipped or in UTF-16 is read as by NewReader.
 func NewLiveReader(head []byte, rest io.Reader) (*Reader, error) {
-	r := &Reader{progress: &meter{source: io.MultiReader(bytes.NewReader(head), rest)}}
+	r := &Reader{progress: &countingReader{source: io.MultiReader(bytes.NewReader(head), rest)}}
 	if err := r.start(false, max(len(head), 1)); err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func open(path string, seekable bool) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{progress: &meter{source: file}, closers: []func() error{file.Close}}
+	r := &Reader{progress: &countingReader{source: file}, closers: []func() error{file.Close}}
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		r.progress.total = info.Size()
 	}
@@ -132,25 +132,25 @@ func (r *Reader) unpack() error {
 	case err != nil:
 		return fmt.Errorf("cannot unpack it (%w): make room, or set TMPDIR", err)
 	}
-	r.progress = &meter{source: file, total: size}
+	r.progress = &countingReader{source: file, total: size}
 	r.in.source = r.progress
 	return r.in.seek(0)
 }
 
-// meter counts the bytes that are read from a file.
-type meter struct {
+// countingReader counts the bytes that are read from a file.
+type countingReader struct {
 	source io.Reader
 	total  int64
 	read   atomic.Int64
 }
 
-func (m *meter) Read(p []byte) (int, error) {
+func (m *countingReader) Read(p []byte) (int, error) {
 	n, err := m.source.Read(p)
 	m.read.Add(int64(n))
 	return n, err
 }
 
-func (m *meter) Seek(offset int64, whence int) (int64, error) {
+func (m *countingReader) Seek(offset int64, whence int) (int64, error) {
 	seeker, ok := m.source.(io.Seeker)
 	if !ok {
 		return 0, errNotSeekable

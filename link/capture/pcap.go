@@ -18,9 +18,9 @@ func pcapSection(head []byte) *section {
 	linkType := uint16(o.uint32(head[20:]))
 	switch o.uint32(head) {
 	case pcapMicro:
-		return &section{order: o, taps: []tap{newTap(linkType, 1e6)}}
+		return &section{order: o, interfaces: []iface{newInterface(linkType, 1e6)}}
 	case pcapNano:
-		return &section{order: o, taps: []tap{newTap(linkType, 1e9)}}
+		return &section{order: o, interfaces: []iface{newInterface(linkType, 1e9)}}
 	}
 	return nil
 }
@@ -33,7 +33,7 @@ func (r *Reader) nextPacket(record *Record) error {
 	for {
 		at, size, ok := s.pcapRecord(r.in.peek(pcapRecordLen))
 		// Nothing marks a record's end, so a length that damage has changed shows only in what follows.
-		if !ok || len(r.in.peek(size)) < size || !r.soundAfter(size) && r.hidesRecord(size) {
+		if !ok || len(r.in.peek(size)) < size || !r.recordFollows(size) && r.hidesRecord(size) {
 			if err := r.resync(r.atPcapRecord); err != nil {
 				return err
 			}
@@ -41,9 +41,9 @@ func (r *Reader) nextPacket(record *Record) error {
 		}
 		offset, b := r.in.offset(), r.in.peek(size)
 		r.in.skip(size)
-		if r.unwrap(record, &s.taps[0], b[pcapRecordLen:size], s.uint32(b[12:]), offset) {
-			if s.taps[0].linkType == linkFrame {
-				orient(record)
+		if r.unwrap(record, &s.interfaces[0], b[pcapRecordLen:size], s.uint32(b[12:]), offset) {
+			if s.interfaces[0].linkType == linkFrame {
+				setDirection(record)
 			}
 			r.stamp(record, at)
 			return nil
@@ -57,13 +57,13 @@ func (s *section) pcapRecord(b []byte) (unixNano int64, size int, ok bool) {
 		return 0, 0, false
 	}
 	seconds, ticks, kept, original := s.uint32(b), s.uint32(b[4:]), s.uint32(b[8:]), s.uint32(b[12:])
-	perSecond := int64(s.taps[0].perSecond)
+	perSecond := int64(s.interfaces[0].perSecond)
 	ok = int64(ticks) < perSecond && kept <= original && original <= MaxData && seconds|original != 0
 	return int64(seconds)*int64(time.Second) + int64(ticks)*(int64(time.Second)/perSecond), pcapRecordLen + int(kept), ok
 }
 
-// soundAfter reports whether the file ends, or a record starts, size bytes on.
-func (r *Reader) soundAfter(size int) bool {
+// recordFollows reports whether the file ends, or a record starts, size bytes on.
+func (r *Reader) recordFollows(size int) bool {
 	b := r.in.peek(size)
 	if !r.in.live {
 		b = r.in.peek(size + pcapRecordLen)
@@ -92,5 +92,5 @@ func (r *Reader) pcapRecordAt(skip int) bool {
 	const near = int64(24 * time.Hour)
 	b := r.in.peek(skip + pcapRecordLen)
 	at, size, ok := r.at.section.pcapRecord(b[min(skip, len(b)):])
-	return ok && size > pcapRecordLen && (r.at.time == 0 || at > r.at.time-near && at < r.at.time+near) && r.soundAfter(skip+size)
+	return ok && size > pcapRecordLen && (r.at.time == 0 || at > r.at.time-near && at < r.at.time+near) && r.recordFollows(skip+size)
 }

@@ -140,16 +140,16 @@ func (r *Reader) atKnownBlock() bool {
 func (r *Reader) simplePacketBlock(record *Record, block []byte) bool {
 	const headLen = 12
 	s, offset := r.at.section, r.in.offset()-int64(len(block))
-	if len(block) < headLen+4 || len(s.taps) == 0 {
+	if len(block) < headLen+4 || len(s.interfaces) == 0 {
 		r.loss.add(&r.loss.damage, offset, int64(len(block)))
 		return false
 	}
 	packet, length := block[headLen:len(block)-4], s.uint32(block[8:])
-	if !r.unwrap(record, &s.taps[0], packet[:min(uint32(len(packet)), length)], length, offset) {
+	if !r.unwrap(record, &s.interfaces[0], packet[:min(uint32(len(packet)), length)], length, offset) {
 		return false
 	}
-	if s.taps[0].linkType == linkFrame {
-		orient(record)
+	if s.interfaces[0].linkType == linkFrame {
+		setDirection(record)
 	}
 	r.stamp(record, r.at.time)
 	return true
@@ -162,30 +162,30 @@ func (r *Reader) packetBlock(record *Record, kind uint32, block []byte) bool {
 	if kind == blockOldPacket {
 		id = uint32(s.uint16(block[8:]))
 	}
-	if id >= uint32(len(s.taps)) || uint32(length) > s.uint32(block[24:]) {
+	if id >= uint32(len(s.interfaces)) || uint32(length) > s.uint32(block[24:]) {
 		r.loss.add(&r.loss.damage, offset, int64(len(block)))
 		return false
 	}
-	tap := &s.taps[id]
-	if !r.unwrap(record, tap, block[packetHeadLen:packetHeadLen+length], s.uint32(block[24:]), offset) {
+	in := &s.interfaces[id]
+	if !r.unwrap(record, in, block[packetHeadLen:packetHeadLen+length], s.uint32(block[24:]), offset) {
 		return false
 	}
 
 	directed := false
 	for code, value, rest, ok := s.option(block[packetHeadLen+padded(length) : len(block)-4]); ok; code, value, rest, ok = s.option(rest) {
-		if code == optionFlags && len(value) == 4 && tap.ours() {
+		if code == optionFlags && len(value) == 4 && in.ours() {
 			direction := s.uint32(value) & 3
 			record.Sent, directed = direction == 2, direction != 0
 			break
 		}
 	}
-	if tap.linkType == linkFrame && (!directed || !tap.named) {
+	if in.linkType == linkFrame && (!directed || !in.named) {
 		sent := record.Sent
-		orient(record)
+		setDirection(record)
 		record.Sent = sent || record.Sent && !directed
 	}
 
-	at := s.timeOf(block, tap)
+	at := s.timeOf(block, in)
 	if jump := at - r.at.time; (jump > suspectJump || jump < -suspectJump) && r.at.time != 0 && r.nextKeepsTime(record) {
 		r.loss.add(&r.loss.mistimed, offset, 1)
 		at = r.at.time
@@ -201,14 +201,14 @@ func (r *Reader) nextKeepsTime(record *Record) bool {
 	record.Data = r.scratch
 	s := r.at.section
 	kind, next, _ := r.block()
-	if kind != blockPacket || s.uint32(next[8:]) >= uint32(len(s.taps)) {
+	if kind != blockPacket || s.uint32(next[8:]) >= uint32(len(s.interfaces)) {
 		return false
 	}
-	gap := s.timeOf(next, &s.taps[s.uint32(next[8:])]) - r.at.time
+	gap := s.timeOf(next, &s.interfaces[s.uint32(next[8:])]) - r.at.time
 	return gap >= 0 && gap < suspectJump/2
 }
 
-func (s *section) timeOf(block []byte, t *tap) int64 {
+func (s *section) timeOf(block []byte, t *iface) int64 {
 	ticks := uint64(s.uint32(block[12:]))<<32 | uint64(s.uint32(block[16:]))
 	if t.perSecond != uint64(time.Second) {
 		high, low := bits.Mul64(ticks%t.perSecond, uint64(time.Second))
@@ -219,7 +219,7 @@ func (s *section) timeOf(block []byte, t *tap) int64 {
 }
 
 // unwrap finds the record in a packet of any link type, or counts why there is none.
-func (r *Reader) unwrap(record *Record, t *tap, packet []byte, originalLen uint32, offset int64) bool {
+func (r *Reader) unwrap(record *Record, t *iface, packet []byte, originalLen uint32, offset int64) bool {
 	if !t.ours() {
 		return r.unwrapUDP(record, t.linkType, packet, offset)
 	}

@@ -52,7 +52,7 @@ type Reader struct {
 	// growing says that the file is still being written, so that an unfinished block is not damage.
 	growing bool
 
-	progress *meter
+	progress *countingReader
 	closers  []func() error
 }
 
@@ -144,8 +144,8 @@ func (r *Reader) stamp(record *Record, unixNano int64) {
 	record.Time = time.Unix(0, unixNano).UTC()
 }
 
-// orient fills in the link and the direction of a frame from its route header.
-func orient(record *Record) {
+// setDirection fills in the link and the direction of a frame from its route header.
+func setDirection(record *Record) {
 	header, ok := codec.DecodeHeader(record.Data)
 	record.Channel, record.Sent = Radio, ok && header.Path.Transmitter() == codec.Station
 	if ok && (header.Destination == codec.Earth || header.Path.Author() == codec.Earth) {

@@ -15,19 +15,19 @@ const (
 	optionResolution  = 9
 	optionEpoch       = 14
 
-	maxTaps = 4096
+	maxInterfaces = 4096
 )
 
 // section is what the head of a capture says about the packets that follow.
 type section struct {
 	order
-	taps     []tap
+	interfaces     []iface
 	labelled bool // as ours
-	assumed  bool // the head was damaged, and the taps are those that Writer writes
+	assumed  bool // the head was damaged, and the interfaces are those that Writer writes
 }
 
-// tap is an interface of a capture.
-type tap struct {
+// iface is an interface of a capture.
+type iface struct {
 	linkType  uint16
 	channel   Channel
 	named     bool   // so that the channel is certain
@@ -35,8 +35,8 @@ type tap struct {
 	epoch     int64  // in Unix nanoseconds
 }
 
-func newTap(linkType uint16, perSecond time.Duration) tap {
-	t := tap{linkType: linkType, perSecond: uint64(perSecond)}
+func newInterface(linkType uint16, perSecond time.Duration) iface {
+	t := iface{linkType: linkType, perSecond: uint64(perSecond)}
 	switch linkType {
 	case linkMoonWire:
 		t.channel = Bus
@@ -46,19 +46,19 @@ func newTap(linkType uint16, perSecond time.Duration) tap {
 	return t
 }
 
-func (t *tap) ours() bool { return t.linkType >= linkFrame && t.linkType <= linkNote }
+func (t *iface) ours() bool { return t.linkType >= linkFrame && t.linkType <= linkNote }
 
 func sectionOrder(block []byte) order { return order{big: block[8] == byteOrderMagic>>24} }
 
 // afterDamage keeps a lost interface from renumbering the others: if the head of what may be our own
 // capture is damaged, the interfaces are taken to be the usual ones.
 func (s *section) afterDamage(pastHead bool) *section {
-	if pastHead || len(s.taps) >= len(interfaces) || !s.labelled && len(s.taps) > 0 {
+	if pastHead || len(s.interfaces) >= len(interfaces) || !s.labelled && len(s.interfaces) > 0 {
 		return s
 	}
 	usual := &section{order: s.order, assumed: true}
 	for channel, in := range interfaces {
-		usual.taps = append(usual.taps, tap{linkType: uint16(in.linkType), channel: Channel(channel), named: true, perSecond: 1e9})
+		usual.interfaces = append(usual.interfaces, iface{linkType: uint16(in.linkType), channel: Channel(channel), named: true, perSecond: 1e9})
 	}
 	return usual
 }
@@ -76,13 +76,13 @@ func (r *Reader) describe(kind uint32, block []byte) error {
 				label += string(value) + "\n"
 			}
 		}
-	case kind == blockInterface && len(block) > interfaceHeadLen && len(next.taps) < maxTaps:
-		var t tap
-		t, label = next.readTap(next.uint16(block[8:]), block[interfaceHeadLen:])
+	case kind == blockInterface && len(block) > interfaceHeadLen && len(next.interfaces) < maxInterfaces:
+		var t iface
+		t, label = next.readInterface(next.uint16(block[8:]), block[interfaceHeadLen:])
 		if !next.assumed || !t.ours() && r.at.time == 0 {
-			next.taps = append(slices.Clip(next.taps), t)
+			next.interfaces = append(slices.Clip(next.interfaces), t)
 			if next.assumed { // it is somebody else's capture after all
-				next.taps, next.assumed = []tap{t}, false
+				next.interfaces, next.assumed = []iface{t}, false
 			}
 		}
 	case !isSkipped(kind):
@@ -92,8 +92,8 @@ func (r *Reader) describe(kind uint32, block []byte) error {
 	return r.readLabel(label)
 }
 
-func (o order) readTap(linkType uint16, options []byte) (t tap, description string) {
-	t = newTap(linkType, 1e6)
+func (o order) readInterface(linkType uint16, options []byte) (t iface, description string) {
+	t = newInterface(linkType, 1e6)
 	for code, value, rest, ok := o.option(options); ok; code, value, rest, ok = o.option(rest) {
 		switch {
 		case code == optionName && linkType == linkFrame:

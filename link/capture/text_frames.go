@@ -82,7 +82,7 @@ func (r *Reader) nextTextFrame(record *Record) error {
 
 func (r *Reader) giveFrame(record *Record, frame []byte, at stamp) {
 	record.Data = frame
-	orient(record)
+	setDirection(record)
 	r.stampFromText(record, at)
 }
 

@@ -31,7 +31,7 @@ func TestAServedPtySurvivesStationsAndGivesNoneOldBytes(t *testing.T) {
 		for dropped := far.Dropped(); far.Dropped() == dropped; time.Sleep(time.Millisecond) {
 			far.Send(make([]byte, 4000))
 		}
-		require.Eventually(t, func() bool { return len(*far.queue.Load()) == 0 }, patience, time.Millisecond)
+		require.Eventually(t, func() bool { return len(*far.queue.Load()) == 0 }, eventTimeout, time.Millisecond)
 		low := false
 		near, err := Open(Settings{Address: far.Link(), DTR: &low, RTS: &low})
 		require.NoError(t, err)

@@ -174,7 +174,7 @@ func (p *Port) run(ctx context.Context, t transport) {
 		var released <-chan struct{}
 		if err == nil {
 			reported = nil
-			released, err = p.carry(ctx, conn)
+			released, err = p.runConnection(ctx, conn)
 		}
 		cause := &fault{reason: t.gone, absent: true}
 		errors.As(err, &cause)

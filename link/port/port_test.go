@@ -17,15 +17,15 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// patience is only ever used up by a test that fails.
-const patience = time.Minute
+// eventTimeout is only ever used up by a test that fails.
+const eventTimeout = time.Minute
 
 func next(t *testing.T, p *Port) Event {
 	t.Helper()
 	select {
 	case e := <-p.Events():
 		return e
-	case <-time.After(patience):
+	case <-time.After(eventTimeout):
 		require.FailNow(t, "no event")
 		return Event{}
 	}
@@ -79,7 +79,7 @@ func exchange(t *testing.T, a, b *Port) {
 func flood(t *testing.T, p *Port) Event {
 	ticker := time.NewTicker(10 * time.Millisecond)
 	defer ticker.Stop()
-	for deadline := time.After(patience); ; {
+	for deadline := time.After(eventTimeout); ; {
 		select {
 		case e := <-p.Events():
 			return e

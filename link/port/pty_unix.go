@@ -43,7 +43,7 @@ type ptyConn struct{ *os.File }
 func (c ptyConn) Write(p []byte) (int, error) {
 	n, err := writeNow(c.File, p)
 	if errors.Is(err, unix.EAGAIN) {
-		err = errUnheard
+		err = errNoListener
 	}
 	return n, err
 }

@@ -177,7 +177,7 @@ func (h *udpHub) Write(p []byte) (int, error) {
 		h.peers.sent(frame.Nonce, time.Now())
 	}
 	if !h.sendToAll(p, netip.AddrPort{}) {
-		return 0, errUnheard
+		return 0, errNoListener
 	}
 	return len(p), nil
 }

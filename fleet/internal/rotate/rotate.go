@@ -1,4 +1,5 @@
-// Package rotate keeps a live capture going from file to file, for a run that must restate itself in each.
+// Package rotate decides when a live capture moves to a new file, and reports trouble with it.
+// Each file opens with notes that restate the run, so that it can be replayed alone.
 package rotate
 
 import (

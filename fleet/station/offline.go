@@ -13,7 +13,7 @@ import (
 // A folder's lock may be held for a moment by a subcommand, or by a station whose socket is not up yet.
 const lockTries, lockPause = 20, 50 * time.Millisecond
 
-// Desk is what can be done to a folder's missions, whether or not its station is running.
+// Desk lists and changes the missions of a data folder. Both Client and Engine implement it.
 type Desk interface {
 	Missions() ([]mission.Mission, error)
 	Submit(plans []mission.Plan) ([]mission.Mission, error)
@@ -22,8 +22,8 @@ type Desk interface {
 	Requeue(id uint32) (mission.Mission, error)
 }
 
-// AtDesk calls use with the station that runs in the folder or, if none does, with an engine that has no ports.
-// What that one changes reaches the rovers when a station next runs.
+// AtDesk gives access to a folder's missions, whether or not its station is running. It calls use with a client of the
+// station or, if none runs, with an engine that has no ports. What that engine changes reaches the rovers when a station next runs.
 func AtDesk(folder config.Folder, settings config.Config, use func(d Desk, running bool) error) error {
 	for try := 1; ; try++ {
 		client, err := Dial(folder)
@@ -42,6 +42,7 @@ func AtDesk(folder config.Folder, settings config.Config, use func(d Desk, runni
 	}
 }
 
+// offline calls use with an engine on the folder's database. The caller must hold the folder's lock.
 func offline(folder config.Folder, settings config.Config, use func(Desk, bool) error) error {
 	db, err := store.Open(folder.Database())
 	if err != nil {
@@ -58,7 +59,8 @@ func offline(folder config.Folder, settings config.Config, use func(Desk, bool) 
 	return errors.Join(err, db.Close())
 }
 
-func lockSoon(folder config.Folder) (unlock func() error, err error) {
+// lockWithRetry locks the folder. It waits a moment for a subcommand that holds the lock, but not for a running station.
+func lockWithRetry(folder config.Folder) (unlock func() error, err error) {
 	for try := 1; ; try++ {
 		if unlock, err = folder.Lock(); err == nil || try == lockTries {
 			return unlock, err

@@ -18,33 +18,33 @@ const (
 	stallCheck = 500 * time.Millisecond
 )
 
-// errUnheard is a Write's way to say that the frame was dropped and the connection is sound.
-var errUnheard = errors.New("nobody is reading")
+// errNoListener is returned by a Write that dropped its frame because nobody is at the other end. The connection stays up.
+var errNoListener = errors.New("nobody is reading")
 
 // backlogger is a connection that can tell how many written bytes the system still holds.
 type backlogger interface{ backlog() int }
 
-// outflow is how far writing has got.
-type outflow struct {
+// writeProgress tells the stall watcher how many bytes have been written, and whether a frame is being written.
+type writeProgress struct {
 	written atomic.Int64
 	writing atomic.Bool
 }
 
-// carry moves bytes both ways until the connection fails or ctx ends. It then closes the connection and
+// runConnection moves bytes both ways until the connection fails or ctx ends. It then closes the connection and
 // returns the cause. A driver may block a write or a close for ever, as on Windows, and that must not hide the cause.
-// So carry does not wait long: released is closed when the driver has really let go.
-func (p *Port) carry(portCtx context.Context, conn io.ReadWriteCloser) (released <-chan struct{}, cause error) {
+// So it does not wait long: released is closed when the driver has really let go.
+func (p *Port) runConnection(portCtx context.Context, conn io.ReadWriteCloser) (released <-chan struct{}, cause error) {
 	ctx, fail := context.WithCancelCause(portCtx)
 	defer fail(nil)
 	queue := make(chan []byte, sendQueue)
 	p.queue.Store(&queue)
 	p.emit(ctx, Event{Kind: Up})
 
-	var flow outflow
+	var flow writeProgress
 	var workers sync.WaitGroup
 	workers.Go(func() { fail(p.read(portCtx, conn)) })
 	workers.Go(func() { fail(p.write(ctx, conn, queue, &flow)) })
-	fail(p.watch(ctx, conn, &flow))
+	fail(p.watchForStall(ctx, conn, &flow))
 
 	p.queue.Store(nil)
 	closed := make(chan struct{})
@@ -74,7 +74,7 @@ func (p *Port) read(ctx context.Context, conn io.Reader) error {
 	}
 }
 
-func (p *Port) write(ctx context.Context, conn io.Writer, queue <-chan []byte, flow *outflow) error {
+func (p *Port) write(ctx context.Context, conn io.Writer, queue <-chan []byte, flow *writeProgress) error {
 	pace := pacer{buffer: p.profile.Buffer, rate: p.profile.Radio.ByteRate}
 	for {
 		var frame []byte
@@ -98,15 +98,15 @@ func (p *Port) write(ctx context.Context, conn io.Writer, queue <-chan []byte, f
 		flow.writing.Store(false)
 		if err != nil {
 			p.dropped.Add(1)
-			if !errors.Is(err, errUnheard) {
+			if !errors.Is(err, errNoListener) {
 				return err
 			}
 		}
 	}
 }
 
-// watch returns a fault when bytes have waited too long for the line, with us or in the system's buffer.
-func (p *Port) watch(ctx context.Context, conn io.Writer, flow *outflow) error {
+// watchForStall returns a fault when bytes have waited too long for the line, with us or in the system's buffer.
+func (p *Port) watchForStall(ctx context.Context, conn io.Writer, flow *writeProgress) error {
 	limit := stallLimit + timeFor(stallBytes, p.profile.Baud/bitsPerByte)
 	ticker := time.NewTicker(stallCheck)
 	defer ticker.Stop()
@@ -149,6 +149,7 @@ func (p *pacer) await(ctx context.Context, want int) int {
 	return piece
 }
 
+// took notes that n bytes were written to the radio.
 func (p *pacer) took(n int) {
 	if now := time.Now(); p.emptyAt.Before(now) {
 		p.emptyAt = now

@@ -22,7 +22,7 @@ func (r *Reader) nextKISS(record *Record) error {
 		}
 		if ok {
 			record.Data = frame
-			orient(record)
+			setDirection(record)
 			return nil
 		}
 		if last := bytes.LastIndexByte(line, kissEnd); last >= 0 {

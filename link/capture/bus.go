@@ -54,11 +54,11 @@ type busFilter struct {
 	// router is a port that was seen to pass on what it was sent.
 	router uint16
 	// seen is the first few datagrams, which a router that lags far behind still starts with, and the latest few.
-	seen  [16]sighting
+	seen  [16]seenDatagram
 	count uint
 }
 
-type sighting struct {
+type seenDatagram struct {
 	sum      uint32
 	from, to uint16
 }
@@ -98,7 +98,7 @@ func (f *busFilter) repeats(from, to uint16, datagram []byte) bool {
 		}
 	}
 	const half = uint(len(f.seen) / 2)
-	f.seen[min(f.count, half+f.count%half)] = sighting{sum, from, to}
+	f.seen[min(f.count, half+f.count%half)] = seenDatagram{sum, from, to}
 	f.count++
 	return false
 }
