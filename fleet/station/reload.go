@@ -92,7 +92,9 @@ func (r *reloader) settingsChanged(keys []string) {
 	if slices.Contains(keys, "fence") {
 		r.fenceChanged()
 	}
-	if slices.Contains(keys, "earth.windows") || slices.Contains(keys, "earth.repeat") {
+	// The forwarder also describes the experiments and the body to Earth.
+	forwarded := []string{"earth.windows", "earth.repeat", "experiments", "station"}
+	if slices.ContainsFunc(keys, func(key string) bool { return slices.Contains(forwarded, key) }) {
 		if err := r.startForwarder(); err != nil {
 			r.note(fleet.Note{Notice: &fleet.Notice{Alarm: fleet.AlarmEarth, Text: "nothing is forwarded to Earth: " + err.Error()}})
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -82,6 +83,8 @@ func (e *env) remarkNotInForce(settings config.Config) {
 	if err == nil {
 		keys, err = client.NotInForce(e.ctx, settings)
 	}
+	// A file that names no link claims nothing about the one that the station was given.
+	keys = slices.DeleteFunc(keys, func(key string) bool { return key == "link.address" && settings.Link.Address == "" })
 	if err != nil {
 		fmt.Fprintf(e.stderr, "A station is running, and may have other settings in force. It did not say: %s\n", textfile.Printable(err.Error()))
 	} else if len(keys) > 0 {
