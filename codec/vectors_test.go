@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"os"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -80,7 +81,7 @@ func TestFieldVectors(t *testing.T) {
 
 func TestFrameVectors(t *testing.T) {
 	v, signer := loadVectors(t)
-	require.Len(t, v.Frame, 20)
+	require.Len(t, v.Frame, 33)
 	for _, want := range v.Frame {
 		nonce := reader{rest: want.Nonce}
 		frame := Frame{Header{want.NextHop, want.Destination, NewPath(want.Path...)}, Nonce(nonce.uint32()), want.Type, want.Arguments}
@@ -115,11 +116,27 @@ func rewriteArguments(f Frame) []byte {
 		return report.Append(out)
 	case TypeCommand:
 		order := f.Order()
-		return order.Append(out)
+		out = order.Append(out)
+		if sent, ok := f.HoldSent(); ok {
+			out = sent.Append(out)
+		}
 	case TypeResume:
 		return f.Resume().Append(out)
 	case TypeDiscover:
-		return f.Round().Append(out)
+		out = f.Round().Append(out)
+		if pace, ok := f.Pace(); ok {
+			out = pace.Append(out)
+		}
+	case TypeHold:
+		return f.Hold().Append(out)
+	case TypeHeld:
+		return f.Held().Append(out)
+	case TypeTime:
+		return f.Time().Append(out)
+	case TypeAction:
+		return f.ActionOrder().Append(out)
+	case TypeWhosHere, TypePartial, TypeDocumentSegment:
+		return append(out, f.Args...) // other packages read these
 	case TypeHere:
 		return f.Here().Append(out)
 	case TypeRoutes:
@@ -137,7 +154,7 @@ func rewriteArguments(f Frame) []byte {
 func TestArgumentVectors(t *testing.T) {
 	v, signer := loadVectors(t)
 	last := map[Type]Frame{}
-	for _, vector := range v.Frame {
+	for _, vector := range v.Frame[:20] {
 		last[vector.Type], _ = signer.Decode(vector.Frame)
 	}
 	const nonce, serial, round = 0x0A0B0C0D, 1797750000000, 1797750000
@@ -157,6 +174,30 @@ func TestArgumentVectors(t *testing.T) {
 		assert.Equal(t, want, got)
 		assert.Equal(t, want != 0, ok)
 	}
+}
+
+func TestHoldPaceAndOptionVectors(t *testing.T) {
+	v, signer := loadVectors(t)
+	frame := func(i int) Frame {
+		f, _ := signer.Decode(v.Frame[i].Frame)
+		return f
+	}
+	const serial, seconds = 1797750000000, 1797750000
+	hold := frame(20).Hold()
+	assert.Equal(t, Hold{serial, seconds, 2400 * time.Millisecond, 150 * time.Millisecond, 1<<7 | 1<<9 | 1<<50}, hold)
+	assert.Equal(t, []int{0, 1, 2}, []int{hold.Unconfirmed.Rank(7), hold.Unconfirmed.Rank(9), hold.Unconfirmed.Rank(50)})
+	assert.Equal(t, Held{serial, ReasonStaleSerial, serial + 60000}, frame(22).Held())
+	assert.Equal(t, hold.Order(7), frame(23).Order(), "by name, it is the same command")
+	assert.Equal(t, Time{0x0A0B0C0D, seconds}, frame(25).Time())
+	pace, _ := frame(29).Pace()
+	assert.Equal(t, Pace{10 * time.Minute, 15 * time.Minute, 4500 * time.Millisecond, 1<<7 | 1<<9}, pace)
+
+	report := frame(31).Report()
+	assert.Equal(t, 10*time.Minute, report.Period())
+	assert.Equal(t, []uint16{128, FenceTag(nil)}, []uint16{report.MaxFrame, report.Progress.FenceTag})
+	assert.True(t, report.Leaf && report.Tracker && report.Unknown.Has(FieldWind))
+	assert.Equal(t, "the front bumper is pressed", report.Blocked)
+	assert.Contains(t, Dissect(v.Frame[20].Frame), Span{30, 7, "unconfirmed", "7 9 50"})
 }
 
 func TestContentVectors(t *testing.T) {

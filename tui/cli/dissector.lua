@@ -12,10 +12,12 @@ local moonwire = Proto("moonwire", "MoonWire")
 local types = {
 	"ack", "whos-here", "begin", "end", "assignment-segment", "data-segment", "size", "no-memory", "has-mission",
 	"resend", "status", "command", "resume", "discover", "here", "routes", "hop-ack", "refuse", "message",
+	"hold", "held", "ask-time", "action", "partial", "time", [40] = "document-segment",
 }
 local reasons = { "stale serial", "busy", "unknown transfer", "wrong digest", "unsupported" }
 local kinds = { [0] = "results", "assignment", "replacement", "fence", "tally" }
 local activities = { [0] = "idle", "driving", "working", "command" }
+local action_states = { [0] = "none", "running", "done", "failed" }
 local modes = {
 	[0] = "navigate", "recharge", "wait-light-above", "wait-light-below", "wait-ambient-above", "wait-ambient-below",
 	"wait-internal-above", "wait-internal-below", "wait-wind-above", "wait-wind-below", "wait-time",
@@ -55,12 +57,16 @@ local function declare(make, names, ...)
 end
 declare(ProtoField.uint32, [[version next_hop destination hops path author acked_author held offset size round heard
 	message_id boots assignment_serial instruction command_serial results_waiting next_status
-	light subsystem subsystem_code hours alert wait_condition]])
-declare(ProtoField.uint64, "serial time_ms")
+	light subsystem subsystem_code hours alert wait_condition
+	mission sent now wait_cs slot_cs status_period discover_period action packet_type mask_length flags
+	long_period max_frame action_serial]])
+declare(ProtoField.uint64, "serial order_serial time_ms")
 declare(ProtoField.double, "lon lat wind elevation internal_temp ambient_temp charge location_lat location_lon")
-declare(ProtoField.bytes, "header_crc nonce answered tag digest data extra signature checksum")
+declare(ProtoField.bytes, [[header_crc nonce answered tag digest data extra signature checksum
+	unconfirmed asked mask option option_value fence_tag unknown_fields blocked channels]])
 declare(ProtoField.string, "route")
-for name, names in pairs({ type = types, reason = reasons, kind = kinds, activity = activities, mode = modes }) do
+local named = { type = types, reason = reasons, kind = kinds, activity = activities, mode = modes, action_state = action_states }
+for name, names in pairs(named) do
 	declare(ProtoField.uint8, name, base.DEC, names)
 end
 roverdeck.fields = fields
@@ -148,18 +154,60 @@ function Reader:packed(order, length)
 	end
 end
 
+-- The options of a Status, by their first byte, and those of any length by their number.
+local options = {
+	[0x12] = function(r) r:add("long_period", 2) end,
+	[0x22] = function(r) r:add("fence_tag", 2) end,
+	[0x33] = function(r) r:add("max_frame", 2, "flags", 1) end,
+	[0x42] = function(r) r:add("unknown_fields", 2) end,
+	[0x85] = function(r) r:add("action_serial", 4, "action_state", 1) end,
+}
+local long_options = { [6] = "blocked", [7] = "channels" }
+
+function Reader:options()
+	while self:has(1) and self:has(1 + self.tvb(self.at, 1):uint() % 16) do
+		local option = self.tvb(self.at, 1):uint()
+		self:add("option", 1)
+		if options[option] then
+			options[option](self)
+		elseif option % 16 > 0 then
+			self:add(long_options[math.floor(option / 16)] or "option_value", option % 16)
+		end
+	end
+end
+
+function Reader:optional(name, length)
+	if self:has(length) then self:add(name, length) end
+end
+
 local function segment(r) r:add("tag", 4, "offset", 4); r:rest("data") end
 local function nothing() end
 local arguments = {
-	["whos-here"] = nothing, begin = nothing, ["end"] = nothing, ["no-memory"] = nothing, ["has-mission"] = nothing,
+	["ask-time"] = nothing, begin = nothing, ["end"] = nothing, ["no-memory"] = nothing, ["has-mission"] = nothing,
 	["assignment-segment"] = segment, ["data-segment"] = segment,
 	ack = function(r) r:add("answered", 4); r:each("answered", 4) end,
 	resend = function(r) r:add("answered", 4) end,
-	resume = function(r) r:add("answered", 4, "held", 4) end,
+	resume = function(r) r:add("answered", 4, "held", 4); r:optional("digest", 8) end,
 	refuse = function(r) r:add("answered", 4, "reason", 1, "serial", 8) end,
 	["hop-ack"] = function(r) r:add("acked_author", 1, "answered", 4) end,
-	size = function(r) r:add("size", 4, "digest", 8, "kind", 1) end,
-	discover = function(r) r:add("round", 4) end,
+	size = function(r) r:add("size", 4, "digest", 8, "kind", 1); r:optional("flags", 1) end,
+	["whos-here"] = function(r) r:optional("mission", 4) end,
+	["document-segment"] = function(r) r:add("digest", 8, "size", 3, "offset", 3); r:rest("data") end,
+	hold = function(r) r:add("serial", 8, "sent", 4, "wait_cs", 2, "slot_cs", 2, "unconfirmed", 7) end,
+	held = function(r) r:add("order_serial", 8, "reason", 1, "serial", 8) end,
+	time = function(r) r:add("answered", 4, "now", 4) end,
+	action = function(r) r:add("serial", 8, "action", 1); r:rest("data") end,
+	partial = function(r)
+		r:add("packet_type", 1, "mask_length", 1)
+		local length = r.tvb(r.at - 1, 1):uint()
+		if length > 0 then r:add("mask", length) end
+		r:rest("data")
+	end,
+	discover = function(r)
+		r:add("round", 4)
+		if r:has(4) then r:add("status_period", 2, "discover_period", 2) end
+		if r:has(9) then r:add("slot_cs", 2, "asked", 7) end
+	end,
 	here = function(r) r:add("round", 4); r:each("heard", 1) end,
 	message = function(r) r:add("message_id", 4); r:rest("data") end,
 	routes = function(r)
@@ -175,11 +223,16 @@ local arguments = {
 		r:location()
 		r:add("boots", 1, "activity", 1, "assignment_serial", 4, "instruction", 2, "command_serial", 4)
 		r:add("results_waiting", 2, "next_status", 1)
+		r:options()
 	end,
 	command = function(r)
 		r:add("serial", 8)
 		r:packed(command_order, 21)
-		if r:has(8) then r:location() end
+		if r:has(8) then
+			r:location()
+		elseif not r:has(5) then
+			r:optional("sent", 4)
+		end
 	end,
 }
 

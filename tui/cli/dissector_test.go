@@ -87,7 +87,7 @@ func ourValues(raw []byte) map[string][]string {
 		field, isField := codec.FieldNamed(span.Name)
 		switch {
 		case words[0] == "invalid":
-		case span.Name == "data", span.Name == "extra":
+		case slices.Contains([]string{"data", "extra", "blocked", "asked", "unconfirmed"}, span.Name):
 			add(span.Name, fmt.Sprintf("%x", raw[span.Offset:][:span.Length]))
 		case span.Name == "location":
 			add("location_lat", words[0])
@@ -108,9 +108,12 @@ func TestTsharkReadsTheSameValuesAsWeDo(t *testing.T) {
 	signer, err := codec.NewSigner(config.DemoKey())
 	require.NoError(t, err)
 	random := rand.NewChaCha8([32]byte{})
-	for i := range 200 {
-		f := codec.Frame{Header: codec.Header{Path: codec.NewPath(7)}, Type: codec.Type(i%20 + 1), Args: make([]byte, 29+i/20*2)}
+	for i := range 400 {
+		f := codec.Frame{Header: codec.Header{Path: codec.NewPath(7)}, Type: codec.Type(i%40 + 1), Args: make([]byte, 29+i/40*4)}
 		_, _ = random.Read(f.Args)
+		if f.Type == codec.TypePartial {
+			f.Args[1] %= 4 // the length of its mask
+		}
 		raw, err := signer.Append(nil, f)
 		require.NoError(t, err)
 		frames = append(frames, raw)
