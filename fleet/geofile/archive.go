@@ -3,6 +3,7 @@ package geofile
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"path"
@@ -21,6 +22,7 @@ const (
 type archive struct {
 	members  []*zip.File
 	unpacked uint64
+	read     map[*zip.File]bool // the documents of a KMZ that have been read
 }
 
 // readArchive reads an xlsx workbook or a KMZ.
@@ -52,14 +54,39 @@ func (r *reader) readKMZ(a *archive, documents []*zip.File) error {
 	if main == nil {
 		main = documents[max(0, slices.IndexFunc(documents, func(f *zip.File) bool { return !strings.Contains(f.Name, "/") }))]
 	}
-	for range len(documents) - 1 {
+	r.kmz, a.read = a, map[*zip.File]bool{}
+	if err := r.readKMZMember(main); err != nil {
+		return err
+	}
+	for range len(documents) - len(a.read) {
 		r.leaveOut("another KML file in the archive")
 	}
-	root, err := r.parseMember(a, main)
+	return nil
+}
+
+// readKMZMember reads a document of the archive, unless it has been read before.
+func (r *reader) readKMZMember(member *zip.File) error {
+	if r.kmz.read[member] {
+		return nil
+	}
+	r.kmz.read[member] = true
+	root, err := r.parseMember(r.kmz, member)
 	if err != nil {
 		return err
 	}
 	return r.readKML(root)
+}
+
+// readNetworkLink follows a link only to another document of the same KMZ.
+func (r *reader) readNetworkLink(link *element) error {
+	if r.kmz != nil {
+		href := path.Clean(cmp.Or(link.first("Link", "href").text(), link.first("Url", "href").text()))
+		if member := r.kmz.find(href); member != nil && strings.EqualFold(path.Ext(href), ".kml") {
+			return r.readKMZMember(member)
+		}
+	}
+	r.leaveOut("a link to another file")
+	return nil
 }
 
 // find returns the member with this name in any case, or nil.

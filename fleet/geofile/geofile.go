@@ -103,14 +103,15 @@ type reader struct {
 	File
 	options Options
 	points  int
+	kmz     *archive // the archive that is being read, if it is a KMZ
 
 	leftOut      map[string]int // how many of each kind of thing are no shape
 	leftOutOrder []string
 	moreRemarks  int
 }
 
-// jsonStart also takes the record separator of a GeoJSON text sequence.
-var jsonStart = regexp.MustCompile(`\A[\s\x1e\[]*\{\s*"`)
+// jsonStart also takes the record separator of a GeoJSON text sequence, and comments, so that they get JSON's fault.
+var jsonStart = regexp.MustCompile(`\A(//.*\n\s*)*[\s\x1e\[]*\{\s*"`)
 
 func (r *reader) readText(raw []byte) error {
 	file, err := textfile.Read(r.Name, bytes.NewReader(raw), MaxBytes)

@@ -88,6 +88,13 @@ func TestEveryFormatGivesTheSameTwoSites(t *testing.T) {
 		kmlSites: "a camera's viewpoint (2 times), an overlay", zipOf(map[string]string{"doc.kml": kmlSites, "a.png": "x"}): "an overlay",
 		gpxSites: "a line passes through the same position: 1 point", geoJSONSites: "a feature with no geometry",
 		planSites: "the home position, a take-off, a change of speed, a camera's point of interest", waypointsSites: "the home position, a change of speed, an item with no position",
+		zipOf(map[string]string{
+			"doc.kml": "<kml><NetworkLink><Link><href>layers/a.kml</href></Link></NetworkLink><NetworkLink><Link><href>doc.kml</href></Link></NetworkLink></kml>", "layers/a.kml": kmlSites,
+		}): "an overlay",
+		"site,Latitude,,,Longitude,,\n,deg,min,,deg,min,\nA,18,15,N,77,30,W\nB,18,30.0,N,77,45,W": "column 3 has no title, and is taken as the next part of lat",
+		"18.25,N,77.5,W\n18.5,N,77.75,W":                                              "only the first number can be a latitude",
+		"Lat,Lon,Lat (DD),Lon (DD)\n18 15,77 30,18.25,-77.5\n18 30,77 45,18.5,-77.75": "",
+		"site,lat,lon\nDay 1\nA,18.25,-77.5\nB,18.5,-77.75":                           "f:2: the row has no position",
 		workbookOf(xlsxRows): `only the sheet "Sites" is read, and not "Notes"`,
 
 		`<kml><Placemark><gx:Track><when>x</when><gx:coord>-77.5 18.25 0</gx:coord><gx:coord/><gx:coord>-77.75 18.5 0</gx:coord></gx:Track></Placemark></kml>`: "",
@@ -121,6 +128,7 @@ func TestEveryFormatGivesTheSameTwoSites(t *testing.T) {
 func TestFaultsNameTheirCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"lat,lon\n1,2\n#REF!,#REF!":                    `f:3: "#REF!" is not a latitude`,
+		"n/a,77.5\n18.5,77.75":                         `f:1: "n/a" is not a latitude`,
 		"lat,lon\n1,2\n####,####":                      `f:3: "####" is not a latitude`,
 		"lat,lon\n1,2\n\nlon,lat\n3,4":                 "f:4: a second table starts here",
 		"lat,lon\n4354494.1,1093299.7":                 "projection such as UTM",
@@ -214,6 +222,7 @@ func TestFencesKeepTheirHoles(t *testing.T) {
 
 func TestOutlinesThatAreNoPolygonInTheirFormat(t *testing.T) {
 	for text, remark := range map[string]string{
+		"11 3\n10 0\n10 4\n14 4\n10 0\n":                             "1 other shape",
 		"#saved by Mission Planner 1.3.80\n10 0\n10 4\n14 4\n10 0\n": "", "lat,lon\n10,0\n10,4\n14,4": "its 3 points are taken as the corners",
 		`{"type":"LineString","coordinates":[[0,10],[4,10],[4,14],[0,10]]}`: "its line is taken as the outline",
 	} {

@@ -183,11 +183,16 @@ func readHeader(row strict.Row) table {
 	return t
 }
 
-// findAxis fills in the columns of one axis. Its minutes and seconds, if they have columns, follow its degrees.
+func isDecimal(words []string) bool {
+	return hasAny(words, []string{"dd", "dec", "decimal"}) && !hasAny(words, minuteWords)
+}
+
+// findAxis fills in the columns of one axis. Of two equal titles it takes the one that says decimal.
+// Its minutes and seconds, if they have columns, follow its degrees.
 func (t *table) findAxis(a axis, titles [][]string) (best certainty) {
 	columns := degreesIn(-1)
 	for i, words := range titles {
-		if sure := a.names(words); sure > best {
+		if sure := a.names(words); sure > best || sure == best && sure != noPosition && isDecimal(words) && !isDecimal(titles[columns.degrees]) {
 			best, columns.degrees = sure, i
 		}
 	}
@@ -209,7 +214,7 @@ func (t *table) findAxis(a axis, titles [][]string) (best certainty) {
 		case initials == [...]string{"ns", "ew"}[a], hasAny(words, axisWords[a]) && (hasAny(words, sideTitles) || bothSides(words)),
 			i == next && len(words) == 1 && strings.HasPrefix(words[0], "hem"):
 			columns.side = i
-		case a.names(words) == best:
+		case a.names(words) == best && isDecimal(words) == isDecimal(titles[columns.degrees]):
 			t.twice, t.clash = a, [2]int{columns.degrees, i}
 		}
 	}
@@ -220,33 +225,4 @@ func (t *table) findAxis(a axis, titles [][]string) (best certainty) {
 	}
 	t.axes[a] = columns
 	return best
-}
-
-// guessColumns takes the first two neighbouring columns that look like degrees, in the first row that has such.
-// Whole numbers count only in a table of two columns, since elsewhere they are more likely an index.
-func guessColumns(top []strict.Row, separator rune) table {
-	for i, row := range top {
-		if isNote(row.Cells) {
-			continue
-		}
-		filled := 0
-		for _, cell := range row.Cells {
-			if cell != "" {
-				filled++
-			}
-		}
-		for column := range len(row.Cells) - 1 {
-			t := table{
-				separator: separator, firstLine: row.Line, skipped: top[:i], certainty: byValues, together: -1,
-				axes: [2]angleColumns{degreesIn(column), degreesIn(column + 1)},
-			}
-			hasFractions := func(at int) bool {
-				return slices.ContainsFunc(top[i:], func(r strict.Row) bool { return !isNote(r.Cells) && strings.ContainsAny(cellAt(r, at), ".,°") })
-			}
-			if t.hasPosition(row) && (filled == 2 || hasFractions(column) && hasFractions(column+1)) {
-				return t
-			}
-		}
-	}
-	return table{}
 }

@@ -25,7 +25,7 @@ func (r *reader) readKML(e *element) error {
 	case "GroundOverlay", "PhotoOverlay", "ScreenOverlay":
 		r.leaveOut("an overlay")
 	case "NetworkLink":
-		r.leaveOut("a link to another file")
+		return r.readNetworkLink(e)
 	case "Tour":
 		r.leaveOut("a tour")
 	}

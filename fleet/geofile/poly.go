@@ -82,11 +82,20 @@ func (r *reader) addOsmosisRing(shape Shape, isHole bool) error {
 	return r.errorf(shape.Line, "the hole lies in none of the polygons above it")
 }
 
+// startsWithReturnPoint reports whether a list has one point before a closed ring, as ArduPilot's older fence files do.
+func startsWithReturnPoint(points []codec.Location) bool {
+	return len(points) > 4 && points[1] == points[len(points)-1] && points[0] != points[1]
+}
+
 // joinIntoPolygon turns the points that were read into the corners of one polygon.
 func (r *reader) joinIntoPolygon() error {
 	polygon := Shape{Kind: Polygon, Line: r.Shapes[0].Line}
 	for _, shape := range r.Shapes {
 		polygon.Points = append(polygon.Points, shape.Points...)
+	}
+	if startsWithReturnPoint(polygon.Points) {
+		polygon.Points = polygon.Points[1:]
+		r.leaveOut("a fence's return point")
 	}
 	r.Shapes = nil
 	return r.add(polygon)

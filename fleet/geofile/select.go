@@ -120,6 +120,9 @@ func (f File) polygons(preferred role) (polygons []geo.Polygon, remarks []string
 		polygons, used = []geo.Polygon{{Outer: openRing(lines[0])}}, 1
 		remark("it holds no polygon, so its line is taken as the outline")
 	case len(lines) == 0 && len(openRing(points)) >= 3:
+		if startsWithReturnPoint(points) {
+			points = points[1:]
+		}
 		polygons, used = []geo.Polygon{{Outer: openRing(points)}}, len(points)
 		remark("it holds no polygon, so its %d points are taken as the corners, in order", len(points))
 	default:

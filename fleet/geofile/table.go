@@ -85,6 +85,7 @@ func (r *reader) readTable(t table, rows []strict.Row) error {
 		return r.errorf(t.header.Line, "columns %d and %d are both %s: remove or rename one", min(t.clash[0], t.clash[1])+1, max(t.clash[0], t.clash[1])+1, t.twice)
 	}
 	in := &tableReader{reader: r, table: t}
+	in.findUntitledParts(rows)
 	in.noteColumns()
 	if t.together != 0 && t.axes[latitude].degrees != 0 && t.axes[longitude].degrees != 0 {
 		in.hasNumberedNames = hasAny(titleWords(cellAt(t.header, 0)), []string{"mission", "name"}) ||
@@ -134,7 +135,8 @@ func (in *tableReader) noteColumns() {
 
 // isUnitsRow reports whether a row gives units, as scientific data has under its header.
 func (in *tableReader) isUnitsRow(row strict.Row) bool {
-	for a, text := range in.texts(row) {
+	for a, columns := range in.axes {
+		text := cellAt(row, columns.degrees)
 		words := titleWords(text)
 		if strings.ContainsAny(text, "0123456789") || text != "°" && len(words) == 0 || !hasOnly(words, unitWords, sideWords[a][0]) {
 			return false
@@ -196,6 +198,10 @@ func (in *tableReader) readRow(row strict.Row) error {
 	if in.spillsOver(row) {
 		return in.errorf(row.Line, "the row has %d cells, and the header %d: put quotes round a name or a number that has %q in it",
 			len(row.Cells), len(in.header.Cells), in.separator)
+	}
+	if in.texts(row) == [2]string{} && cellAt(row, in.together) == "" && in.planColumns == 0 { // such as a heading, or a footnote
+		in.remark(row.Line, "the row has no position, so it is left out")
+		return nil
 	}
 	shape := in.describe(row)
 	if text := cellAt(row, in.together); wktStart.MatchString(text) {

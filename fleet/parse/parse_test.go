@@ -63,6 +63,11 @@ func TestSize(t *testing.T) {
 		map[string]string{"-1": "not a size", "1 furlong": "not a size", "1,500 MB": "not a size", "99 EiB": "out of range"})
 }
 
+func TestLength(t *testing.T) {
+	check(t, Length, map[string]float64{"25": 25, "25m": 25, "2,5 Metres": 2.5, "0.5 km": 500, "100ft": 30.48},
+		map[string]string{"": "not a distance", "25 min": "not a distance", "1,500 m": "two ways"})
+}
+
 func TestTime(t *testing.T) {
 	nine := time.Date(2027, 3, 1, 9, 0, 0, 0, time.UTC)
 	check(t, Time,

@@ -96,7 +96,9 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), endings...)
 	defer stop()
-	return report(stderr, parsed.Run(&env{folderFlags: line.folderFlags, ctx: ctx, stdin: stdin, stdout: stdout, stderr: stderr}))
+	e := &env{folderFlags: line.folderFlags, ctx: ctx, stdin: stdin, stdout: stdout, stderr: stderr}
+	e.stdout = e.tableOutput(parsed)
+	return report(stderr, parsed.Run(e))
 }
 
 func report(stderr io.Writer, err error) int {

@@ -85,3 +85,18 @@ func TestCaptureReplacesOnlyASimulationsCapture(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "a field day", string(kept))
 }
+
+func TestAFileNameCannotSteerTheTerminal(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "a\x1b[2Jb")
+	if os.Mkdir(dir, 0o700) != nil {
+		t.Skip("this system has no such file names")
+	}
+	sites := filepath.Join(dir, "c\x1b[2Jd.csv")
+	require.NoError(t, os.WriteFile(sites, []byte("lat,lon,notes\n18.4,77.58,x\n"), 0o600))
+	for _, args := range [][]string{{"keygen"}, {"keygen"}, {"mission", "check", sites}, {"mission", "submit", sites}, {"config"}, {"fleet"}} {
+		var out bytes.Buffer
+		Run(append(args, "--data", dir), nil, &out, &out)
+		assert.NotEmpty(t, out.String(), args)
+		assert.NotContains(t, out.String(), "\x1b", args)
+	}
+}

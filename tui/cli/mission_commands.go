@@ -12,6 +12,7 @@ type missionCommand struct {
 	List    missionListCommand    `cmd:"" help:"List the missions."`
 	Show    missionShowCommand    `cmd:"" help:"Print a stored mission's plan, as a file."`
 	Survey  missionSurveyCommand  `cmd:"" help:"Plan missions that cover an area."`
+	Orders  missionOrdersCommand  `cmd:"" help:"List Earth's orders to the station, and what became of each."`
 	Amend   missionAmendCommand   `cmd:"" help:"Give a mission a new plan."`
 	Cancel  missionCancelCommand  `cmd:"" help:"Cancel a mission, and recall its rovers."`
 	Requeue missionRequeueCommand `cmd:"" help:"Queue a mission's unfinished or doubtful tasks again."`

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/roverdeck/roverdeck/fleet/mission"
-	"github.com/roverdeck/roverdeck/fleet/station"
 )
 
 type missionShowCommand struct{ missionArgument }
@@ -27,11 +26,8 @@ func (c *missionShowCommand) Run(e *env) error {
 	if e.neverUsed() {
 		return badInput(fmt.Errorf("there is no mission %d, nor any other, in %s: --data names another folder", c.ID, e.folder()))
 	}
-	var missions []mission.Mission
-	if err := station.AtDesk(e.folder(), settings, func(d station.Desk, _ bool) (err error) {
-		missions, err = d.Missions()
-		return err
-	}); err != nil {
+	missions, _, err := e.allMissions(settings)
+	if err != nil {
 		return err
 	}
 	i := slices.IndexFunc(missions, func(m mission.Mission) bool { return m.ID == uint32(c.ID) })

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,10 +29,12 @@ func (c sendCmd) sendToFleet(e *env, mode string) error {
 	if len(queued) == 0 {
 		fmt.Fprintln(e.stderr, "roverdeck: no hold stands now, and no rover has been heard that could be told to resume")
 	}
-	ctx, cancel := context.WithTimeout(e.ctx, c.Expire)
-	defer cancel()
 	limited := *e
-	limited.ctx = ctx
+	if c.Expire > 0 { // the station gave these commands its own expiry
+		var cancel context.CancelFunc
+		limited.ctx, cancel = context.WithTimeout(e.ctx, c.Expire)
+		defer cancel()
+	}
 	for _, command := range queued {
 		err = errors.Join(err, awaitOutcome(&limited, client, command))
 	}
@@ -49,7 +52,7 @@ func (c sendCmd) holdFleet(e *env, client *station.Client) error {
 	if alarms, err := client.Alarms(); err == nil && fleetErr == nil {
 		remarkOnDelays(e, roversIn(heard), heard, alarms)
 	}
-	ctx, cancel := context.WithTimeout(e.ctx, c.Expire)
+	ctx, cancel := context.WithTimeout(e.ctx, cmp.Or(c.Expire, fleet.DefaultExpiry))
 	defer cancel()
 	if settled, err := client.AwaitHold(ctx); err == nil {
 		hold = settled
