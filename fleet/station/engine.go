@@ -67,9 +67,7 @@ type Engine struct {
 	dispatcher dispatcher
 	reconciler reconciler
 	uploads    uploads
-
-	rovers   [codec.MaxRover + 1]struct{ silence silence }
-	surveyed codec.Round
+	liveness   liveness
 
 	proofs     proofs
 	remembered remembered

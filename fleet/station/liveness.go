@@ -17,47 +17,73 @@ const (
 	callGap      = 5 * time.Second
 )
 
-// silence is the station's search for a rover that has gone stale.
-type silence struct {
+// liveness searches for the rovers whose Status has gone stale, and says which of them are away or dead.
+//
+// Invariant: a rover is declared dead only after it has answered neither a call nor a discovery, both begun while it was stale.
+type liveness struct {
+	*core
+	handOvers *handOvers
+
+	searches [codec.MaxRover + 1]search
+}
+
+// search is the station's search for one rover.
+type search struct {
 	since      time.Time // zero while it is heard
 	call       link.RequestID
 	callAt     time.Time
-	unanswered bool
-	searching  bool // a discovery has been asked for
+	unanswered bool // the last call was
+	// discoveries counts those that began after since, and have ended.
+	discoveries int
 }
 
-// watchRovers calls the rovers that have gone stale, and passes the verdict on those that do not answer.
-func (e *Engine) watchRovers() {
-	if !e.lines.radioUp() {
+func (l *liveness) part() part { return part{tick: l.tick, handle: l.handle} }
+
+func (l *liveness) handle(event link.Event) {
+	switch event := event.(type) {
+	case link.Settled:
+		l.handleCallEnd(event)
+	case link.Surveyed:
+		for i := range l.searches {
+			if s := &l.searches[i]; !s.since.IsZero() && int64(event.Round) >= s.since.Unix() {
+				s.discoveries++
+			}
+		}
+		l.note(fleet.Note{Routes: routesNote(event)})
+	}
+}
+
+// tick calls the rovers that have gone stale, and passes the verdict on those that do not answer.
+func (l *liveness) tick() {
+	if !l.lines.radioUp() {
 		return
 	}
 	calls, anyLive := 0, false
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
-		if e.rovers[name].silence.call != 0 {
+		if l.searches[name].call != 0 {
 			calls++
 		}
-		rover := e.state.Rover(name)
+		rover := l.state.Rover(name)
 		anyLive = anyLive || (rover != nil && rover.State == fleet.Live)
 	}
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
-		s := &e.rovers[name].silence
-		if !e.isMissing(name) {
-			e.endSearch(s)
+		s := &l.searches[name]
+		if !l.isMissing(name) {
+			l.endSearch(s)
 			continue
 		}
-		if rover := e.state.Rover(name); s.since.IsZero() || (rover != nil && rover.HeardAt.After(s.since)) {
-			s.since, s.unanswered = e.now, false
+		if rover := l.state.Rover(name); s.since.IsZero() || (rover != nil && rover.HeardAt.After(s.since)) {
+			s.since, s.unanswered, s.discoveries = l.now, false, 0
 		}
 		// Most have only lost a few Status packets in a row, and answer the first call. One on a mission may have driven off.
-		if !s.searching && !e.mayBeAway(name) && e.now.Sub(s.since) >= callGap {
-			s.searching = true
-			e.node.Rediscover()
+		if s.discoveries < l.discoveriesNeeded(anyLive) && !l.mayBeAway(name) && l.now.Sub(s.since) >= l.paced(callGap) {
+			l.node.Rediscover()
 		}
-		if verdict, ok := e.verdict(name, anyLive); ok {
-			e.endSearch(s)
-			e.pronounce(name, verdict)
-		} else if s.call == 0 && calls < maxCalls && !e.now.Before(s.callAt) {
-			s.call, _ = e.node.Call(name) // with its queue full, the next round will do
+		if verdict, ok := l.verdict(name, anyLive); ok {
+			l.endSearch(s)
+			l.setLiveness(name, verdict)
+		} else if s.call == 0 && calls < min(maxCalls, l.maxOpened()*3/2) && !l.now.Before(s.callAt) {
+			s.call, _ = l.node.Call(name) // with its queue full, the next round will do
 			calls++
 		}
 	}
@@ -65,64 +91,86 @@ func (e *Engine) watchRovers() {
 
 // isMissing is true of a rover whose Status is stale, unless it is known to be dead, or away and not overdue.
 // After our own port was down, every rover first gets the time to be heard again.
-func (e *Engine) isMissing(name codec.Name) bool {
-	rover := e.state.Rover(name)
-	period := e.config.Timers.Status
+func (l *liveness) isMissing(name codec.Name) bool {
+	rover := l.state.Rover(name)
+	period := max(l.config.Timers.Status, l.air.pace.Status)
 	switch {
 	case rover == nil:
-		if _, holder := e.holding(name); holder == nil {
+		if _, holder := l.handOvers.holding(name); holder == nil {
 			return false
 		}
-	case rover.State == fleet.Live || rover.State == fleet.Dead || (rover.State == fleet.Away && e.mayBeAway(name)):
+	case rover.State == fleet.Live || rover.State == fleet.Dead || (rover.State == fleet.Away && l.mayBeAway(name)):
 		return false
 	case rover.Period > 0:
 		period = rover.Period
 	}
-	return e.now.Sub(e.lines.upSince) >= 3*period
+	return l.now.Sub(l.lines.upSince) >= 3*period
 }
 
-func (e *Engine) mayBeAway(name codec.Name) bool {
-	_, holder := e.holding(name)
-	return holder != nil && holder.Away(e.now)
+func (l *liveness) mayBeAway(name codec.Name) bool {
+	_, holder := l.handOvers.holding(name)
+	return holder != nil && holder.Away(l.now)
 }
 
-// verdict waits, before it calls a rover dead, for a discovery that might find it behind another.
-func (e *Engine) verdict(name codec.Name, relaysExist bool) (fleet.RoverState, bool) {
-	s := &e.rovers[name].silence
+// discoveriesNeeded is how many discoveries must fail to find a rover behind another, before it is dead.
+func (l *liveness) discoveriesNeeded(relaysExist bool) int {
+	switch {
+	case !relaysExist:
+		return 0
+	case l.air.pace.Slow:
+		return 2 // a short round is a single broadcast and a single answer, either of which may be lost
+	default:
+		return 1
+	}
+}
+
+func (l *liveness) verdict(name codec.Name, relaysExist bool) (fleet.RoverState, bool) {
+	s := &l.searches[name]
 	if !s.unanswered {
 		return "", false
 	}
-	if e.mayBeAway(name) {
+	if l.mayBeAway(name) {
 		return fleet.Away, true
 	}
-	searched := !relaysExist || int64(e.surveyed) >= s.since.Unix()
-	if !searched {
-		e.node.Rediscover()
-	}
-	return fleet.Dead, searched && e.now.Sub(s.since) >= leastSilence
+	return fleet.Dead, s.discoveries >= l.discoveriesNeeded(relaysExist) && l.now.Sub(s.since) >= leastSilence
 }
 
-func (e *Engine) pronounce(name codec.Name, verdict fleet.RoverState) {
-	e.note(fleet.Note{Verdict: &fleet.VerdictNote{Rover: name, State: verdict}})
+func (l *liveness) setLiveness(name codec.Name, verdict fleet.RoverState) {
+	l.note(fleet.Note{Verdict: &fleet.VerdictNote{Rover: name, State: verdict}})
 	if verdict == fleet.Dead {
-		e.bury(name)
+		l.handOvers.release(name)
 	}
 }
 
-func (e *Engine) endSearch(s *silence) {
+func (l *liveness) endSearch(s *search) {
 	if s.call != 0 {
-		e.node.Withdraw(s.call)
+		l.node.Withdraw(s.call)
 	}
-	*s = silence{}
+	*s = search{}
 }
 
-func (e *Engine) callSettled(event link.Settled) {
-	s := &e.rovers[event.Peer].silence
+func (l *liveness) handleCallEnd(event link.Settled) {
+	s := &l.searches[event.Peer]
 	if s.call != event.Request {
 		return
 	}
-	s.call, s.unanswered, s.callAt = 0, !event.Answered, e.now.Add(callGap)
+	s.call, s.unanswered, s.callAt = 0, !event.Answered, l.now.Add(max(callGap, l.air.pace.Status/4))
 	if event.Answered {
-		s.callAt = e.now.Add(3 * e.config.Timers.Status)
+		s.callAt = l.now.Add(3 * l.air.pace.Status)
 	}
+}
+
+func routesNote(s link.Surveyed) *fleet.Routes {
+	routes := &fleet.Routes{Round: s.Round}
+	for _, path := range s.Paths {
+		names := make([]int, len(path))
+		for i, name := range path {
+			names[i] = int(name)
+		}
+		routes.Paths = append(routes.Paths, names)
+	}
+	for _, pair := range s.Links {
+		routes.Links = append(routes.Links, [2]int{int(pair[0]), int(pair[1])})
+	}
+	return routes
 }

@@ -2,8 +2,6 @@ package station
 
 import (
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/link"
 )
 
@@ -33,13 +31,14 @@ func (e *Engine) assemble() {
 	e.handOvers = handOvers{core: c, serials: &e.serials, hold: &e.hold, queue: &e.queue, fences: &e.fences, assign: e.dispatcher.assign}
 	e.dispatcher = dispatcher{core: c, outbox: &e.outbox, hold: &e.hold, queue: &e.queue, handOvers: &e.handOvers}
 	e.reconciler = reconciler{core: c, serials: &e.serials, outbox: &e.outbox, hold: &e.hold, fences: &e.fences, handOvers: &e.handOvers}
+	e.liveness = liveness{core: c, handOvers: &e.handOvers}
 	e.uploads = uploads{core: c, queue: &e.queue, onStored: e.kickEarth}
 	e.parts = []part{
 		{tick: e.reportNoise},
 		{tick: e.retryDisk},
 		e.outbox.part(),
 		e.hold.part(),
-		{tick: e.watchRovers, handle: e.handleForLiveness},
+		e.liveness.part(),
 		e.reconciler.part(),
 		e.dispatcher.part(),
 		e.handOvers.part(),
@@ -66,37 +65,6 @@ func (e *Engine) runParts(hook func(part) func()) {
 		}
 	}
 }
-
-func (e *Engine) handleForLiveness(event link.Event) {
-	switch event := event.(type) {
-	case link.Settled:
-		e.callSettled(event)
-	case link.Surveyed:
-		e.surveyed = event.Round
-		e.note(fleet.Note{Routes: routesNote(event)})
-	}
-}
-
-func routesNote(s link.Surveyed) *fleet.Routes {
-	routes := &fleet.Routes{Round: s.Round}
-	for _, path := range s.Paths {
-		names := make([]int, len(path))
-		for i, name := range path {
-			names[i] = int(name)
-		}
-		routes.Paths = append(routes.Paths, names)
-	}
-	for _, pair := range s.Links {
-		routes.Links = append(routes.Links, [2]int{int(pair[0]), int(pair[1])})
-	}
-	return routes
-}
-
-func (e *Engine) holding(name codec.Name) (*mission.Mission, *mission.Holder) {
-	return e.handOvers.holding(name)
-}
-
-func (e *Engine) bury(name codec.Name) { e.handOvers.release(name) }
 
 func (e *Engine) checkForNewStatus(name codec.Name) { e.reconciler.check(name) }
 
