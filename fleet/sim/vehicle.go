@@ -46,7 +46,7 @@ func (v *vehicle) boot() error {
 		Name: v.name, Key: f.key, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
 		Hardware: v.body, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
 		Memory: v.stored, Save: func(m rover.Memory) error { v.stored = m; return nil },
-		Packets: f.config.Packets, Actions: f.config.Actions,
+		Packets: f.config.Packets, Actions: f.config.Actions, SiteRadius: f.config.Dispatch.SiteRadius,
 		// A simulated body changes by itself only slowly, and says when a fault strikes it.
 		IdleSensePeriod: time.Hour,
 		Observer:        witness{ledger: f.ledger, rover: v.name},
