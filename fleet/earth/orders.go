@@ -31,7 +31,7 @@ func (o Orders) Submit(plans []mission.Plan, catalogue mission.Catalogue, now ti
 		for _, task := range plan.Tasks {
 			// A plan holds only an experiment's number, which could mean something else at the station.
 			ours, _ := catalogue.Find(task.Experiment)
-			if theirs, known := station.Experiments.Find(task.Experiment); known && theirs.Name != ours.Name {
+			if theirs, known := station.Experiments.Find(task.Experiment); known && !task.Waypoint && theirs.Name != ours.Name {
 				return store.Order{}, fmt.Errorf("%w: experiment %d is %s here and %s at the station: copy the station's experiments to this config",
 					ErrBadOrder, task.Experiment, ours.Name, theirs.Name)
 			}

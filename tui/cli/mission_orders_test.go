@@ -26,7 +26,7 @@ func TestMissionCommandsPlaceOrdersOnEarth(t *testing.T) {
 		status int
 		says   string
 	}{
-		{[]string{"list", "--format", "jsonl"}, exitDone, `"finished":3`},
+		{[]string{"list", "--format", "jsonl"}, exitDone, `"tasks":5`},
 		{[]string{"submit", file("photo"), "--format", "jsonl"}, exitDone, `{"order":1,"action":"submit","name":"rim","state":"waiting"`},
 		{[]string{"requeue", "M1", "--format", "csv"}, exitDone, "2,requeue,1,1,,waiting"},
 		{[]string{"cancel", "M1"}, exitDone, "earth.orders: true"},

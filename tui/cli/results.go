@@ -152,8 +152,11 @@ func (c resultsListCmd) listFindings(e *env, settings config.Config, read func()
 	}
 	rows := newRowWriter(e.stdout, c.Format, findingColumns(settings.Experiments, e.forPeople()), settings.Body, finding.label)
 	for i := range missions {
-		for task := range missions[i].Plan.Tasks {
-			if err := rows.add(judgeTask(&missions[i], task, settings.Experiments)); err != nil {
+		for index, task := range missions[i].Plan.Tasks {
+			if task.Waypoint {
+				continue // nothing is measured there
+			}
+			if err := rows.add(judgeTask(&missions[i], index, settings.Experiments)); err != nil {
 				return err
 			}
 		}

@@ -30,6 +30,7 @@ func judgedSurvey() mission.Mission {
 		plan.Tasks = append(plan.Tasks, mission.Task{Site: codec.Location{Lat: 184_500_000 + i*10_000, Lon: -774_000_001}, Experiment: 1, Repetitions: 3})
 	}
 	plan.Tasks = append(plan.Tasks, mission.Task{Site: codec.Location{Lat: 184_600_000, Lon: 774_000_000}, Experiment: 2, Params: "wide", Repetitions: 1})
+	plan.Tasks = append(plan.Tasks, mission.Task{Site: codec.Location{Lat: 184_700_000}, Waypoint: true})
 	m := mission.New(plan, time.Date(2030, 5, 17, 9, 0, 0, 0, time.UTC))
 	for task, values := range [][]float64{{20, 180, 21}, {-40, 20, 90}, {5}} {
 		for _, value := range values {
