@@ -151,3 +151,67 @@ func TestVersion1StillOpens(t *testing.T) {
 	lastSegment := piecesOf(encode(t, photo(4, 100)), 100)[2:]
 	assert.Len(t, addPieces(t, s, ample, lastSegment...).Fresh, 1)
 }
+
+func TestWhatVersion1DeliveredMustBeConfirmedAndKeepsItsCopiesApart(t *testing.T) {
+	path := newPath(t)
+	write(t, path, read(t, "testdata/version-1.db"))
+	old, err := openAsItIs(path)
+	require.NoError(t, err)
+	run(t, old, "UPDATE results SET at_earth = 1 WHERE id = 2")
+	require.NoError(t, old.Close())
+
+	s := openAt(t, path)
+	pruned, err := s.Prune(1 << 62)
+	require.NoError(t, err)
+	assert.Zero(t, pruned)
+	unconfirmed, err := s.Unconfirmed()
+	require.NoError(t, err)
+	assert.Equal(t, Tally{Results: 1, Bytes: 8, Last: 2}, unconfirmed)
+
+	other := reading(2)
+	other.Data = codec.NumericData(5)
+	assert.Len(t, add(t, s, other, reading(2), other), 1)
+}
+
+// The fixture holds a station's tables and an Earth's together. It is never made again.
+func TestVersion2StillOpens(t *testing.T) {
+	path := newPath(t)
+	write(t, path, read(t, "testdata/version-2.db"))
+	s := openAt(t, path)
+	check := func(want, got any, err error) {
+		t.Helper()
+		require.NoError(t, err)
+		assert.Equal(t, want, got)
+	}
+	want := newMission("delta front")
+	want.ID = 1
+	missions, err := s.OpenMissions()
+	check([]mission.Mission{want}, missions, err)
+	missions, err = s.ForwardedMissions()
+	check([]mission.Mission{want}, missions, err)
+	orders, err := s.Orders()
+	check([]Order{{
+		ID: 21, Number: 1, Placed: epoch, Station: 11, Action: OrderSubmit, Plans: []mission.Plan{want.Plan},
+		Outcome: Outcome{State: OrderApplied, Missions: []uint32{1}, Decided: epoch},
+	}}, orders, err)
+	due, err := s.DocumentsDue(10)
+	check(3, len(due), err)
+	heard, err := s.HeardStation()
+	check(StationInfo{ID: 11, Version: 1, Body: "moon", Experiments: catalogue}, heard, err)
+
+	twin := reading(1)
+	twin.Data = codec.NumericData(5)
+	assert.Empty(t, add(t, s, twin))
+	assert.Equal(t, []codec.Result{reading(1), twin, photo(3, 100)}, stored(t, s, Filter{}))
+	tally, err := s.Prunable()
+	check(Tally{Results: 1, Bytes: 8, Last: 1}, tally, err)
+	tally, err = s.Unconfirmed()
+	check(Tally{Results: 1, Bytes: 8, Last: 2}, tally, err)
+
+	commands, err := s.RecentCommands(10)
+	check([]fleet.Command{{Serial: 900, Rover: 7, State: fleet.Acknowledged}}, commands, err)
+	value, err := s.LoadState("key")
+	check("value", string(value), err)
+	value, err = s.LoadPartial(7, codec.Size{Bytes: 100, Digest: 1})
+	check("abc", string(value), err)
+}
