@@ -72,7 +72,7 @@ func (t *Terrain) Paint(w Window, set func(x, y int, colour color.RGBA)) {
 		for x := range w.Width - 1 {
 			rise := (heights[(y+1)*w.Width+x+1] - heights[y*w.Width+x]) / w.MetresPerPixel // towards the south-east
 			light := 0.5 + 0.5*rise/math.Sqrt(rise*rise+0.04)
-			set(x, y, color.RGBA{uint8(50 + 205*light), uint8(5 + 205*light), uint8(135 * light * light), 0xFF})
+			set(x, y, color.RGBA{uint8(45 + 210*light), uint8(5 + 175*light), uint8(125 * light), 0xFF})
 		}
 	}
 }

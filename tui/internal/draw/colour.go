@@ -57,6 +57,20 @@ func (l Look) Nearest(r, g, b uint8) Colour {
 	return Indexed(uint8(16 + cube))
 }
 
+// RGB gives the red, green and blue of a colour that Nearest gave, or of one from the palette's cube.
+func (c Colour) RGB() (r, g, b uint8) {
+	index := int(uint8(c))
+	level := func(step int) uint8 { return uint8(min(step, 1)*55 + 40*step) }
+	switch {
+	case c&isIndexed == 0:
+		return uint8(c >> 16), uint8(c >> 8), uint8(c)
+	case index >= 232:
+		grey := uint8(8 + 10*(index-232))
+		return grey, grey, grey
+	}
+	return level((index - 16) / 36), level((index - 16) / 6 % 6), level((index - 16) % 6)
+}
+
 // Resembles reports whether two colours are the same, or differ by no more than two steps in red, green and blue.
 func (c Colour) Resembles(other Colour) bool {
 	near := func(shift int) bool { return uint8(c>>shift)-uint8(other>>shift)+2 <= 4 }

@@ -56,10 +56,10 @@ func (p *pen) prepare(c *cell, startsLine bool) rune {
 	case upper|lower == 0 || style.fills():
 	case glyph != ' ' || upper == lower:
 		background = cmp.Or(upper, lower)
-	case upper == 0:
-		glyph, style, foreground = '▄', Plain, lower
-	default:
-		glyph, style, foreground, background = '▀', Plain, upper, lower
+	case lower == 0:
+		glyph, style, foreground = '▀', Plain, upper
+	default: // the lower half block, since in many fonts the upper one stops short of the cell's top
+		glyph, style, foreground, background = '▄', Plain, lower, upper
 	}
 	// A blank looks the same in any ink, so it need not change the ink.
 	blank := glyph == ' ' && !style.fills() && !p.style.fills()

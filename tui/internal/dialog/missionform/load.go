@@ -27,7 +27,7 @@ const (
 // A loader is the form that loads missions, or an area to survey, from a file.
 type loader struct {
 	dialog.Form
-	path, name, experiment, take, sheet, outside *widget.Input
+	path, name, experiment, take, positions, sheet, outside *widget.Input
 }
 
 // A loadRequest is what the operator has said about a file.
@@ -52,11 +52,13 @@ func AskForFile(c *ui.Console) {
 		experiment: widget.NewChoiceInput("experiment", waypoint, append([]string{waypoint}, experimentNames(settings.Experiments)...)...),
 		name:       widget.NewTextInput("name", "", "For a mission that has none in the file.").WithPlaceholder("the file's"),
 		take:       widget.NewChoiceInput("take", takeWhatItHas, takeWhatItHas, string(geofile.Points), string(geofile.Lines), string(geofile.Corners), takeArea),
+		positions:  widget.NewChoiceInput("positions", "as written", "as written", "south", "west", "south and west", "longitude first", "latitude first"),
 		sheet:      widget.NewTextInput("sheet", "", "Of a workbook.").WithPlaceholder("the first with positions"),
 		outside:    widget.NewChoiceInput("outside fence", widget.Refuse, widget.Refuse, widget.Allow),
 	}
 	l.experiment.Hint = "For the sites that have none in the file. ← → or space to choose."
-	l.Form = *dialog.NewForm("Load missions", "read", func() error { return l.submit(c) }, l.path, l.experiment, l.name, l.take, l.sheet, l.outside)
+	l.positions.Hint = "The side of those that have no sign, or their order. ← → or space to choose."
+	l.Form = *dialog.NewForm("Load missions", "read", func() error { return l.submit(c) }, l.path, l.experiment, l.name, l.take, l.positions, l.sheet, l.outside)
 	c.Open(l)
 }
 
@@ -64,8 +66,12 @@ func (l *loader) submit(c *ui.Console) error {
 	if l.path.Empty() {
 		return widget.InputError{Input: l.path, Err: errors.New("name a file")}
 	}
+	positions := l.positions.Value()
 	request := loadRequest{path: widget.Path(l.path.Value()), take: l.take.Value(), rules: c.Snap.Run.Config.Rules(), overrides: mission.Overrides{
-		Name: strings.TrimSpace(l.name.Value()), OutsideFence: l.outside.Value() == widget.Allow, File: geofile.Options{Sheet: strings.TrimSpace(l.sheet.Value())},
+		Name: strings.TrimSpace(l.name.Value()), OutsideFence: l.outside.Value() == widget.Allow, File: geofile.Options{
+			Sheet: strings.TrimSpace(l.sheet.Value()), South: strings.Contains(positions, "south"), West: strings.Contains(positions, "west"),
+			LonFirst: strings.Contains(positions, "longitude"), LatFirst: strings.Contains(positions, "latitude"),
+		},
 	}}
 	if l.experiment.Value() != waypoint {
 		request.overrides.Experiment = l.experiment.Value()
@@ -153,7 +159,9 @@ func readFile(path string) ([]byte, error) {
 
 // flagsAsInputs turns the advice that names a subcommand's flags into advice that names the forms' inputs.
 var flagsAsInputs = strings.NewReplacer(
-	"--outside-fence", "outside fence: allow", "--sites ", "take: ", "--sheet", "the sheet input", "--experiment", "the experiment input", "--name", "the name input",
+	"outside_fence (--outside-fence)", `"outside fence"`, "--outside-fence", `"outside fence"`, "--sheet", `"sheet"`, "--experiment", `"experiment"`,
+	"add --sites", `set "take" to`, "--sites", `"take"`, "add --south", `set "positions" to south`,
+	"add --lon-first", `set "positions" to longitude first`, "add --lat-first", `set "positions" to latitude first`,
 )
 
 func inFormTerms(err error) error {

@@ -76,7 +76,7 @@ func newSurveyForm(c *ui.Console, areas []geo.Polygon, given mission.Overrides) 
 	if len(settings.Fence) > 0 {
 		f.Inputs = append(f.Inputs, f.outside)
 	}
-	f.view = mapview.View{Bare: true, Subject: cornersOf(areas)}
+	f.view = mapview.View{Bare: true, Subject: cornersOf(areas), Overlay: func() { f.drawPlan(c) }}
 	f.replan(c)
 	return f
 }
@@ -191,7 +191,7 @@ func (f *surveyForm) Draw(c *ui.Console, body draw.Area) {
 	body.OnPointer(func(draw.Pointer) {})
 	chart, panel := body.CutRight(max(surveyFormWidth, body.W/4))
 	if chart.W >= 20 {
-		f.drawPlan(c, chart)
+		f.view.Draw(c, chart, format.Title("Plan"))
 	} else {
 		panel = body
 	}
@@ -212,9 +212,8 @@ func (f *surveyForm) Draw(c *ui.Console, body draw.Area) {
 }
 
 // drawPlan draws the area, and each rover's way through its sites in a colour of its own.
-func (f *surveyForm) drawPlan(c *ui.Console, panel draw.Area) {
+func (f *surveyForm) drawPlan(c *ui.Console) {
 	v := &f.view
-	v.Draw(c, panel, format.Title("Plan"))
 	for _, area := range f.areas {
 		for _, ring := range append([][]codec.Location{area.Outer}, area.Holes...) {
 			v.DrawRing(ring, draw.Strong)
@@ -232,7 +231,7 @@ func (f *surveyForm) drawPlan(c *ui.Console, panel draw.Area) {
 			v.Area.Set(x, y, '◇', draw.Series(i))
 		}
 	}
-	for i, plan := range f.plan.Plans {
+	for i, plan := range f.plan.Plans[:min(len(f.plan.Plans), 9)] { // where each starts
 		x, y := v.Project(plan.Tasks[0].Site).Cell()
 		v.Label(x, y, draw.Series(i).Badge().Textf("%d", i+1))
 	}

@@ -29,7 +29,7 @@ type pane struct {
 	point    codec.Location
 	pointing bool
 	dragFrom draw.Pointer
-	area areaSketch
+	area     areaSketch
 }
 
 // Draw implements ui.Pane.
@@ -52,12 +52,10 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	for _, fault := range c.BaseMap.Faults[:min(len(c.BaseMap.Faults), 2)] {
 		a = widget.Banner(a, draw.Warn.Text(fault+" b tries again."))
 	}
+	p.view.Overlay = p.drawArea
 	p.view.Draw(c, a, format.Title("Map", "north is up", mode, baseMapRemark(c)))
 	if c.Draft != nil {
 		p.drawDraft(c.Draft)
-	}
-	if p.area.active {
-		p.drawArea()
 	}
 	x, y := p.view.Project(p.point).Cell()
 	if p.pointing {

@@ -1,6 +1,7 @@
 package resultstab
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -56,7 +57,7 @@ func gatherFindings(s *fleet.Snapshot) (findings []*finding) {
 		others := loose[key][max(len(loose[key])-recent, 0):]
 		reading := mission.Reading{Result: r.ID, Rover: r.Rover, Value: r.Value}
 		if i := slices.IndexFunc(others, func(f *finding) bool {
-			return f.experiment == r.Experiment && s.Run.Config.Body.Distance(f.site, r.Location) <= mission.ArrivalRadius
+			return f.experiment == r.Experiment && s.Run.Config.Body.Distance(f.site, r.Location) <= cmp.Or(s.Run.Config.Dispatch.SiteRadius, mission.ArrivalRadius)
 		}); i >= 0 {
 			others[i].readings = append(others[i].readings, reading)
 			continue

@@ -3,8 +3,8 @@ package mapview
 import (
 	"image/color"
 
-	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/tui/internal/basemap"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/raster"
@@ -14,7 +14,7 @@ import (
 // A groundCache keeps the ground's pixels until the map moves.
 type groundCache struct {
 	paintedFor viewKey
-	ground basemap.Ground
+	ground     basemap.Ground
 	pixels     []draw.Colour
 	shown      bool
 }
@@ -22,13 +22,15 @@ type groundCache struct {
 // A viewKey is all that decides where things are drawn on a map, and how.
 type viewKey struct {
 	centre        codec.Location
-	body geo.Body
+	body          geo.Body
 	scale         float64
 	width, height int
 	look          draw.Look
 }
 
-func (v *View) key() viewKey { return viewKey{v.Centre, v.body, v.scale, v.Area.W, v.Area.H, v.Area.Look()} }
+func (v *View) key() viewKey {
+	return viewKey{v.Centre, v.body, v.scale, v.Area.W, v.Area.H, v.Area.Look()}
+}
 
 // hasPixels reports whether a terminal can show muted pictures behind text.
 func hasPixels(look draw.Look) bool { return look.Depth >= draw.Colours256 && !look.ASCII }
@@ -62,13 +64,32 @@ func (v *View) drawGround(ground basemap.Ground) {
 	}
 }
 
+// mutedRange gives the levels, out of 255, that the ground is drawn in.
+func mutedRange(look draw.Look) (darkest, span int) {
+	if look.Dark {
+		return 10, 68
+	}
+	return 203, 52
+}
+
+// overGround shades a colour by the ground at a pixel, so that the relief shows through it.
+func (v *View) overGround(colour draw.Colour, pixel int) draw.Colour {
+	look := v.Area.Look()
+	if !v.ground.shown || look.Depth != draw.TrueColour || v.ground.pixels[pixel] == 0 {
+		return colour
+	}
+	darkest, span := mutedRange(look)
+	light := 0.7 + 0.4*float64(int(raster.Brightness(v.ground.pixels[pixel].RGB()))-darkest)/float64(span)
+	shade := func(value uint8) uint8 { return uint8(min(float64(value)*light, 255)) }
+	r, g, b := colour.RGB()
+	return look.Nearest(shade(r), shade(g), shade(b))
+}
+
 // mute brings a colour close to the background, so that text in any style can be read over it. For a terminal that
 // stipples, it gives a colour only for what is far from the background.
 func mute(colour color.RGBA, look draw.Look) draw.Colour {
-	darkest, span, brightness := 203, 52, int(raster.Brightness(colour.R, colour.G, colour.B))
-	if look.Dark {
-		darkest, span = 10, 68
-	}
+	darkest, span := mutedRange(look)
+	brightness := int(raster.Brightness(colour.R, colour.G, colour.B))
 	level := func(value int) uint8 { return uint8(darkest + value*span/255) }
 	switch {
 	case !hasPixels(look):

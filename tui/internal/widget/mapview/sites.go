@@ -91,6 +91,7 @@ func (v *View) drawSites(s *fleet.Snapshot) draw.Line {
 	if scale.shown && patches {
 		v.drawPatches(scale)
 	}
+	v.drawFence(s.Run.Config.Fence) // over the patches, and under the marks
 	var disputed []draw.Point
 	for _, m := range v.missions {
 		roomy := m.spacing == 0 || m.spacing > 3*v.MetresPerCell()
@@ -107,6 +108,9 @@ func (v *View) drawSites(s *fleet.Snapshot) draw.Line {
 				disputed = append(disputed, at)
 				continue
 			case graded && patches && m.spacing > 0:
+				if roomy {
+					v.Area.Set(x, y, '·', draw.Strong)
+				}
 				continue
 			case graded:
 				mark = gradeMark(scale.grade(one.value), patches)
@@ -169,7 +173,7 @@ func (v *View) drawPatches(scale valueScale) {
 	for i, c := range claims {
 		if x, y := i%width, i/width; c.colour != 0 {
 			v.Area.Set(x, y/draw.PixelsDown, ' ', draw.Plain) // trails would hide half of each cell
-			v.Area.SetPixel(x, y, c.colour)
+			v.Area.SetPixel(x, y, v.overGround(c.colour, i))
 		}
 	}
 }

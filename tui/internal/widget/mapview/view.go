@@ -34,6 +34,8 @@ type View struct {
 	Subject []codec.Location
 	// Bare leaves out the hops, the trails and the missions, for a caller that draws a plan of its own.
 	Bare bool
+	// Overlay, if set, draws the caller's own things. They lie over the tasks, and under the rovers.
+	Overlay func()
 	// Values are the judged readings, drawn as colours.
 	Values Values
 	// Area is where the map was last drawn, inside its panel.
@@ -42,7 +44,7 @@ type View struct {
 	body     geo.Body
 	scale    float64 // in metres to a dot
 	clusters []Cluster
-	layers layersCache
+	layers   layersCache
 	ground   groundCache
 	// missions are those that belong on this map, and missionsFrom says what they were worked out from.
 	missions     []missionSites
@@ -82,7 +84,7 @@ func (v *View) fitSubject() {
 		box.include(v.body.Offset(positions[0], l))
 	}
 	v.Centre = v.body.Move(positions[0], (box.west+box.east)/2, (box.south+box.north)/2)
-	v.scale = min(max(1.1*v.scaleFor(box), finestScale), coarsestScale)
+	v.scale = min(max(1.2*v.scaleFor(box), finestScale), coarsestScale)
 }
 
 // bounds is a rectangle round an origin, in metres.
@@ -171,11 +173,13 @@ func (v *View) Draw(c *ui.Console, panel draw.Area, title draw.Line) {
 	if !v.HideHops && !v.Bare && v.Mission == nil {
 		v.drawHops(s, c.Roster.Chosen())
 	}
-	v.drawFence(s.Run.Config.Fence)
 	if !v.HideTrails && !v.Bare {
 		v.drawTrails(s)
 	}
 	legend := v.drawSites(s)
+	if v.Overlay != nil {
+		v.Overlay()
+	}
 	outOfSight, noFix := v.clusterRovers(s)
 	for _, g := range v.clusters {
 		v.Label(g.x, g.y, g.label(s, &c.Roster)...)
