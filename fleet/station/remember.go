@@ -15,9 +15,10 @@ import (
 const (
 	// recapKey is where the store keeps a fleet.Recap, as JSON with its times by the time of day.
 	recapKey = "recap"
-	// savePerRover spaces out the saves that only bring readings up to date: one second for each rover in the fleet.
+	// savePerRover spaces out the saves that only bring readings up to date: a second for each rover past smallFleet.
 	// So a large fleet writes no more to the disk than a small one.
 	savePerRover = time.Second
+	smallFleet   = 4
 	// longestRetry is longer than a rover goes on sending a Message that is not acked.
 	longestRetry = 10 * time.Minute
 )
@@ -110,7 +111,7 @@ func (r *remembered) save() {
 		// A small write that works shows little about the failure of a large one, so it clears no alarm.
 		err = r.setup.Store.SaveState(recapKey, text)
 	}
-	r.unsaved, r.routineAt = err != nil, r.now.Add(time.Duration(len(stored.Rovers))*savePerRover)
+	r.unsaved, r.routineAt = err != nil, r.now.Add(time.Duration(len(stored.Rovers)-smallFleet)*savePerRover)
 	if err != nil {
 		r.noteDatabase(err)
 		r.retryAt = r.setup.Now().Add(diskRetry)
