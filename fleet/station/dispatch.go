@@ -61,6 +61,8 @@ func cannotDrive(rover *fleet.Rover) string {
 		return "is a tracker"
 	case rover.Report.Blocked != "":
 		return "is blocked"
+	case rover.Twins:
+		return "shares its number with another machine"
 	}
 	return ""
 }
