@@ -163,7 +163,7 @@ func TestEachCaptureFileStandsAlone(t *testing.T) {
 	_, err := s.start().awaitStatus().Submit([]mission.Plan{{Name: "waits", Rovers: []int{5}, Tasks: plan().Tasks}})
 	require.NoError(t, err)
 	s.lock()
-	s.pronounce(9, fleet.Dead)
+	s.liveness.setLiveness(9, fleet.Dead)
 	s.mu.Unlock()
 	require.NoError(t, s.ActOnAlarm(fleet.AlarmAction{Rover: 9, Name: fleet.AlarmDead}))
 	const frames = 400

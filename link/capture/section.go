@@ -21,9 +21,9 @@ const (
 // section is what the head of a capture says about the packets that follow.
 type section struct {
 	order
-	interfaces     []iface
-	labelled bool // as ours
-	assumed  bool // the head was damaged, and the interfaces are those that Writer writes
+	interfaces []iface
+	labelled   bool // as ours
+	assumed    bool // the head was damaged, and the interfaces are those that Writer writes
 }
 
 // iface is an interface of a capture.
