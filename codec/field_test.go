@@ -50,7 +50,7 @@ func TestOutOfRangeIsAnErrorThatNamesFieldAndRange(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		`{"charge":100.1}`:  "charge 100.1 is out of range: 0 to 100 %",
-		`{"lat":null}`:      "lat null is out of range: -90 to 90 °",
+		`{"lat":null}`:      "lat must be a number",
 		`{"light":1e999}`:   "light 1e999 is out of range: 0 to 131064 lux",
 		`{"alert":1}`:       "alert must be true or false",
 		`{"mode":"resume"}`: `a status frame has no field "mode"`,

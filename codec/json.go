@@ -131,7 +131,7 @@ func (f Field) fromJSON(text json.RawMessage) (float64, error) {
 	case errors.Is(err, strconv.ErrRange):
 		return 0, f.rangeError(string(text))
 	case err != nil:
-		return 0, fmt.Errorf("%s must be a number, without quotes", f)
+		return 0, fmt.Errorf("%s must be a number, such as 12.5, with no quotes", f)
 	}
 	return value, nil
 }

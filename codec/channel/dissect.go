@@ -3,16 +3,21 @@ package channel
 import (
 	"encoding/hex"
 	"fmt"
+	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-// Dissect is codec.Dissect, with the fields of the owner's packets and actions in place of their bare bytes.
+// Dissect is codec.Dissect, with a Status's channels and the fields of the owner's packets and actions in place of their bare bytes.
 func (t *Table) Dissect(raw []byte, actions Actions) []codec.Span {
 	spans := codec.Dissect(raw)
 	f, verdict := (*codec.Signer)(nil).Decode(raw)
 	if verdict != codec.Intact {
 		return spans
+	}
+	if i := slices.IndexFunc(spans, func(s codec.Span) bool { return s.Name == "channels" }); i >= 0 && spans[i].Length == extraFields.Size() {
+		start := spans[i].Offset
+		return slices.Replace(spans, i, i+1, extraFields.spans(start, extraFields.Unpack(nil, raw[start:]))...)
 	}
 	fields, values, packed := t.fieldsIn(f, actions)
 	if len(fields) == 0 {
@@ -29,10 +34,7 @@ func (t *Table) Dissect(raw []byte, actions Actions) []codec.Span {
 			out = append(out, span)
 		}
 	}
-	for i, bit := range fields.Positions() {
-		first, last := bit/8, (bit+fields[i].Width()-1)/8
-		out = append(out, codec.Span{Offset: start + first, Length: last - first + 1, Name: fields[i].Name, Value: fields[i].Describe(values[i])})
-	}
+	out = append(out, fields.spans(start, values)...)
 	if extra := packed[size:]; len(extra) > 0 {
 		const shown = 24
 		text := fmt.Sprintf("%d B: %s", len(extra), hex.EncodeToString(extra[:min(len(extra), shown)]))
@@ -58,4 +60,13 @@ func (t *Table) fieldsIn(f codec.Frame, actions Actions) (fields Fields, values 
 		}
 	}
 	return nil, nil, nil
+}
+
+// spans gives a span for each field, of fields that are packed from an offset on.
+func (fields Fields) spans(offset int, values []float64) (spans []codec.Span) {
+	for i, bit := range fields.Positions() {
+		first, last := bit/8, (bit+fields[i].Width()-1)/8
+		spans = append(spans, codec.Span{Offset: offset + first, Length: last - first + 1, Name: fields[i].Name, Value: fields[i].Describe(values[i])})
+	}
+	return spans
 }

@@ -69,6 +69,28 @@ local named = { type = types, reason = reasons, kind = kinds, activity = activit
 for name, names in pairs(named) do
 	declare(ProtoField.uint8, name, base.DEC, names)
 end
+
+-- The built-in channels of a Status, and the owner's packets by type and actions by number. Each has its size in bytes
+-- and its fields. A field's kind is "u", "i" or "f", and it is unknown if its raw number equals `unknown`.
+local built_in, packets, actions = { size = 0, fields = {} }, {}, {}
+-- DEFINITIONS
+
+-- A field whose name the protocol has already is filtered on as roverdeck.channel.NAME.
+local function declare_defined(definition, prefix)
+	for _, f in ipairs(definition.fields) do
+		local key = prefix .. f.filter
+		if fields[key] then key = "channel." .. key end
+		if f.states then
+			fields[key] = ProtoField.uint32("roverdeck." .. key, f.name, base.DEC, f.states)
+		else
+			fields[key] = ProtoField.double("roverdeck." .. key, f.name)
+		end
+		f.field = fields[key]
+	end
+end
+declare_defined(built_in, "")
+for _, packet in pairs(packets) do declare_defined(packet, "") end
+for _, action in pairs(actions) do declare_defined(action, "action." .. action.filter .. ".") end
 roverdeck.fields = fields
 
 local damaged = ProtoExpert.new("roverdeck.damaged", "Damaged frame", expert.group.MALFORMED, expert.severity.WARN)
@@ -154,6 +176,49 @@ function Reader:packed(order, length)
 	end
 end
 
+local function read_raw(range, f)
+	if f.kind == "f" then return f.little and range:le_float() or range:float() end
+	local raw, last = 0, range:len() - 1
+	for i = 0, last do
+		local byte = range(f.little and last - i or i, 1):uint()
+		if i == 0 then byte = byte % 2 ^ (8 - f.bit % 8) end
+		local spare = i == last and -(f.bit + f.bits) % 8 or 0 -- the bits after the field
+		raw = raw * 2 ^ (8 - spare) + math.floor(byte / 2 ^ spare)
+	end
+	return f.kind == "i" and raw >= 2 ^ (f.bits - 1) and raw - 2 ^ f.bits or raw
+end
+
+-- defined adds the fields that lie within length bytes from here, without moving on. A set bit in mask makes one unknown.
+function Reader:defined(definition, length, mask)
+	for i, f in ipairs(definition.fields) do
+		local first, size = math.floor(f.bit / 8), math.ceil((f.bit % 8 + f.bits) / 8)
+		if first + size > length then return end
+		local range = self.tvb(self.at + first, size)
+		local raw = read_raw(range, f)
+		local masked = mask and i <= 8 * mask:len() and mask:bitfield(i - 1, 1) == 1
+		if masked or raw == f.unknown or raw ~= raw or math.abs(raw) == math.huge then
+			self.tree:add(range, f.name .. ": unknown")
+		elseif f.states then
+			self.tree:add(f.field, range, math.floor(raw % 2 ^ 32))
+		else
+			self.tree:add(f.field, range, (raw - f.offset * f.scale) / f.scale):append_text(f.unit and " " .. f.unit or "")
+		end
+	end
+end
+
+-- owners adds the rest as the data of one of the owner's packets or actions, and as its fields if it has a definition.
+function Reader:owners(definition, mask)
+	if definition and not self.short then
+		self.defined_name = definition.name
+		if self:has(definition.size) then
+			self:defined(definition, definition.size, mask)
+		else
+			self.tree:add_proto_expert_info(invalid, definition.name .. " is too short for its definition")
+		end
+	end
+	self:rest("data")
+end
+
 -- The options of a Status, by their first byte, and those of any length by their number.
 local options = {
 	[0x12] = function(r) r:add("long_period", 2) end,
@@ -171,6 +236,7 @@ function Reader:options()
 		if options[option] then
 			options[option](self)
 		elseif option % 16 > 0 then
+			if long_options[math.floor(option / 16)] == "channels" then self:defined(built_in, option % 16) end
 			self:add(long_options[math.floor(option / 16)] or "option_value", option % 16)
 		end
 	end
@@ -196,12 +262,16 @@ local arguments = {
 	hold = function(r) r:add("serial", 8, "sent", 4, "wait_cs", 2, "slot_cs", 2, "unconfirmed", 7) end,
 	held = function(r) r:add("order_serial", 8, "reason", 1, "serial", 8) end,
 	time = function(r) r:add("answered", 4, "now", 4) end,
-	action = function(r) r:add("serial", 8, "action", 1); r:rest("data") end,
+	action = function(r)
+		r:add("serial", 8, "action", 1)
+		r:owners(actions[r.tvb(r.at - 1, 1):uint()])
+	end,
 	partial = function(r)
 		r:add("packet_type", 1, "mask_length", 1)
-		local length = r.tvb(r.at - 1, 1):uint()
+		local packet, length = packets[r.tvb(r.at - 2, 1):uint()], r.tvb(r.at - 1, 1):uint()
+		local mask = length > 0 and r:has(length) and r.tvb(r.at, length)
 		if length > 0 then r:add("mask", length) end
-		r:rest("data")
+		r:owners(packet, mask)
 	end,
 	discover = function(r)
 		r:add("round", 4)
@@ -263,7 +333,8 @@ function roverdeck.dissector(tvb, pinfo, root)
 		local name = types[number] or "type-" .. number
 		pinfo.cols.info = name
 		r.stop = tvb:len() - 28
-		if arguments[name] then arguments[name](r) else r:rest("data") end
+		if arguments[name] then arguments[name](r) else r:owners(packets[number]) end
+		if r.defined_name then pinfo.cols.info:append(": " .. r.defined_name) end
 		if r.short then fault("arguments cut short") end
 		r:rest("extra")
 		r.at, r.stop, r.short = r.stop, tvb:len(), false

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -18,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/codec/moonwire"
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/link/capture"
@@ -33,14 +35,14 @@ type sharkField struct {
 }
 
 // shark has tshark dissect each piece of data, and gives the fields of each.
-func shark(t *testing.T, channel capture.Channel, data [][]byte) (packets [][]sharkField) {
+func shark(t *testing.T, source capture.Channel, data [][]byte, flags ...string) (packets [][]sharkField) {
 	script := filepath.Join(t.TempDir(), "roverdeck.lua")
-	require.NoError(t, os.WriteFile(script, []byte(filter(t, "", "dissector").stdout), 0o600))
+	require.NoError(t, os.WriteFile(script, []byte(filter(t, "", append(flags, "dissector")...).stdout), 0o600))
 	var file bytes.Buffer
 	w, err := capture.NewWriter(&file, "")
 	require.NoError(t, err)
 	for _, d := range data {
-		require.NoError(t, w.Write(capture.Record{Time: time.Unix(1, 0), Channel: channel, Data: d}))
+		require.NoError(t, w.Write(capture.Record{Time: time.Unix(1, 0), Channel: source, Data: d}))
 	}
 	require.NoError(t, w.Flush())
 
@@ -67,7 +69,7 @@ func sharkValues(fields []sharkField, protocol string) map[string][]string {
 	values := map[string][]string{}
 	for _, f := range fields {
 		name, ours := strings.CutPrefix(f.Name, protocol+".")
-		if !ours {
+		if !ours || channel.Extra().Index(name) >= 0 { // codec.Dissect leaves those packed
 			continue
 		}
 		value := strings.ReplaceAll(f.Show, ":", "")
@@ -163,4 +165,51 @@ func TestTsharkReadsMoonWireAsWeDo(t *testing.T) {
 			assert.InDelta(t, metres[j], value, 1e-6)
 		}
 	}
+}
+
+func TestTsharkShowsTheOwnersFields(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "config.yaml")
+	require.NoError(t, os.WriteFile(path, []byte(`
+packets:
+  130:
+    name: soil
+    fields:
+      - {name: moisture, bits: 10, scale: 10, unit: "%"}
+      - {name: soil_temp, bits: 12, offset: 100, scale: 10, unit: °C, optional: true}
+      - {name: probe, bits: 2, states: [stowed, 'a "b" \ c']}
+      - {name: size, bits: 3}
+      - {name: höhe.x, bits: 48}
+      - {name: tilt, type: i16le, scale: 100}
+      - {name: current, type: f32le}
+      - {name: energy, type: f64be}
+actions: {1: {name: lights, fields: [{name: level, bits: 7}]}}`), 0o600))
+	settings, _, err := config.Load(path)
+	require.NoError(t, err)
+	signer, err := codec.NewSigner(config.DemoKey())
+	require.NoError(t, err)
+	frame := func(packetType codec.Type, args []byte) []byte {
+		raw, err := signer.Append(nil, codec.Frame{Header: codec.Header{Path: codec.NewPath(7)}, Type: packetType, Args: args})
+		require.NoError(t, err)
+		return raw
+	}
+	report := codec.Report{HasProgress: true, Channels: channel.PackExtra(func(string) float64 { return 12 })}
+	packets := shark(t, capture.Radio, [][]byte{
+		frame(settings.Packets[0].Encode([]float64{41.5, -3.2, 1, 5, 1<<46 + 1, -12.34, 1.5, 0.1})),
+		frame(settings.Packets[0].Encode([]float64{math.NaN(), math.NaN(), 0, 0, 0, 0, math.NaN(), 0})),
+		frame(codec.TypeAction, codec.ActionOrder{Number: 1, Fields: []byte{80 << 1}}.Append(nil)),
+		frame(codec.TypeStatus, report.Append(nil)),
+		frame(130, []byte{1}),
+	}, "--config", path)
+
+	whole, partial := sharkValues(packets[0], "roverdeck"), sharkValues(packets[1], "roverdeck")
+	for name, want := range map[string]string{
+		"moisture": "41.5", "soil_temp": "-3.2", "probe": `a "b" \ c`, "channel.size": "5", "h_c3_b6he_2ex": "70368744177665",
+		"tilt": "-12.34", "current": "1.5", "energy": "0.1",
+	} {
+		assert.Equal(t, []string{want}, whole[name], name)
+		assert.Equal(t, name == "moisture" || name == "soil_temp" || name == "current", partial[name] == nil, name)
+	}
+	assert.Equal(t, []string{"80"}, sharkValues(packets[2], "roverdeck")["action.lights.level"])
+	assert.True(t, slices.ContainsFunc(packets[3], func(f sharkField) bool { return f.ShowName == "speed: 12 m/s" }))
+	assert.NotContains(t, sharkValues(packets[4], "roverdeck"), "moisture")
 }
