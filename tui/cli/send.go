@@ -25,9 +25,12 @@ type sendCmd struct {
 	Wind         *float64       `type:"wind" placeholder:"M/S" help:"For a wait on wind."`
 	For          *time.Duration `placeholder:"10m" help:"For wait-time: how long, from receipt."`
 	Until        time.Time      `placeholder:"TIME" help:"For wait-time: until when, such as 2027-03-01T14:00:00Z."`
-	Expire       time.Duration  `default:"60s" help:"Stop trying after this long. For all hold, only stop waiting."`
+	ExpireFlag   *time.Duration `name:"expire" placeholder:"60s" help:"Stop trying after this long (default: a minute, or longer on a slow radio). For all hold, only stop waiting."`
 	OutsideFence bool           `help:"Allow a target outside the fence."`
 	actionFlags
+
+	// Expire is ExpireFlag, or zero if that was not given. Run sets it.
+	Expire time.Duration `kong:"-"`
 }
 
 func (sendCmd) Help() string {
@@ -56,10 +59,13 @@ func modeNames() []string {
 func (c sendCmd) order() (fleet.Order, error) {
 	order := fleet.Order{
 		Mode: strings.ToLower(c.Mode), Lat: c.Lat, Lon: c.Lon, Charge: c.Charge, Light: c.Light, Temp: c.Temp, Wind: c.Wind,
-		Until: c.Until, ExpireMS: c.Expire.Milliseconds(), OutsideFence: c.OutsideFence,
+		Until: c.Until, OutsideFence: c.OutsideFence,
 	}
-	if order.ExpireMS <= 0 {
-		return order, fmt.Errorf("--expire %s must be at least 1ms", c.Expire)
+	if c.ExpireFlag != nil {
+		order.ExpireMS = c.ExpireFlag.Milliseconds()
+		if order.ExpireMS <= 0 {
+			return order, fmt.Errorf("--expire %s must be at least 1ms", c.ExpireFlag)
+		}
 	}
 	if c.For != nil {
 		order.ForMS = new(c.For.Milliseconds())
@@ -76,6 +82,7 @@ func (c sendCmd) Run(e *env) error {
 	if err != nil {
 		return badInput(fmt.Errorf("%w (send --help has the flags)", err))
 	}
+	c.Expire = time.Duration(order.ExpireMS) * time.Millisecond
 	if parse.IsAll(c.Rover) && (order.Mode == fleet.ModeHold || order.Mode == fleet.ModeResume) {
 		if err := c.sendToFleet(e, order.Mode); !errors.Is(err, station.ErrNoRoute) {
 			return err

@@ -33,16 +33,24 @@ func Compose(c *ui.Console, targets []codec.Name, start fleet.Order) {
 	default:
 		values = levelInputs(mode, start)
 	}
-	expire := widget.NewTextInput("give up after", format.ExactDuration(cmp.Or(time.Duration(start.ExpireMS)*time.Millisecond, fleet.DefaultExpiry)),
+	expire := widget.NewTextInput("give up after", format.ExactDuration(expiryOf(c.Snap, start)),
 		"If it has not gone out by then, it never will.")
 	c.Open(scrollingForm{dialog.NewForm(start.Mode+" for "+format.RoverLabels(c.Snap, targets), "review", func() error {
 		order, err := values.read()
-		order.Mode, order.ExpireMS = start.Mode, widget.Read(expire, &err, widget.PositiveDuration).Milliseconds()
+		order.Mode = start.Mode
+		if expiry := widget.Read(expire, &err, widget.PositiveDuration); expiry != expiryOf(c.Snap, fleet.Order{}) {
+			order.ExpireMS = expiry.Milliseconds() // the default is left to the station, whose pace may change
+		}
 		if err != nil {
 			return err
 		}
 		return confirmOrder(c, targets, order)
 	}, append(values.inputs, expire)...)})
+}
+
+// expiryOf is how long the station will try to deliver an order.
+func expiryOf(s *fleet.Snapshot, order fleet.Order) time.Duration {
+	return cmp.Or(time.Duration(order.ExpireMS)*time.Millisecond, s.Air().Pace.Expiry, fleet.DefaultExpiry)
 }
 
 // modeInputs are the inputs of one kind of command, and the function that reads them.

@@ -3,7 +3,6 @@ package commandform
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -19,7 +18,7 @@ func confirmOrder(c *ui.Console, targets []codec.Name, order fleet.Order) error 
 	if err != nil {
 		return err
 	}
-	expiry := cmp.Or(time.Duration(order.ExpireMS)*time.Millisecond, fleet.DefaultExpiry)
+	expiry := expiryOf(c.Snap, order)
 	c.Open(&dialog.Confirmation{
 		Title: "Send to " + format.RoverLabels(c.Snap, targets) + "?", Verb: "send",
 		Facts: func(width int) []draw.Line {
