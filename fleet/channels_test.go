@@ -2,7 +2,9 @@ package fleet_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -198,4 +200,38 @@ func TestThinningKeepsTheExtremes(t *testing.T) {
 		}
 	}
 	assert.Equal(t, earlyPoints, slices.Collect(early.Rover(7).Points(charge, time.Time{})), "a snapshot never changes")
+}
+
+// BenchmarkADayOfChannels folds a day of 50 rovers with 40 channels each, and reports the memory that the state then holds.
+func BenchmarkADayOfChannels(b *testing.B) {
+	const packets, fields, every = 5, 8, 30 * time.Second
+	c := config.Default()
+	for p := range packets {
+		packet := channel.Packet{Type: codec.TypeOwner + codec.Type(p), Name: fmt.Sprint("packet", p), Every: every}
+		for f := range fields {
+			packet.Fields = append(packet.Fields, channel.Field{Name: fmt.Sprintf("channel%d_%d", p, f), Bits: 12, Scale: 10})
+		}
+		c.Packets = append(c.Packets, packet)
+	}
+	var memory runtime.MemStats
+	for b.Loop() {
+		m := logtest.NewMaker(logtest.Key)
+		state := fleet.NewState(m.Signer, nil)
+		state.Apply(m.Note(m.Run(c)))
+		for round := range int(25 * time.Hour / every) {
+			m.Now = m.Now.Add(every)
+			for rover := codec.Name(1); rover <= codec.MaxRover; rover++ {
+				state.Apply(m.Status(rover, m.Report(nil)))
+				for _, p := range c.Packets {
+					packetType, args := p.Encode(slices.Repeat([]float64{float64(round % 400)}, fields))
+					state.Apply(m.Packet(rover, codec.Station, packetType, args))
+				}
+			}
+			state.Snapshot()
+		}
+		runtime.GC()
+		runtime.ReadMemStats(&memory)
+		runtime.KeepAlive(state)
+	}
+	b.ReportMetric(float64(memory.HeapAlloc)/1e6, "MB-held")
 }
