@@ -24,24 +24,23 @@ sleep 3
 press p
 press 2
 press a
-press Up 6
+press Up 7
 press a
 press Left 19
 press a
 press Left 7
 press Down 9
 press a
-press Down 6
+press Down 10
 press Right 14
 press a
 press Up 3
 press Right 14
 press Enter
-press 40
+press 50
 await 'about '
 press Enter
 press y
-press -
 press e
 press p
 press '>' 5

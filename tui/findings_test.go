@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"image"
 	"image/color"
 	"image/jpeg"
 	"image/png"
+	"io"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -20,6 +24,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
@@ -136,4 +141,20 @@ func TestTerrainLiesUnderTheMapUntilItIsHidden(t *testing.T) {
 	h.keys("b").colours(colorprofile.ASCII)
 	assert.NotContains(t, h.screen(), "░", "without colours it starts hidden")
 	assert.Greater(t, strings.Count(h.keys("b").screen(), "░"), 100)
+}
+
+func (h *harness) Missions() ([]mission.Mission, error) { return h.shown.Missions, nil }
+
+func (h *harness) ExportValues(w io.Writer, format string, _ config.Config, missions []mission.Mission) error {
+	_, err := fmt.Fprint(w, len(missions), " missions as ", format)
+	return err
+}
+
+func TestExportWritesANewFileInTheFormatOfItsName(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "day one.KML")
+	h := newHarness(t, demoFleet(t)).keys("4 e 'values.doc' enter").shows("end the name in").keys("esc e").paste(path).keys("enter").shows("Wrote ")
+	h.change(withSurvey).keys("e").paste(path).keys("enter").shows("is there already")
+	written, err := os.ReadFile(path)
+	require.NoError(t, err)
+	assert.Equal(t, "7 missions as kml", string(written))
 }

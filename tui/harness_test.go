@@ -87,7 +87,7 @@ type harness struct {
 
 func newHarness(t require.TestingT, s *fleet.Snapshot, change ...func(*Options)) *harness {
 	h := &harness{t: t, shown: s, clock: time.Unix(1, 0), photo: sunrisePNG()}
-	o := Options{Source: h, Controls: h}
+	o := Options{Source: h, Controls: h, Exporter: h}
 	for _, c := range change {
 		c(&o)
 	}

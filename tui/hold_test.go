@@ -15,7 +15,7 @@ import (
 // The console finds these by asking, so nothing else would notice if a station lost one of their methods.
 var _ interface {
 	ui.FleetControls
-	ui.Files
+	ui.Database
 } = (*station.Station)(nil)
 
 func (h *harness) HoldAll() (fleet.Hold, error) {

@@ -64,7 +64,7 @@ func TestRandomInputBreaksNothingAndSendsNothingUnconfirmed(t *testing.T) {
 	}
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r, h := rand.New(rand.NewPCG(seed, 1)), newHarness(t, fleets[seed%3])
+			r, h := rand.New(rand.NewPCG(seed, 1)), newHarness(t, fleets[seed%3], func(o *Options) { o.Exporter = nil }) // it would write files
 			if seed%4 == 3 {
 				h = newHarness(t, nil, func(o *Options) { o.Player = openLog(t, demoCapture, replay.Options{}) })
 			}

@@ -41,7 +41,7 @@ type Source interface {
 }
 
 // Controls carry out the operator's intents, as a station's Engine does. The console also uses the Engine's HoldAll,
-// ResumeAll, Retire, MarkRead and ResultData, if they have those.
+// ResumeAll, Retire, MarkRead, Missions and ResultData, if they have those.
 type Controls interface {
 	Send(rovers []codec.Name, order fleet.Order) ([]fleet.Command, error)
 	CancelCommand(serial uint64) error
@@ -69,6 +69,11 @@ type Terrain interface {
 	Elevation(l codec.Location) float64
 }
 
+// An Exporter writes the judged value of each task, in the format geojson, kml, csv or jsonl.
+type Exporter interface {
+	ExportValues(w io.Writer, format string, settings config.Config, missions []mission.Mission) error
+}
+
 // Options say what a console shows, and where.
 type Options struct {
 	// Source is a station's, with its Controls and, if it is simulated, its Pace and its Terrain.
@@ -80,6 +85,9 @@ type Options struct {
 	Player *replay.Player
 	// Map, if set, is the base map for a Player. A station's is that of its own settings.
 	Map *config.Map
+
+	// Exporter, if set, lets the operator of a station export from the Results tab.
+	Exporter Exporter
 
 	Look config.Console
 	// Input is nil for the process's own terminal.
@@ -107,9 +115,9 @@ func Run(ctx context.Context, o Options) error { return show(ctx, newConsole(o),
 
 // newConsole makes the model that Run shows.
 func newConsole(o Options) *frame.Model {
-	backend := ui.Backend{Source: o.Source, Controls: o.Controls, Pace: o.Pace}
+	backend := ui.Backend{Source: o.Source, Controls: o.Controls, Pace: o.Pace, Exporter: o.Exporter}
 	backend.Fleet, _ = o.Controls.(ui.FleetControls)
-	backend.Files, _ = o.Controls.(ui.Files)
+	backend.Database, _ = o.Controls.(ui.Database)
 	if o.Terrain != nil {
 		backend.Elevation = o.Terrain.Elevation
 	}

@@ -3,12 +3,14 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"os"
 	"runtime/debug"
 
 	"golang.org/x/term"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui"
 )
 
@@ -32,7 +34,7 @@ func (f lookFlags) consoleOptions(e *env, look config.Console, instead string) (
 	debug.SetGCPercent(consoleGCPercent)
 	options := tui.Options{
 		Look:   config.Console{Theme: cmp.Or(f.Theme, look.Theme), ASCII: f.ASCII || look.ASCII, Bell: f.Bell || look.Bell},
-		Output: out, Guard: new(tui.Guard),
+		Output: out, Guard: new(tui.Guard), Exporter: valuesExporter{},
 	}
 	if settings, err := e.settings(); err == nil { // whoever needs the settings has reported their fault
 		options.Map = &settings.Map
@@ -41,4 +43,12 @@ func (f lookFlags) consoleOptions(e *env, look config.Console, instead string) (
 		options.Input = in
 	}
 	return options, nil
+}
+
+// valuesExporter lets the console write what `results --judged` prints.
+type valuesExporter struct{}
+
+// ExportValues implements tui.Exporter.
+func (valuesExporter) ExportValues(w io.Writer, format string, settings config.Config, missions []mission.Mission) error {
+	return resultsListCmd{Format: format}.listFindings(&env{stdout: w}, settings, func() ([]mission.Mission, error) { return missions, nil })
 }

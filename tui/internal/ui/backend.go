@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"io"
+
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
@@ -15,8 +17,10 @@ type Backend struct {
 	Controls Controls
 	// Fleet is nil unless the Controls can also give orders to the whole fleet.
 	Fleet FleetControls
-	// Files is nil unless the console has a station's database behind it.
-	Files Files
+	// Database is nil unless the console has a station behind it.
+	Database Database
+	// Exporter is nil unless the caller has supplied one.
+	Exporter Exporter
 	// Pace is nil unless the clock is a simulation's or a replay's.
 	Pace Pace
 	// Player is nil unless the console replays a log or watches another station.
@@ -49,9 +53,15 @@ type FleetControls interface {
 	MarkRead(through uint64) error
 }
 
-// Files gives the data of stored results.
-type Files interface {
+// Database gives what a station has stored, and its snapshots leave out.
+type Database interface {
 	ResultData(id int64) ([]byte, error)
+	Missions() ([]mission.Mission, error)
+}
+
+// Exporter is the console's side of tui.Exporter.
+type Exporter interface {
+	ExportValues(w io.Writer, format string, settings config.Config, missions []mission.Mission) error
 }
 
 // Pace is the console's side of tui.Pace.

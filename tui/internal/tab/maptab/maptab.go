@@ -119,6 +119,11 @@ func (p *pane) statusLine(c *ui.Console, x, y int) (line draw.Line) {
 func (p *pane) drawSidebar(c *ui.Console, a draw.Area) {
 	s := c.Snap
 	list, legend := a.CutBottom(6)
+	if rows := len(c.Roster.Rows) + 3; len(s.Missions) > 0 && list.H-rows >= 6 {
+		var missions draw.Area
+		list, missions = list.CutTop(max(rows, 5))
+		drawProgress(missions, s)
+	}
 	key := func(mark draw.Span, meaning string) draw.Line {
 		return draw.Line{mark, draw.Dim.Text(draw.Pad(" "+meaning, 10))}
 	}

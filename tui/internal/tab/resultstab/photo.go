@@ -125,9 +125,9 @@ func (l *photoLoader) get(c *ui.Console, result int64) (_ photo, ready bool) {
 	}
 	if !l.busy {
 		l.busy = true
-		files := c.Files
+		database := c.Database
 		c.Background(func() ui.Callback {
-			loaded := loadPhoto(files, result)
+			loaded := loadPhoto(database, result)
 			return func() { l.busy, l.last = false, loaded }
 		})
 	}
@@ -135,11 +135,11 @@ func (l *photoLoader) get(c *ui.Console, result int64) (_ photo, ready bool) {
 }
 
 // loadPhoto reads and decodes a result.
-func loadPhoto(files ui.Files, result int64) photo {
-	if files == nil {
+func loadPhoto(database ui.Database, result int64) photo {
+	if database == nil {
 		return photo{result: result, err: errors.New("photos stay in the database of the station that received them")}
 	}
-	data, err := files.ResultData(result)
+	data, err := database.ResultData(result)
 	if err != nil {
 		return photo{result: result, err: err}
 	}

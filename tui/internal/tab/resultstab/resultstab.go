@@ -127,6 +127,7 @@ func (p *pane) Bindings(c *ui.Console) []keys.Binding {
 	return slices.Concat(
 		keys.Movement(&p.cursor, "task"),
 		keys.When(len(f.readings) > 0 && f.isFile(c.Snap), keys.Bind("enter", "photo", "look at its photo", func() { p.showPhotos(c, f) })),
+		keys.When(can && c.Database != nil && c.Exporter != nil, keys.Bind("e", "export", "export the judged values, for a GIS", func() { askToExport(c) })),
 		keys.When(can && m != nil, keys.Bind("r", "requeue", "queue its mission again", func() { missionform.AskToRequeue(c, m) })),
 		keys.When(can,
 			keys.Bind("w", "save files", "save its mission's results as files", func() { askToSave(c, f.mission) }),
