@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -29,11 +30,17 @@ func TestLaptopsThatTakeTurnsNeverPickTheSameSerial(t *testing.T) {
 	for name, change := range map[string]func(trial){
 		"a second laptop":   func(r trial) { r.swapLaptop() },
 		"a restored backup": func(r trial) { r.backUpAndRestore(6 * time.Second) },
+		"a restored backup, and then a clock that is set back": func(r trial) {
+			r.backUpAndRestore(6 * time.Second)
+			r.clockError = -time.Hour
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := settled(t, "rovers: 1")
-			r.vehicle(1).stored.CommandSerial = uint64(r.agenda.now().AddDate(1, 0, 0).UnixMilli())
-			r.vehicle(1).reboot()
+			if !strings.Contains(name, "clock") {
+				r.vehicle(1).stored.CommandSerial = uint64(r.agenda.now().AddDate(1, 0, 0).UnixMilli())
+				r.vehicle(1).reboot()
+			}
 			r.run(time.Minute)
 			r.sendUntilTaken(1, resumeOrder)
 			for range 6 {

@@ -33,17 +33,20 @@ const (
 type serials struct {
 	*core
 	last uint64
+	// inherited says that last comes from the store or from another station, so that others may count on from it too.
+	inherited bool
 	// corrupt is the last serial of each rover that needs serials of its own, and otherwise zero.
 	corrupt [codec.MaxRover + 1]uint64
 }
 
 // load goes on from the last serial that was stored.
 func (s *serials) load(stored uint64) {
-	if stored > link.NextSerial(0, s.timeOfDay())+holdSerials {
-		stored += s.jump()
+	if stored > s.last {
+		s.last, s.inherited = stored, true
 	}
-	s.last = max(s.last, stored)
 }
+
+func (s *serials) isAheadOfClock() bool { return s.last >= link.NextSerial(0, s.timeOfDay()) }
 
 func (s *serials) jump() uint64 { return 1 + s.setup.Rand.Uint64N(maxSerialJump) }
 
@@ -52,6 +55,11 @@ func (s *serials) next(rover codec.Name) uint64 {
 	last := &s.last
 	if s.corrupt[rover] != 0 {
 		last = &s.corrupt[rover]
+	} else if s.inherited {
+		s.inherited = false
+		if s.isAheadOfClock() {
+			s.last += s.jump()
+		}
 	}
 	*last = link.NextSerial(*last, s.timeOfDay())
 	for s.isAmbiguous(rover, *last) {
@@ -104,9 +112,8 @@ func (s *serials) adopt(serial uint64) {
 	if serial < s.last || serial >= corruptSerial {
 		return
 	}
-	s.last = serial
-	if serial >= link.NextSerial(0, s.timeOfDay()) {
-		s.last += s.jump()
+	s.last, s.inherited = serial, true
+	if s.isAheadOfClock() {
 		s.save()
 	}
 }
