@@ -91,7 +91,8 @@ func Run(ctx context.Context, o Options, openRadio func() (*port.Port, error)) (
 	l.rover, err = rover.New(l.vehicle.now, rover.Config{
 		Name: o.Number, Key: o.Key, Radio: o.Radio, Timers: o.Config.Timers, Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())),
 		Hardware: l.vehicle, Observer: l.vehicle, Tracker: o.Exec == "" && o.MAVLink.Address == "", StallAfter: stallAfter,
-		Body: o.Config.Body, Home: o.Config.Site, Packets: o.Config.Packets, Actions: o.Config.Actions,
+		Body: o.Config.Body, Home: o.Config.Site, SiteRadius: o.Config.Dispatch.SiteRadius,
+		Packets: o.Config.Packets, Actions: o.Config.Actions,
 		Capacity: o.Capacity, Memory: memory, Save: l.save,
 	})
 	if err != nil {

@@ -115,7 +115,7 @@ func (h host) storeAssignment(kind codec.Kind, content []byte) link.Answer {
 		return kind == codec.KindAssignment && len(assignment.Instructions) > 0 && id.Mission == assignment.Instructions[0].Mission
 	}
 	if !h.commit(func(m *Memory) {
-		m.AssignmentSerial, m.Queue, m.Site = assignment.Serial, assignment.Instructions, nil
+		m.AssignmentSerial, m.Queue, m.Site, m.DoneTasks = assignment.Serial, assignment.Instructions, nil, nil
 		m.Delivered = slices.DeleteFunc(slices.Clone(m.Delivered), sameMission)
 		m.Known = slices.DeleteFunc(slices.Clone(m.Known), func(id codec.Identity) bool { return sameMission(id) || !h.helpsTeam(id) })
 	}) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
+	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
 // deliveredMemory is how many delivered results are remembered by identity, besides as many as the present task needs.
@@ -24,6 +25,8 @@ type Memory struct {
 	// Site is where the last travel instruction led, and so where experiments are done.
 	Site  *codec.Location
 	Fence geo.Fence
+	// DoneTasks are the assignment's finished tasks that are close to one still to come, whose readings must not count twice.
+	DoneTasks []mission.Task `json:",omitempty"`
 
 	Results []Held // oldest first
 	// Delivered results still count towards a task, and are not taken back from other rovers.

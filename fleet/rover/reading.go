@@ -23,28 +23,6 @@ func (r *Rover) site() codec.Location {
 	return r.senses.Location
 }
 
-// readingsFor counts the results that satisfy an experiment instruction, whoever took them.
-func (r *Rover) readingsFor(in codec.Instruction) int {
-	site := r.site()
-	counted := map[codec.Identity]bool{}
-	count := func(id *codec.Identity) {
-		if id.Mission == in.Mission && id.Revision == in.Revision && id.Experiment == in.Experiment &&
-			r.config.Body.Distance(site, id.Location) <= r.config.SiteRadius {
-			counted[*id] = true
-		}
-	}
-	for i := range r.memory.Results {
-		count(&r.memory.Results[i].Identity)
-	}
-	for i := range r.memory.Delivered {
-		count(&r.memory.Delivered[i])
-	}
-	for i := range r.memory.Known {
-		count(&r.memory.Known[i])
-	}
-	return len(counted)
-}
-
 // startReadingIfDue begins a reading if the rover stands at a task that needs another.
 func (r *Rover) startReadingIfDue() {
 	w := &r.work
@@ -119,6 +97,7 @@ func (r *Rover) storeReading() {
 		return
 	}
 	result.TimeMS = r.nextStamp()
+	counted := r.readingsFor(r.memory.Queue[0])
 	results = append(results, Held{Result: result})
 	stored := r.commit(func(m *Memory) {
 		m.Results, m.LastStamp = results, result.TimeMS
@@ -133,6 +112,11 @@ func (r *Rover) storeReading() {
 	w.reading, w.failures = nil, 0
 	if r.memory.Site != nil && r.warnIfTooFar(result.Location, *r.memory.Site) {
 		w.uncounted++
+	} else if r.readingsFor(r.memory.Queue[0]) == counted && counted < int(r.memory.Queue[0].Repetitions) {
+		w.uncounted++
+		if w.uncounted == 1 {
+			r.Warn(fmt.Sprintf("mission %d: stopped nearer to another task's site, so the reading counts for that one", result.Mission))
+		}
 	}
 	if r.config.Observer != nil {
 		r.config.Observer.TookResult(result)

@@ -125,7 +125,9 @@ func (r *Rover) instructionIsDone() bool {
 // nextInstruction takes the present instruction off the queue, and reports whether that was stored.
 func (r *Rover) nextInstruction() bool {
 	wasTravel := r.memory.Queue[0].Action == codec.ActionTravel
+	done := r.doneTasksAfter()
 	stored := r.commit(func(m *Memory) {
+		m.DoneTasks = done
 		if m.Queue[0].Action == codec.ActionTravel {
 			m.Site = new(m.Queue[0].Site)
 		}
