@@ -1,9 +1,11 @@
 package fleet
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/link"
 )
 
 // Pace is how fast the station lets the fleet use the air. A later note replaces it.
@@ -11,7 +13,7 @@ type Pace struct {
 	// Status and Discover are the periods in force.
 	Status   time.Duration `json:"status"`
 	Discover time.Duration `json:"discover"`
-	// Rovers and Hops are the fleet that they were worked out for. Hops is the longest route.
+	// Rovers and Hops are the fleet that they were worked out for. Hops is the longest route, leaving out the farthest tenth.
 	Rovers int `json:"rovers"`
 	Hops   int `json:"hops"`
 	// Expiry is how long the station tries to deliver a command whose order does not say.
@@ -39,10 +41,134 @@ type AirUse struct {
 	Share float64
 }
 
+// airKind is a kind of traffic.
+type airKind uint8
+
+const (
+	airHold airKind = iota
+	airCommands
+	airMissions
+	airStatus
+	airPackets
+	airCalls
+	airDiscovery
+	airSwaps
+	airOther // damaged, foreign, or an answer to something that was not heard
+	airKinds
+)
+
+var airKindNames = [airKinds]string{"hold", "commands", "missions", "status", "packets", "calls", "discovery", "swaps", "other"}
+
+// airMinutes is how many minutes Air looks back, the one in progress included.
+const airMinutes = 10
+
+// airUse counts the bytes on the air by minute and kind. An answer counts with the packet that it answers.
+type airUse struct {
+	minute int64                        // the latest in bytes, in Unix minutes
+	bytes  [airMinutes][airKinds]uint32 // a ring
+	// asked is a ring of the last packets that may yet be answered.
+	asked [16]struct {
+		nonce codec.Nonce
+		kind  airKind
+	}
+	nextAsked int
+}
+
 // Air tells where the channel's time goes, and the pace in force.
-func (s *Snapshot) Air() Air { return Air{Pace: s.Traffic.pace} }
+func (s *Snapshot) Air() Air {
+	use, minute := s.Traffic.air, unixMinute(s.Now)
+	use.turnTo(minute)
+	air := Air{Pace: s.Traffic.pace, Span: s.Now.Sub(time.Unix((minute-airMinutes+1)*60, 0))}
+	if !s.Run.Started.IsZero() {
+		air.Span = max(min(air.Span, s.Now.Sub(s.Run.Started)), time.Second)
+	}
+	capacity := air.Span.Seconds() * float64(cmp.Or(max(s.Run.Radio.ByteRate, 0), link.DefaultRadio().ByteRate))
+	for kind, name := range airKindNames {
+		var bytes float64
+		for i := range use.bytes {
+			bytes += float64(use.bytes[i][kind])
+		}
+		share := min(bytes/capacity, 1)
+		air.Uses, air.InUse = append(air.Uses, AirUse{Kind: name, Share: share}), min(air.InUse+share, 1)
+	}
+	return air
+}
 
 func (s *State) applyPace(pace *Pace) { s.known.Traffic.pace = *pace }
 
 // countAir adds a frame that was sent or heard, of so many bytes on the line, to the use of the air.
-func (t *Traffic) countAir(now time.Time, f *codec.Frame, verdict codec.Verdict, length int) {}
+func (t *Traffic) countAir(now time.Time, f *codec.Frame, verdict codec.Verdict, length int) {
+	kind := airOther
+	if verdict == codec.Intact {
+		kind = t.air.classify(f)
+	}
+	t.air.turnTo(unixMinute(now))
+	t.air.bytes[t.air.minute%airMinutes][kind] += uint32(length)
+}
+
+func unixMinute(t time.Time) int64 { return max(t.Unix(), 0) / 60 }
+
+// turnTo empties the minutes that have come round again.
+func (u *airUse) turnTo(minute int64) {
+	for m := max(u.minute+1, minute-airMinutes+1); m <= minute; m++ {
+		u.bytes[m%airMinutes] = [airKinds]uint32{}
+	}
+	u.minute = max(u.minute, minute)
+}
+
+// classify finds a frame's kind, and remembers it for the answers to come.
+func (u *airUse) classify(f *codec.Frame) airKind {
+	kind := kindOfRequest(f)
+	if f.Type == codec.TypeHopAck {
+		return u.kindOfAsked(f.HopAck().Nonce)
+	}
+	if nonce, isReply := f.Answered(); isReply {
+		kind = u.kindOfAsked(nonce)
+	}
+	u.asked[u.nextAsked].nonce, u.asked[u.nextAsked].kind = f.Nonce, kind
+	u.nextAsked = (u.nextAsked + 1) % len(u.asked)
+	return kind
+}
+
+func (u *airUse) kindOfAsked(nonce codec.Nonce) airKind {
+	for _, asked := range u.asked {
+		if asked.nonce == nonce && nonce != 0 {
+			return asked.kind
+		}
+	}
+	return airOther
+}
+
+func kindOfRequest(f *codec.Frame) airKind {
+	betweenRovers := f.Path.Author() != codec.Station && f.Destination != codec.Station
+	switch f.Type {
+	case codec.TypeStatus:
+		if status := codec.Status(f.Args); status.Alert() {
+			return airCommands
+		}
+		return airStatus
+	case codec.TypeHold, codec.TypeHeld, codec.TypeAskTime, codec.TypeTime:
+		return airHold
+	case codec.TypeCommand, codec.TypeAction, codec.TypeMessage:
+		if _, isHold := f.HoldSent(); isHold {
+			return airHold
+		}
+		return airCommands
+	case codec.TypeDiscover, codec.TypeHere, codec.TypeRoutes:
+		return airDiscovery
+	case codec.TypeWhosHere:
+		if betweenRovers {
+			return airSwaps
+		}
+		return airCalls
+	case codec.TypeBegin, codec.TypeEnd, codec.TypeSize, codec.TypeAssignmentSegment, codec.TypeDataSegment:
+		if betweenRovers {
+			return airSwaps
+		}
+		return airMissions
+	}
+	if f.Type.CarriesChannels() {
+		return airPackets
+	}
+	return airOther
+}

@@ -32,6 +32,7 @@ type Traffic struct {
 	BadNotes uint64
 
 	pace    Pace
+	air     airUse
 	second  second // the one in progress
 	seconds Series[second]
 }

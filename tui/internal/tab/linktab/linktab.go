@@ -8,6 +8,7 @@ import (
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/keys"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"
+	"github.com/roverdeck/roverdeck/tui/internal/widget"
 )
 
 // Tab declares the Link tab.
@@ -27,10 +28,19 @@ type pane struct {
 func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	s := c.Snap
 	const radioRows = 9
-	var radio, routes, transfers, packets, fields draw.Area
+	use := s.Air()
+	if advice := use.Pace.Advice; advice != "" {
+		a = widget.Banner(a, draw.Warn.Text(advice+"."))
+	}
+	var radio, air, routes, transfers, packets, fields draw.Area
 	if a.W >= 120 && a.H >= 28 {
 		side, main := a.CutLeft(min(a.W/3, 56))
 		radio, routes = side.CutTop(radioRows)
+		airRows := 6
+		if routes.H >= 26 {
+			airRows = 2 + len(paceLines(s, use.Pace)) + len(use.Uses)
+		}
+		air, routes = routes.CutTop(airRows)
 		transfers, main = main.CutTop(radioRows)
 		packets, fields = main.CutBottom(main.H / 2)
 		if main.W >= 126 {
@@ -39,9 +49,12 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	} else {
 		top, rest := a.CutTop(radioRows)
 		radio, routes = top.CutLeft(max(a.W*11/20, 40))
-		transfers, packets = rest.CutTop(min(max(rest.H/3, 3), 7))
+		middle, bottom := rest.CutTop(min(max(rest.H/2, 3), 7))
+		air, transfers = middle.CutLeft(radio.W)
+		packets = bottom
 	}
 	drawRadio(radio, s)
+	drawAir(air, s, use)
 	drawTransfers(transfers, s)
 	p.routes.draw(s, routes, p.inRoutes, func() { p.inRoutes = true })
 	p.packets.draw(c, packets, fields, !p.inRoutes, func() { p.inRoutes = false })

@@ -114,7 +114,7 @@ func (l *packetList) draw(c *ui.Console, list, fields draw.Area, focused bool, o
 	}.Draw(list)
 	if i, ok := l.cursor.Index(); ok && fields.W > 0 {
 		inside := fields.Panel(false, packetTitle(l.rows[i])...)
-		l.fields.Show(fields, inside, dissect(l.rows[i], inside.W))
+		l.fields.Show(fields, inside, dissect(s, l.rows[i], inside.W))
 	} else if fields.W > 0 {
 		fields.Panel(false, format.Title("Fields")...).Notice(draw.Dim.Text("The chosen packet is taken apart here."))
 	}
@@ -129,13 +129,13 @@ func packetTitle(p fleet.Packet) draw.Line {
 }
 
 // dissect lays out each field of a packet beside its bytes.
-func dissect(p fleet.Packet, width int) (lines []draw.Line) {
+func dissect(s *fleet.Snapshot, p fleet.Packet, width int) (lines []draw.Line) {
 	const offsetWidth, nameWidth = 5, 18
 	perLine := 4
 	if width >= 70 {
 		perLine = 8
 	}
-	for _, field := range codec.Dissect(p.Data) {
+	for _, field := range s.Channels().Dissect(p.Data, s.Run.Config.Actions) {
 		chunks := slices.Collect(slices.Chunk(p.Data[field.Offset:field.Offset+field.Length], perLine))
 		values := draw.Wrap(draw.Strong.Text(field.Value), width-offsetWidth-3*perLine-1-nameWidth)
 		for i := range max(len(chunks), len(values)) {
@@ -166,7 +166,7 @@ func (l *packetList) bindings(c *ui.Console) []keys.Binding {
 	return slices.Concat(keys.Movement(&l.cursor, "packet"), []keys.Binding{freeze}, keys.When(ok,
 		keys.Bind("enter", "fields", "each field beside its bytes", func() {
 			p := l.rows[i]
-			c.Open(&dialog.Reader{Title: packetTitle(p), Width: 88, Lines: func(width int) []draw.Line { return dissect(p, width) }})
+			c.Open(&dialog.Reader{Title: packetTitle(p), Width: 88, Lines: func(width int) []draw.Line { return dissect(c.Snap, p, width) }})
 		}),
 		keys.Pair("K J", "K", "J", "", "scroll its fields", l.fields.Move),
 	))

@@ -2,6 +2,7 @@ package linktab
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -47,7 +48,7 @@ func (t *routeTree) draw(s *fleet.Snapshot, a draw.Area, focused bool, onPoint f
 	if !s.RoutesAt.IsZero() {
 		surveyed = "found " + format.Age(s, s.RoutesAt) + " ago"
 	}
-	draw.Table[routeRow, codec.Name]{
+	table := draw.Table[routeRow, codec.Name]{
 		Title: format.Title("Routes", surveyed), Rows: t.rows, Cursor: &t.cursor, Focused: focused, OnPoint: onPoint,
 		Empty: []draw.Span{draw.Dim.Text("No rover has been heard.")},
 		Columns: []draw.Column[routeRow]{
@@ -66,5 +67,37 @@ func (t *routeTree) draw(s *fleet.Snapshot, a draw.Area, focused bool, onPoint f
 				return draw.Dim.Text(format.Percent(float64(row.Missed) / float64(max(row.Missed+row.Statuses, 1))))
 			}},
 		},
-	}.Draw(a)
+	}
+	if slices.ContainsFunc(t.rows, func(row routeRow) bool { return !row.Signal.At.IsZero() }) {
+		table.Columns = withSignal(s, table.Columns)
+	}
+	table.Draw(a)
+}
+
+// withSignal adds how well the station's radio last heard each rover directly. The other figures make room for it.
+func withSignal(s *fleet.Snapshot, columns []draw.Column[routeRow]) []draw.Column[routeRow] {
+	for i := range columns[1:] {
+		columns[1+i].DropOrder += 2
+	}
+	column := func(title string, width, dropOrder int, text func(fleet.Signal) string) draw.Column[routeRow] {
+		return draw.Column[routeRow]{Title: title, Width: width, Right: true, DropOrder: dropOrder, Text: func(row routeRow) draw.Span {
+			switch signal := row.Signal; {
+			case signal.At.IsZero():
+				return draw.Dim.Text(format.None)
+			case row.State != fleet.Live || s.Now.Sub(signal.At) > 3*row.Period: // old, so it must not look live
+				return draw.Dim.Text(text(signal))
+			default:
+				return draw.Plain.Text(text(signal))
+			}
+		}}
+	}
+	return slices.Insert(columns, 1,
+		column("dBm", 4, 0, func(signal fleet.Signal) string { return fmt.Sprint(signal.RSSI) }),
+		column("SNR", 5, 0, func(signal fleet.Signal) string {
+			if !signal.HasSNR {
+				return format.None
+			}
+			return fmt.Sprintf("%.1f", signal.SNR)
+		}),
+		column("age", 6, 1, func(signal fleet.Signal) string { return format.Age(s, signal.At) }))
 }
