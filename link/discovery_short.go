@@ -30,7 +30,8 @@ type shortRound struct {
 
 // noteLost starts a search for a rover whose requests go unanswered, since its route may have broken.
 func (s *stationDiscovery) noteLost(name codec.Name) {
-	if s.radio.slow() && s.pacer.rovers[name].heardAt != longAgo && !s.short.awaited.has(name) {
+	// The waves of a fleet hold show each rover its way, as a round would.
+	if s.radio.slow() && !s.hold.isBroadcasting() && s.pacer.rovers[name].heardAt != longAgo && !s.short.awaited.has(name) {
 		s.short.lost.add(name)
 		s.startSoon()
 	}

@@ -30,6 +30,7 @@ type stationDiscovery struct {
 	relay    *relay
 	requests *requests
 	pacer    *pacer
+	hold     *stationHold
 
 	number    codec.Round
 	startedAt instant

@@ -102,6 +102,10 @@ func (h *stationHold) end() {
 	h.relay.queue.budget.endWayForHold()
 }
 
+func (h *stationHold) isBroadcasting() bool {
+	return h.standing && h.waves <= quickWaves && h.now < h.nextWaveAt
+}
+
 func (h *stationHold) handleHeld(from codec.Name, held codec.Held) {
 	if !h.standing || held.Serial != h.serial {
 		return // a late answer to an earlier order

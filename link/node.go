@@ -121,7 +121,8 @@ func (n *Node) addParts(c Config) {
 		n.pacer = &pacer{core: shared, router: n.router, inForce: codec.Pace{Status: c.Timers.Status, Discover: c.Timers.Discover}}
 		n.stationHold = &stationHold{core: shared, router: n.router, relay: n.relay, requests: n.requests}
 		n.stationDiscovery = &stationDiscovery{
-			core: shared, router: n.router, relay: n.relay, requests: n.requests, pacer: n.pacer, nextAt: n.at(n.now), closeAt: never, routesAt: never,
+			core: shared, router: n.router, relay: n.relay, requests: n.requests, pacer: n.pacer, hold: n.stationHold,
+			nextAt: n.at(n.now), closeAt: never, routesAt: never,
 		}
 		n.queue.onSent, n.requests.onSilence = n.pacer.noteFrame, n.stationDiscovery.noteLost
 	} else {

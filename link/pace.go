@@ -238,8 +238,9 @@ func (p *pacer) roundTime() time.Duration {
 	}
 	size := p.fleetSize()
 	// Old firmware passes on and answers every Discover.
-	expected := time.Duration(discoverCopies+min(size.rovers, 3+size.far)+size.oldFrames) * p.frameTime(smallFrame+10)
-	return max(expected, p.roundCost, p.lastRoundCost)
+	expected := time.Duration(discoverCopies+min(size.rovers, 6+size.far)+size.oldFrames) * p.frameTime(smallFrame+10)
+	// The copies that collide are not heard.
+	return max(expected, max(p.roundCost, p.lastRoundCost)*3/2)
 }
 
 // startRound begins to count the airtime of a short round, in which so many known rovers are asked for a Status.
@@ -252,7 +253,11 @@ func (p *pacer) minRoundGap() time.Duration {
 	if !p.radio.slow() {
 		return p.scaleToRadio(minDiscoverGap)
 	}
-	return max(minDiscoverGap, divide(p.roundTime(), searchShare))
+	share := searchShare
+	if p.load() > targetLoad {
+		share /= 2
+	}
+	return max(minDiscoverGap, divide(p.roundTime(), share))
 }
 
 // isOutdated reports whether the pace in force is so far from the one wanted that the rovers should be told soon.

@@ -18,6 +18,7 @@ const (
 // relay sees each frame over its next hop, whether it is our own or one that we pass on.
 //
 // Invariants: a frame on a route of several hops is tried hopTries times, and then as often by one other way.
+// Each next hop has one frame outstanding, apart from a fleet hold.
 // A packet that comes again within seenFor is acknowledged, but is neither passed on nor delivered a second time.
 type relay struct {
 	*core
@@ -86,16 +87,8 @@ func (r *relay) send(f codec.Frame, w waiter) {
 func (r *relay) startHops() {
 	for {
 		var next *hop
-		var outstanding nameSet
 		for _, h := range r.hops {
-			// A frame of our own that the budget holds back must not stand in the way of others.
-			if h.started && !h.abandoned() && (h.tries > 0 || h.priority < priorityTransfer || h.frame.Path.Len() > 1) {
-				outstanding.add(h.frame.NextHop)
-			}
-		}
-		for _, h := range r.hops {
-			free := h.priority == priorityHold || !outstanding.has(h.frame.NextHop)
-			if !h.started && free && !h.abandoned() && (next == nil || h.priority < next.priority) {
+			if !h.started && !h.abandoned() && (next == nil || h.priority < next.priority) && !slices.ContainsFunc(r.hops, h.waitsFor) {
 				next = h
 			}
 		}
@@ -104,6 +97,16 @@ func (r *relay) startHops() {
 		}
 		next.start()
 	}
+}
+
+// waitsFor reports whether another frame must be done with before this one starts. One that is still in the queue,
+// where the budget may hold it for long, stands in the way of nothing more urgent, and of nothing that we pass on.
+func (h *hop) waitsFor(other *hop) bool {
+	if !other.started || other.frame.NextHop != h.frame.NextHop || other.abandoned() || h.priority == priorityHold {
+		return false
+	}
+	onAir := other.timer.deadline != never
+	return onAir || (other.priority <= h.priority && (other.frame.Path.Len() > 1 || h.frame.Path.Len() == 1))
 }
 
 // answer replies to a request with an Ack, a Refuse, No memory or Has mission.
@@ -155,7 +158,7 @@ func (r *relay) handleArrival(f codec.Frame) (deliver bool) {
 		return true
 	}
 	onward.Args = bytes.Clone(f.Args)
-	r.send(onward, nil)
+	r.send(onward, expiry{r.core, r.now + 2*r.freshFor()}) // by then its author has tried again, or given up
 	return false
 }
 

@@ -36,9 +36,14 @@ func (r *router) driven() time.Duration {
 
 // isNear reports whether a neighbour was heard from about where we are now.
 func (r *router) isNear(name codec.Name) bool {
-	// The station does not move, and may be silent for long.
-	known := r.isNeighbour(name) || (name == codec.Station && r.devices[name].heard != longAgo)
-	return known && r.driven()-r.devices[name].drivenWhenHeard < nearDrive
+	d := &r.devices[name]
+	drive := r.driven() - d.drivenWhenHeard
+	if name == codec.Station {
+		// It may be silent for long, but not in a discovery. A Status sent straight to it gets no Hop ack that would
+		// show its loss, so a shorter drive is enough for doubt.
+		return d.heard != longAgo && d.heard >= r.parentAt && drive < nearDrive/3
+	}
+	return r.isNeighbour(name) && drive < nearDrive
 }
 
 // learnDepth works out from any header how far its transmitter is from the station.
@@ -83,7 +88,7 @@ func (r *router) nextHopTableless(to codec.Name, path codec.Path) (codec.Name, b
 // nextHopUp chooses a neighbour on the way to the station, other than failed.
 func (r *router) nextHopUp(path codec.Path, failed codec.Name) (codec.Name, bool) {
 	eligible := func(name codec.Name) bool {
-		return name != failed && r.usable(name, path) && (r.isNeighbour(name) || r.isNear(name)) && r.leadsUp(name, path)
+		return name != failed && r.usable(name, path) && (r.isNeighbour(name) || name == r.parent || r.isNear(name)) && r.leadsUp(name, path)
 	}
 	// The parent is known to pass frames on, which a leaf among the neighbours does not.
 	best := nobody

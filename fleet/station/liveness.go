@@ -19,11 +19,13 @@ const (
 
 // liveness searches for the rovers whose Status has gone stale, and says which of them are away or dead.
 //
-// Invariant: a rover is declared dead only after it has answered neither a call nor a discovery, both begun while it was stale.
+// Invariant: a rover is declared dead only after it has answered neither a call nor a discovery, both begun while it was stale
+// and while a way to it may have existed.
 type liveness struct {
 	*core
 	handOvers *handOvers
 
+	ways     relayWays
 	searches [codec.MaxRover + 1]search
 }
 
@@ -43,6 +45,8 @@ func (l *liveness) handle(event link.Event) {
 	switch event := event.(type) {
 	case link.Settled:
 		l.handleCallEnd(event)
+	case link.StatusReceived:
+		l.learnWay(event.Peer)
 	case link.Surveyed:
 		for i := range l.searches {
 			if s := &l.searches[i]; !s.since.IsZero() && int64(event.Round) >= s.since.Unix() {
@@ -68,7 +72,7 @@ func (l *liveness) tick() {
 	}
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
 		s := &l.searches[name]
-		if !l.isMissing(name) {
+		if !l.isMissing(name) || l.isCutOff(name) {
 			l.endSearch(s)
 			continue
 		}
