@@ -12,14 +12,14 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-func (w *network) converse(from, to codec.Name) {
+func (w *harness) converse(from, to codec.Name) {
 	d := w.device(from)
 	require.NoError(w.t, d.Converse(to))
 	require.True(w.t, w.runUntil(time.Hour, func() bool { return !d.Conversing(to) && len(d.Node.events) == 0 }))
 }
 
 func TestConversationTurnsRound(t *testing.T) {
-	w := newNetwork(t, 1, 0, 7)
+	w := newHarness(t, 1, 0, 7)
 	results, assignment := randomBytes(1, 2000), randomBytes(2, 60)
 	w.device(7).host.offers = [][]byte{results}
 	w.device(0).host.offers, w.device(0).host.kind = [][]byte{assignment}, codec.KindAssignment
@@ -37,7 +37,7 @@ func TestConversationTurnsRound(t *testing.T) {
 }
 
 func TestReceiverTable(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	host := w.device(0).host
 	content := []byte("0123456789")
 	size := codec.SizeOf(codec.KindResults, content)
@@ -85,7 +85,7 @@ func TestReceiverTable(t *testing.T) {
 }
 
 func TestStationLimitsLongTransfers(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	offer := func(from codec.Name, bytes uint32) sentFrame {
 		return w.ask(from, 0, codec.TypeSize, codec.Size{Bytes: bytes, Digest: 1}.Append(nil))
 	}
@@ -99,7 +99,7 @@ func TestStationLimitsLongTransfers(t *testing.T) {
 }
 
 func TestRepeatedEndGetsTheSizeAgain(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	w.device(0).host.offers = [][]byte{{1, 2, 3}}
 	w.ask(7, 0, codec.TypeBegin, nil)
 	first, second := w.ask(7, 0, codec.TypeEnd, nil), w.ask(7, 0, codec.TypeEnd, nil)
@@ -108,7 +108,7 @@ func TestRepeatedEndGetsTheSizeAgain(t *testing.T) {
 }
 
 func TestSenderOffersLessAfterNoMemory(t *testing.T) {
-	w := newNetwork(t, 1, 7, 8)
+	w := newHarness(t, 1, 7, 8)
 	w.device(7).host.offers = [][]byte{make([]byte, 900), make([]byte, 500), make([]byte, 100)}
 	w.device(8).host.room = 200
 	w.converse(7, 8)
@@ -121,7 +121,7 @@ func TestSenderOffersLessAfterNoMemory(t *testing.T) {
 }
 
 func TestRoverHoldsOneConversation(t *testing.T) {
-	w := newNetwork(t, 1, 7)
+	w := newHarness(t, 1, 7)
 	rover := w.device(7)
 	rover.SetMoving(true)
 	hail, _ := w.seal(8, codec.Everyone, codec.TypeWhosHere, nil)
@@ -143,14 +143,14 @@ func TestRoverHoldsOneConversation(t *testing.T) {
 }
 
 func TestHail(t *testing.T) {
-	w := newNetwork(t, 1, 7, 8, 9)
+	w := newHarness(t, 1, 7, 8, 9)
 	w.device(9).SetMoving(true)
 	w.run(w.device(7).Hail())
 	assert.Equal(t, []Hailed{{Peer: 8}}, eventsOf[Hailed](w.device(7)))
 }
 
 func TestLowerNameGoesFirst(t *testing.T) {
-	w := newNetwork(t, 1, 7, 8)
+	w := newHarness(t, 1, 7, 8)
 	w.device(7).host.offers, w.device(8).host.offers = [][]byte{{7}}, [][]byte{{8}}
 	require.NoError(t, w.device(8).Converse(7))
 	w.converse(7, 8)
@@ -161,7 +161,7 @@ func TestLowerNameGoesFirst(t *testing.T) {
 }
 
 func TestCommandGoesAheadOfTheNextSegment(t *testing.T) {
-	w := newNetwork(t, 1, 0, 7)
+	w := newHarness(t, 1, 0, 7)
 	w.device(0).host.offers = [][]byte{make([]byte, 8000)}
 	require.NoError(t, w.device(0).Converse(7))
 	w.runUntil(time.Minute, func() bool { return len(w.sentOf(codec.TypeDataSegment)) == 2 })
@@ -172,7 +172,7 @@ func TestCommandGoesAheadOfTheNextSegment(t *testing.T) {
 }
 
 func TestBrokenTransferResumes(t *testing.T) {
-	w := newNetwork(t, 1, 0, 7)
+	w := newHarness(t, 1, 0, 7)
 	content := randomBytes(1, 10*codec.MaxSegment)
 	w.device(7).host.offers = [][]byte{content}
 	w.carry = func(f sentFrame, _ codec.Name) []byte {
@@ -192,7 +192,7 @@ func TestBrokenTransferResumes(t *testing.T) {
 }
 
 func TestTransferOutlivesTheReceiversRestart(t *testing.T) {
-	w := newNetwork(t, 1, 0, 7)
+	w := newHarness(t, 1, 0, 7)
 	content := randomBytes(1, 5000)
 	w.device(7).host.offers = [][]byte{content}
 	require.NoError(t, w.device(7).Converse(0))
@@ -203,7 +203,7 @@ func TestTransferOutlivesTheReceiversRestart(t *testing.T) {
 }
 
 // damageBytes flips one bit in each byte with the given chance.
-func (w *network) damageBytes(chance float64) {
+func (w *harness) damageBytes(chance float64) {
 	w.carry = func(f sentFrame, _ codec.Name) []byte {
 		raw := slices.Clone(f.raw)
 		for i := range raw {
@@ -217,7 +217,7 @@ func (w *network) damageBytes(chance float64) {
 
 func TestSegmentLengthFitsTheErrorRate(t *testing.T) {
 	for chance, want := range map[float64][2]int{0: {1400, 1458}, 1e-4: {1100, 1458}, 1e-3: {380, 750}} {
-		w := newNetwork(t, 1, 0, 7)
+		w := newHarness(t, 1, 0, 7)
 		w.delay = 50 * time.Millisecond
 		w.damageBytes(chance)
 		content := randomBytes(1, 64<<10)
@@ -238,7 +238,7 @@ func TestFramesKeepToTheRadiosLimit(t *testing.T) {
 		{ByteRate: 1200, MaxFrame: 2046, Escaped: true, FirstTimeout: 4 * time.Second},
 		{ByteRate: 300, MaxFrame: 200, FirstTimeout: 4 * time.Second},
 	} {
-		w := newNetworkOn(t, radio, 1, 0, 7)
+		w := newHarnessOn(t, radio, 1, 0, 7)
 		content := bytes.Repeat([]byte{0xC0}, 4000)
 		w.device(7).host.offers = [][]byte{content}
 		w.converse(7, 0)
@@ -259,7 +259,7 @@ func TestFramesKeepToTheRadiosLimit(t *testing.T) {
 func TestTransfersAreHonestUnderLossAndDuplicates(t *testing.T) {
 	delivered := 0
 	for seed := range uint64(300) {
-		w := newNetwork(t, seed, 0, 7)
+		w := newHarness(t, seed, 0, 7)
 		w.carry = func(f sentFrame, to codec.Name) []byte {
 			switch fate := w.rand.Float64(); {
 			case fate < 0.3:

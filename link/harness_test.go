@@ -91,9 +91,9 @@ type flight struct {
 	raw []byte
 }
 
-// network joins nodes by links that have a delay and a rate, and no collisions.
+// harness joins nodes by links that have a delay and a rate, and no collisions.
 // A name with no node is one that the test speaks for.
-type network struct {
+type harness struct {
 	t       require.TestingT
 	now     time.Time
 	rand    *rand.Rand
@@ -109,14 +109,14 @@ type network struct {
 	sent    []sentFrame
 }
 
-func newNetwork(t require.TestingT, seed uint64, names ...codec.Name) *network {
-	return newNetworkOn(t, DefaultRadio(), seed, names...)
+func newHarness(t require.TestingT, seed uint64, names ...codec.Name) *harness {
+	return newHarnessOn(t, DefaultRadio(), seed, names...)
 }
 
-func newNetworkOn(t require.TestingT, radio Radio, seed uint64, names ...codec.Name) *network {
+func newHarnessOn(t require.TestingT, radio Radio, seed uint64, names ...codec.Name) *harness {
 	signer, err := codec.NewSigner(testKey)
 	require.NoError(t, err)
-	w := &network{
+	w := &harness{
 		t: t, now: testStart, rand: rand.New(rand.NewPCG(seed, 1)), signer: signer, radio: radio, delay: 10 * time.Millisecond,
 		linked: func(_, _ codec.Name) bool { return true }, carry: func(f sentFrame, _ codec.Name) []byte { return f.raw },
 	}
@@ -128,17 +128,17 @@ func newNetworkOn(t require.TestingT, radio Radio, seed uint64, names ...codec.N
 	return w
 }
 
-func (w *network) boot(d *testDevice, name codec.Name) {
+func (w *harness) boot(d *testDevice, name codec.Name) {
 	var err error
 	d.Node, err = NewNode(w.now, Config{Name: name, Key: testKey, Host: d.host, Radio: w.radio, Rand: rand.New(rand.NewPCG(w.rand.Uint64(), 2))})
 	require.NoError(w.t, err)
 }
 
-func (w *network) device(name codec.Name) *testDevice {
+func (w *harness) device(name codec.Name) *testDevice {
 	return w.devices[slices.IndexFunc(w.devices, func(d *testDevice) bool { return d.name == name })]
 }
 
-func (w *network) lose(share float64) {
+func (w *harness) lose(share float64) {
 	w.carry = func(f sentFrame, _ codec.Name) []byte {
 		if w.rand.Float64() < share {
 			return nil
@@ -147,7 +147,7 @@ func (w *network) lose(share float64) {
 	}
 }
 
-func (w *network) poll(d *testDevice) {
+func (w *harness) poll(d *testDevice) {
 	frames, events := d.Poll(w.now)
 	d.events = append(d.events, events...)
 	for _, raw := range frames {
@@ -168,9 +168,9 @@ func (w *network) poll(d *testDevice) {
 	}
 }
 
-func (w *network) run(span time.Duration) { w.runUntil(span, func() bool { return false }) }
+func (w *harness) run(span time.Duration) { w.runUntil(span, func() bool { return false }) }
 
-func (w *network) runUntil(span time.Duration, done func() bool) bool {
+func (w *harness) runUntil(span time.Duration, done func() bool) bool {
 	for end := w.now.Add(span); !done(); {
 		next := end.Add(1)
 		for _, d := range w.devices {
@@ -198,7 +198,7 @@ func (w *network) runUntil(span time.Duration, done func() bool) bool {
 }
 
 // seal makes a frame for the test's side.
-func (w *network) seal(from, to codec.Name, t codec.Type, args []byte) (codec.Frame, []byte) {
+func (w *harness) seal(from, to codec.Name, t codec.Type, args []byte) (codec.Frame, []byte) {
 	f := codec.Frame{
 		Header: codec.Header{NextHop: to, Destination: to, Path: codec.NewPath(from)},
 		Nonce:  codec.Nonce(w.rand.Uint32()), Type: t, Args: args,
@@ -206,14 +206,14 @@ func (w *network) seal(from, to codec.Name, t codec.Type, args []byte) (codec.Fr
 	return f, w.encode(f)
 }
 
-func (w *network) encode(f codec.Frame) []byte {
+func (w *harness) encode(f codec.Frame) []byte {
 	raw, err := w.signer.Append(nil, f)
 	require.NoError(w.t, err)
 	return raw
 }
 
 // inject hands a node a frame, and returns what is transmitted straight away, leaving out Discover.
-func (w *network) inject(to codec.Name, raw []byte) []sentFrame {
+func (w *harness) inject(to codec.Name, raw []byte) []sentFrame {
 	before := len(w.sent)
 	w.device(to).Receive(w.now, raw)
 	w.run(100 * time.Millisecond)
@@ -221,19 +221,19 @@ func (w *network) inject(to codec.Name, raw []byte) []sentFrame {
 }
 
 // ask sends one packet and returns the one frame that follows.
-func (w *network) ask(from, to codec.Name, t codec.Type, args []byte) sentFrame {
+func (w *harness) ask(from, to codec.Name, t codec.Type, args []byte) sentFrame {
 	_, raw := w.seal(from, to, t, args)
 	replies := w.inject(to, raw)
 	require.Len(w.t, replies, 1)
 	return replies[0]
 }
 
-func (w *network) sentOf(t codec.Type) []sentFrame {
+func (w *harness) sentOf(t codec.Type) []sentFrame {
 	return slices.DeleteFunc(slices.Clone(w.sent), func(f sentFrame) bool { return f.Type != t })
 }
 
 // script is the packets so far as "author type", leaving out discovery.
-func (w *network) script() (lines []string) {
+func (w *harness) script() (lines []string) {
 	for _, f := range w.sent {
 		if f.Type != codec.TypeDiscover {
 			lines = append(lines, string(rune('0'+f.Path.Author()))+" "+f.Type.String())
@@ -248,7 +248,7 @@ func randomBytes(seed uint64, n int) []byte {
 	return data
 }
 
-func (w *network) command(to codec.Name, serial uint64) RequestID {
+func (w *harness) command(to codec.Name, serial uint64) RequestID {
 	id, err := w.device(codec.Station).Command(to, codec.Order{Serial: serial})
 	require.NoError(w.t, err)
 	return id

@@ -15,12 +15,12 @@ import (
 )
 
 // newMesh has the devices 0 to count-1, linked as the pairs say.
-func newMesh(t require.TestingT, seed uint64, count int, pairs ...[2]codec.Name) *network {
+func newMesh(t require.TestingT, seed uint64, count int, pairs ...[2]codec.Name) *harness {
 	names := make([]codec.Name, count)
 	for i := range names {
 		names[i] = codec.Name(i)
 	}
-	w := newNetwork(t, seed, names...)
+	w := newHarness(t, seed, names...)
 	var g graph
 	for _, pair := range pairs {
 		g.link(pair[0], pair[1])
@@ -30,7 +30,7 @@ func newMesh(t require.TestingT, seed uint64, count int, pairs ...[2]codec.Name)
 }
 
 // chatter has every rover send Status every 10 s, for a while.
-func (w *network) chatter(span time.Duration) {
+func (w *harness) chatter(span time.Duration) {
 	rovers := w.devices[1:]
 	for range span / (10 * time.Second) {
 		for _, d := range rovers {
@@ -45,7 +45,7 @@ func (w *network) chatter(span time.Duration) {
 
 func TestRoutesAreShortestOnRandomLayouts(t *testing.T) {
 	for seed, tested := uint64(0), 0; tested < 25; seed++ {
-		r := newNetwork(t, seed).rand
+		r := newHarness(t, seed).rand
 		count := 2 + r.IntN(50)
 		if tested < 3 {
 			count = 51
@@ -135,7 +135,7 @@ func TestTiesGoToTheLowestName(t *testing.T) {
 }
 
 func TestRelayAcksARepeatAndPassesItOnOnce(t *testing.T) {
-	w := newNetwork(t, 1, 3)
+	w := newHarness(t, 1, 3)
 	f, _ := w.seal(0, 7, codec.TypeMessage, make([]byte, 4))
 	f.NextHop = 3
 	first := w.inject(3, w.encode(f))
@@ -212,7 +212,7 @@ func TestRediscoveryIsAtMostOnceAMinute(t *testing.T) {
 }
 
 func TestSupersededRoutesAreAckedAndIgnored(t *testing.T) {
-	w := newNetwork(t, 1, 7)
+	w := newHarness(t, 1, 7)
 	for _, routes := range []codec.Routes{
 		{Round: 9, Table: []codec.Route{{Destination: 0, NextHop: 3}}}, {Round: 8, Table: []codec.Route{{Destination: 0, NextHop: 4}}},
 	} {
@@ -224,7 +224,7 @@ func TestSupersededRoutesAreAckedAndIgnored(t *testing.T) {
 
 func TestStatusPeriodKeepsToAFifthOfTheAir(t *testing.T) {
 	period := func(radio Radio) time.Duration {
-		node := newNetworkOn(t, radio, 1, 7).device(7)
+		node := newHarnessOn(t, radio, 1, 7).device(7)
 		for name := range codec.Name(devices) {
 			node.router.table[name] = name
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 func TestSilentPeerGetsEightTriesThenFiveQueries(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	id := w.command(7, 1)
 	w.run(2 * time.Minute)
 
@@ -35,7 +35,7 @@ func TestSilentPeerGetsEightTriesThenFiveQueries(t *testing.T) {
 }
 
 func TestAnAnsweredQueryStartsOverTwiceAtMost(t *testing.T) {
-	w := newNetwork(t, 1, 0, 7)
+	w := newHarness(t, 1, 0, 7)
 	w.carry = func(f sentFrame, _ codec.Name) []byte {
 		if f.Type == codec.TypeCommand {
 			return nil
@@ -55,7 +55,7 @@ func TestTimeOutFollowsTheMeasuredRoundTrip(t *testing.T) {
 		{400 * time.Millisecond, 1600 * time.Millisecond, 2100 * time.Millisecond},
 		{6 * time.Second, 24 * time.Second, 31 * time.Second}, // past the cap, so only a late reply can teach it
 	} {
-		w := newNetwork(t, 1, 0, 7)
+		w := newHarness(t, 1, 0, 7)
 		w.delay = c.delay
 		for serial := range uint64(10) {
 			w.command(7, serial+1)
@@ -74,7 +74,7 @@ func TestTimeOutFollowsTheMeasuredRoundTrip(t *testing.T) {
 }
 
 func TestOnlyTheCurrentNonceFromThePeerSettles(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	w.command(7, 1)
 	w.run(100 * time.Millisecond)
 	first := w.sentOf(codec.TypeCommand)[0]
@@ -96,7 +96,7 @@ func TestOnlyTheCurrentNonceFromThePeerSettles(t *testing.T) {
 }
 
 func TestSerials(t *testing.T) {
-	w := newNetwork(t, 1, 0, 7)
+	w := newHarness(t, 1, 0, 7)
 	for _, serial := range []uint64{10, 10, 9, 11} {
 		w.command(7, serial)
 	}
@@ -114,7 +114,7 @@ func TestSerials(t *testing.T) {
 }
 
 func TestTimersStandStillWhileThePortIsDown(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	station := w.device(0)
 	w.command(7, 1)
 	w.run(100 * time.Millisecond)
@@ -131,7 +131,7 @@ func TestTimersStandStillWhileThePortIsDown(t *testing.T) {
 }
 
 func TestChecksInOrder(t *testing.T) {
-	w := newNetwork(t, 1, 7)
+	w := newHarness(t, 1, 7)
 	node := w.device(7)
 	damaged := func(t codec.Type, change func(*codec.Frame)) (codec.Frame, []byte) {
 		f, _ := w.seal(0, 7, t, make([]byte, 30))
@@ -171,7 +171,7 @@ func TestChecksInOrder(t *testing.T) {
 }
 
 func TestAFloodOfDamagedFramesDoesNotHoldUpACommand(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	for i := range 5000 {
 		_, raw := w.seal(codec.Name(1+i%50), 0, codec.TypeBegin, nil)
 		raw[len(raw)-1] ^= 1
@@ -185,7 +185,7 @@ func TestAFloodOfDamagedFramesDoesNotHoldUpACommand(t *testing.T) {
 
 func TestCommandsAndMessagesArriveOnceAndInOrder(t *testing.T) {
 	for seed := range uint64(200) {
-		w := newNetwork(t, seed, 0, 7)
+		w := newHarness(t, seed, 0, 7)
 		w.lose(0.3)
 		for serial := range uint64(5) {
 			w.command(7, serial+1)
@@ -210,7 +210,7 @@ func TestCommandsAndMessagesArriveOnceAndInOrder(t *testing.T) {
 }
 
 func TestBounds(t *testing.T) {
-	w := newNetwork(t, 1, 0)
+	w := newHarness(t, 1, 0)
 	station := w.device(0)
 	_, err := station.Message(7, make([]byte, 1463))
 	require.ErrorContains(t, err, "this radio carries 1462")
@@ -227,7 +227,7 @@ func FuzzReceive(f *testing.F) {
 	f.Add([]byte{0, 1, byte(codec.TypeRoutes), 8, 0, 0, 0, 9, 0, 3, 9, 200, 0, 2, byte(codec.TypeDiscover), 4, 0, 0, 0, 10})
 	// Each step is a well-signed packet, so that the fuzzer gets past the checks: author, route, type, length, arguments.
 	f.Fuzz(func(t *testing.T, steps []byte) {
-		w := newNetwork(t, 1, 0, 3)
+		w := newHarness(t, 1, 0, 3)
 		w.device(0).host.offers, w.device(3).host.offers = [][]byte{make([]byte, 300)}, [][]byte{{1}}
 		for n := 0; len(steps) >= 4 && n < 50; n++ {
 			length := min(int(steps[3]), len(steps)-4)
