@@ -68,6 +68,17 @@ type testDevice struct {
 	host   *testHost
 	events []Event
 	off    bool
+	// clockError is how far its clock is ahead of the true time.
+	clockError time.Duration
+	partials   Partials
+}
+
+// deadline is Deadline in the true time.
+func (d *testDevice) deadline() time.Time {
+	if due := d.Deadline(); !due.IsZero() {
+		return due.Add(-d.clockError)
+	}
+	return time.Time{}
 }
 
 func eventsOf[E Event](d *testDevice) (found []E) {
@@ -104,7 +115,9 @@ type harness struct {
 	delay  time.Duration
 	linked func(a, b codec.Name) bool
 	// carry returns the frame as it arrives, or nil.
-	carry   func(f sentFrame, to codec.Name) []byte
+	carry func(f sentFrame, to codec.Name) []byte
+	// onPoll, if set, sees each device's events before the frames of the same Poll are sent.
+	onPoll  func(d *testDevice, events []Event)
 	flights []flight
 	sent    []sentFrame
 }
@@ -130,7 +143,9 @@ func newHarnessOn(t require.TestingT, radio Radio, seed uint64, names ...codec.N
 
 func (w *harness) boot(d *testDevice, name codec.Name) {
 	var err error
-	d.Node, err = NewNode(w.now, Config{Name: name, Key: testKey, Host: d.host, Radio: w.radio, Rand: rand.New(rand.NewPCG(w.rand.Uint64(), 2))})
+	d.Node, err = NewNode(w.now.Add(d.clockError), Config{
+		Name: name, Key: testKey, Host: d.host, Radio: w.radio, Rand: rand.New(rand.NewPCG(w.rand.Uint64(), 2)), Partials: d.partials,
+	})
 	require.NoError(w.t, err)
 }
 
@@ -148,8 +163,11 @@ func (w *harness) lose(share float64) {
 }
 
 func (w *harness) poll(d *testDevice) {
-	frames, events := d.Poll(w.now)
+	frames, events := d.Poll(w.now.Add(d.clockError))
 	d.events = append(d.events, events...)
+	if w.onPoll != nil {
+		w.onPoll(d, events)
+	}
 	for _, raw := range frames {
 		f, verdict := w.signer.Decode(raw)
 		require.Equal(w.t, codec.Intact, verdict)
@@ -174,10 +192,10 @@ func (w *harness) runUntil(span time.Duration, done func() bool) bool {
 	for end := w.now.Add(span); !done(); {
 		next := end.Add(1)
 		for _, d := range w.devices {
-			if due := d.Deadline(); !d.off && !due.IsZero() && !due.After(w.now) {
+			if due := d.deadline(); !d.off && !due.IsZero() && !due.After(w.now) {
 				w.poll(d)
 			}
-			if due := d.Deadline(); !d.off && !due.IsZero() && due.Before(next) {
+			if due := d.deadline(); !d.off && !due.IsZero() && due.Before(next) {
 				next = due
 			}
 		}
@@ -190,7 +208,7 @@ func (w *harness) runUntil(span time.Duration, done func() bool) bool {
 		}
 		for w.now = next; len(w.flights) > 0 && !w.flights[0].at.After(w.now); w.flights = w.flights[1:] {
 			if f := w.flights[0]; !f.to.off {
-				f.to.Receive(w.now, f.raw)
+				f.to.Receive(w.now.Add(f.to.clockError), f.raw)
 			}
 		}
 	}
@@ -215,7 +233,7 @@ func (w *harness) encode(f codec.Frame) []byte {
 // inject hands a node a frame, and returns what is transmitted straight away, leaving out Discover.
 func (w *harness) inject(to codec.Name, raw []byte) []sentFrame {
 	before := len(w.sent)
-	w.device(to).Receive(w.now, raw)
+	w.device(to).Receive(w.now.Add(w.device(to).clockError), raw)
 	w.run(100 * time.Millisecond)
 	return slices.DeleteFunc(slices.Clone(w.sent[before:]), func(f sentFrame) bool { return f.Type == codec.TypeDiscover })
 }
@@ -252,4 +270,19 @@ func (w *harness) command(to codec.Name, serial uint64) RequestID {
 	id, err := w.device(codec.Station).Command(to, codec.Order{Serial: serial})
 	require.NoError(w.t, err)
 	return id
+}
+
+// reboot starts a device afresh, with its clock so far ahead of the true time.
+func (w *harness) reboot(name codec.Name, clockError time.Duration) {
+	d := w.device(name)
+	d.clockError = clockError
+	w.boot(d, name)
+}
+
+// replay plays frames to a device at the pace at which they were sent.
+func (w *harness) replay(to codec.Name, frames []sentFrame) {
+	for i, f := range frames {
+		w.run(f.at - frames[max(i-1, 0)].at)
+		w.device(to).Receive(w.now.Add(w.device(to).clockError), f.raw)
+	}
 }

@@ -46,6 +46,7 @@ func (h *roverHold) handleHold(f codec.Frame) {
 		plan = floodPlan{turns: holdTurns / 2, sought: nameSet(h.wave.Unconfirmed)}
 	}
 	h.flood.start(f, plan)
+	h.followWave()
 	h.obeyIfDoubted()
 }
 
@@ -73,9 +74,10 @@ func (h *roverHold) obeyIfDoubted() {
 }
 
 // followWave takes the way that a live wave has come as the way to the station, since relays may have just died.
+// A rover that knows no way takes that of a doubted wave too, or it could not ask for the time.
 func (h *roverHold) followWave() {
-	if !h.doubted {
-		h.relay.router.setParent(h.flood.frame.Path.Transmitter(), h.heardAt)
+	if router := h.relay.router; !h.doubted || router.wayToStation() == nobody {
+		router.setParent(h.flood.frame.Path.Transmitter(), h.heardAt)
 	}
 }
 
