@@ -52,9 +52,9 @@ func (f Fence) Check() error {
 	flat, turned := true, int64(0)
 	for i, a := range f {
 		b := f[(i+1)%len(f)]
-		flat, turned = flat && turn(a, b, f[0]) == 0, turned+eastOf(a, b)
+		flat, turned = flat && orientation(a, b, f[0]) == 0, turned+eastOf(a, b)
 		for j := i + 2; j < len(f); j++ {
-			if c, d := f[j], f[(j+1)%len(f)]; turn(a, b, c)*turn(a, b, d) < 0 && turn(c, d, a)*turn(c, d, b) < 0 && overlap(a, b, c, d) {
+			if c, d := f[j], f[(j+1)%len(f)]; orientation(a, b, c)*orientation(a, b, d) < 0 && orientation(c, d, a)*orientation(c, d, b) < 0 && overlap(a, b, c, d) {
 				return fmt.Errorf("the fence crosses itself, after corners %d and %d: list them in order around it", i+1, j+1)
 			}
 		}
@@ -65,8 +65,8 @@ func (f Fence) Check() error {
 	return nil
 }
 
-// turn is 1 if c is to the left of the line from a to b, -1 if it is to the right, and 0 if it is on it.
-func turn(a, b, c codec.Location) int {
+// orientation returns 1 if c is to the left of the line from a to b, -1 if it is to the right, and 0 if it is on it.
+func orientation(a, b, c codec.Location) int {
 	return cmp.Compare(float64(eastOf(a, b))*(float64(c.Lat)-float64(a.Lat)), float64(eastOf(a, c))*(float64(b.Lat)-float64(a.Lat)))
 }
 
@@ -77,7 +77,7 @@ func overlap(a, b, c, d codec.Location) bool {
 	return min(from, to) <= max(0, eastOf(a, b)) && max(from, to) >= min(0, eastOf(a, b))
 }
 
-// eastOf is the short way from one longitude to another, in the units of a location.
+// eastOf returns how far to lies east of from, the short way round, in the units of a codec.Location.
 func eastOf(from, to codec.Location) int64 {
 	const halfTurn = 180 * 10_000_000
 	return (int64(to.Lon)-int64(from.Lon)+3*halfTurn)%(2*halfTurn) - halfTurn

@@ -7,7 +7,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-// Body is where the fleet is.
+// Body is the planet or moon that the fleet is on.
 type Body string
 
 // The bodies.
@@ -34,7 +34,7 @@ func (b Body) Distance(from, to codec.Location) float64 {
 	return math.Hypot(b.Offset(from, to))
 }
 
-// Offset places to on a flat map centred on from, in metres east and north.
+// Offset returns the position of to on a flat map that is centred on from, in metres east and north.
 // Distance and direction from the centre are true.
 func (b Body) Offset(from, to codec.Location) (east, north float64) {
 	sinFrom, cosFrom, lonFrom := angles(from)

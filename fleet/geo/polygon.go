@@ -95,7 +95,7 @@ func nearestVisible(from codec.Location, corners Fence, rings [][]codec.Location
 func crossesAny(a, b codec.Location, rings [][]codec.Location) bool {
 	for _, ring := range rings {
 		for i, c := range ring {
-			if d := ring[(i+1)%len(ring)]; turn(a, b, c)*turn(a, b, d) < 0 && turn(c, d, a)*turn(c, d, b) < 0 && overlap(a, b, c, d) {
+			if d := ring[(i+1)%len(ring)]; orientation(a, b, c)*orientation(a, b, d) < 0 && orientation(c, d, a)*orientation(c, d, b) < 0 && overlap(a, b, c, d) {
 				return true
 			}
 		}

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// Error is a fault in a file, with its place.
+// Error is a fault in a file, with its line.
 type Error struct {
 	File string
 	Line int // from 1, or 0 if the fault is the whole file's
@@ -60,11 +60,11 @@ func Read(name string, r io.Reader, limit int) (File, error) {
 	case len(raw) > limit:
 		return f, f.Errorf(0, "it is larger than the limit of %d KiB", limit>>10)
 	}
-	clean := new(cleaner)
+	clean := new(normalizer)
 	if f.Text, _, err = transform.String(decoder(raw, clean), string(raw)); err != nil {
 		return f, &Error{File: name, Err: err}
 	}
-	f.Text = unfenced(strings.TrimRight(f.Text, "\x00\x1A")) // padding, and the end-of-file mark of DOS
+	f.Text = stripCodeFence(strings.TrimRight(f.Text, "\x00\x1A")) // padding, and the end-of-file mark of DOS
 	if at := strings.IndexByte(f.Text, 0); at >= 0 {
 		return f, f.Errorf(1+strings.Count(f.Text[:at], "\n"), "this is not text, as it has a zero byte: save it as UTF-8")
 	}
@@ -74,8 +74,8 @@ func Read(name string, r io.Reader, limit int) (File, error) {
 	return f, nil
 }
 
-// unfenced blanks the ``` lines round text that was copied from Markdown. The other lines keep their numbers.
-func unfenced(text string) string {
+// stripCodeFence blanks the ``` lines round text that was copied from Markdown. The other lines keep their numbers.
+func stripCodeFence(text string) string {
 	body := strings.TrimLeft(text, " \t\n")
 	opening, rest, _ := strings.Cut(body, "\n")
 	rest, closed := strings.CutSuffix(strings.TrimRight(rest, " \t\n"), "\n```")
@@ -103,20 +103,21 @@ func (r *reader) Read(p []byte) (int, error) {
 		}
 		if err != nil || want == 4 || head[want-1] == '\n' {
 			head, _ = r.source.Peek(r.source.Buffered())
-			r.decoded = transform.NewReader(r.source, decoder(head, new(cleaner)))
+			r.decoded = transform.NewReader(r.source, decoder(head, new(normalizer)))
 		}
 	}
 	return r.decoded.Read(p)
 }
 
-func decoder(head []byte, clean *cleaner) transform.Transformer {
+func decoder(head []byte, clean *normalizer) transform.Transformer {
 	if wide := wideEncoding(head); wide != nil {
 		return transform.Chain(wide.NewDecoder(), clean)
 	}
 	return clean
 }
 
-// wideEncoding knows UTF-16 without a mark by the zero that goes with each ASCII character.
+// wideEncoding returns the UTF-16 or UTF-32 encoding that a file starts in, or nil. Without a byte-order mark,
+// UTF-16 is recognised by the zero byte that goes with each ASCII character.
 func wideEncoding(head []byte) encoding.Encoding {
 	head = head[:min(len(head), 512)]
 	var zeros [2]int
@@ -140,12 +141,12 @@ func wideEncoding(head []byte) encoding.Encoding {
 	return nil
 }
 
-// cleaner mends bytes that are not UTF-8, and evens out line ends.
-type cleaner struct{ afterCR, legacy bool }
+// normalizer decodes bytes that are not UTF-8 as Windows-1252, and turns every line end into \n.
+type normalizer struct{ afterCR, legacy bool }
 
-func (c *cleaner) Reset() { *c = cleaner{} }
+func (c *normalizer) Reset() { *c = normalizer{} }
 
-func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+func (c *normalizer) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
 	for read < len(src) {
 		if len(dst)-written < utf8.UTFMax {
 			return written, read, transform.ErrShortDst

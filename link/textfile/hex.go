@@ -9,7 +9,7 @@ import (
 )
 
 // ParseHex reads bytes written in hex, in either case. Groups of digits may start with 0x, and be parted by spaces,
-// colons, commas or hyphens. Its errors give a place and never quote the text, which may be a key.
+// colons, commas or hyphens. Its errors give a column and never quote the text, which may be a key.
 func ParseHex(text string) ([]byte, error) {
 	return AppendHex(make([]byte, 0, len(text)/2), []byte(text))
 }
@@ -19,7 +19,7 @@ func AppendHex(data, text []byte) ([]byte, error) {
 	if plain, err := hex.AppendDecode(data, text); err == nil {
 		return plain, nil
 	}
-	digits, prefixed := 0, false // of the group in hand
+	digits, prefixed := 0, false // of the current group
 	for column := 1; ; column++ {
 		r, size := utf8.DecodeRune(text)
 		text = text[size:]

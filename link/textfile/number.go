@@ -16,7 +16,7 @@ var (
 )
 
 // ParseNumber reads a finite number as people type it: with stray spaces, a typographic minus, or a decimal comma.
-// It refuses one like 1,500, whose comma may part thousands.
+// It refuses one like 1,500, whose comma may separate thousands.
 func ParseNumber(text string) (float64, error) {
 	if plain := plainNumber(text); grouped.MatchString(plain) {
 		return 0, fmt.Errorf("%s can be read two ways: write %s or %s",
@@ -44,7 +44,8 @@ func Quote(text string) string {
 	const most = 60
 	count := 0
 	for at := range text {
-		if count++; count > most {
+		count++
+		if count > most {
 			return strconv.Quote(text[:at] + "…")
 		}
 	}

@@ -16,24 +16,24 @@ func Printable(text string) string {
 			return r
 		case r == '\t', r == '\n', r == '\r', r == '\u2028', r == '\u2029':
 			return ' '
-		case steers(r):
+		case isTerminalControl(r):
 			return unicode.ReplacementChar
 		}
 		return r
 	}, text)
 }
 
-// defuse puts an apostrophe before text that a spreadsheet would take for a formula. It is not for numbers.
-func defuse(text string) string {
+// escapeFormula puts an apostrophe before text that a spreadsheet would take for a formula. It is not for numbers.
+func escapeFormula(text string) string {
 	if strings.IndexAny(strings.TrimLeftFunc(text, unicode.IsSpace), "=+-@＝＋－＠") == 0 {
 		return "'" + text
 	}
 	return text
 }
 
-// AppendCell appends text as one cell of CSV: printable, defused, and quoted if need be.
+// AppendCell appends text as one cell of CSV: printable, never a formula, and quoted if need be.
 func AppendCell(dst []byte, text string) []byte {
-	text = defuse(Printable(text))
+	text = escapeFormula(Printable(text))
 	// Where the separator is a semicolon, one that is not quoted would start a cell, and so could start a formula.
 	if !strings.ContainsAny(text, `,;"`) {
 		return append(dst, text...)
@@ -41,14 +41,14 @@ func AppendCell(dst []byte, text string) []byte {
 	return append(append(append(dst, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')
 }
 
-// AppendJSON appends text as a JSON string. What could steer a terminal is escaped, so nothing is lost.
+// AppendJSON appends text as a JSON string. Control characters are escaped, so nothing is lost.
 func AppendJSON(dst []byte, text string) []byte {
 	dst = append(dst, '"')
 	for _, r := range text {
 		switch {
 		case r == '"', r == '\\':
 			dst = append(dst, '\\', byte(r))
-		case steers(r):
+		case isTerminalControl(r):
 			dst = fmt.Appendf(dst, `\u%04x`, r)
 		default:
 			dst = utf8.AppendRune(dst, r)
@@ -57,6 +57,6 @@ func AppendJSON(dst []byte, text string) []byte {
 	return append(dst, '"')
 }
 
-func steers(r rune) bool {
+func isTerminalControl(r rune) bool {
 	return unicode.IsControl(r) || (r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp))
 }

@@ -27,6 +27,6 @@ func FuzzWrittenTextReadsBack(f *testing.F) {
 
 		cells, err := csv.NewReader(strings.NewReader("a," + string(AppendCell(nil, text)))).Read()
 		require.NoError(t, err)
-		require.Equal(t, []string{"a", defuse(Printable(text))}, cells)
+		require.Equal(t, []string{"a", escapeFormula(Printable(text))}, cells)
 	})
 }

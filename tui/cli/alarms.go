@@ -61,7 +61,7 @@ func (c alarmsListCmd) Run(e *env) error {
 	}
 }
 
-// alarmChoice picks alarms.
+// alarmChoice has the arguments that choose which alarms to act on.
 type alarmChoice struct {
 	Name  string    `arg:"" optional:"" help:"The alarm's name, such as charge or fence."`
 	Rover roverFlag `placeholder:"3,7" help:"Only these rovers', by number or name; 0 or station is the station."`
@@ -109,7 +109,7 @@ func (c alarmChoice) act(e *env, done string, shelveFor time.Duration) error {
 		if c.Name != "" && a.Name != c.Name || rovers != nil && !slices.Contains(rovers, a.Rover) {
 			continue
 		}
-		if c.Name == "" && a.State == fleet.AlarmShelved { // only its name takes one off the shelf
+		if c.Name == "" && a.State == fleet.AlarmShelved { // a shelved alarm is only changed if it is named
 			continue
 		}
 		if err := client.ActOnAlarm(fleet.AlarmAction{Rover: a.Rover, Name: a.Name, ShelveFor: shelveFor}); err != nil {

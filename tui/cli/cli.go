@@ -37,7 +37,7 @@ type commandLine struct {
 	wireCommands
 }
 
-// env is what every subcommand's Run is handed.
+// env is passed to every subcommand's Run.
 type env struct {
 	folderFlags
 	// ctx ends on an interrupt, SIGTERM or a hang-up.
@@ -48,12 +48,12 @@ type env struct {
 	loadedSettings func() (config.Config, error) // nil until settings is first called
 }
 
-// inputError marks bad usage or bad input, as against a failure.
+// inputError marks bad usage or bad input, which exits with exitUsage and not exitFailed.
 type inputError struct{ error }
 
 func (e inputError) Unwrap() error { return e.error }
 
-// badInput makes err, unless it is nil, exit with exitUsage.
+// badInput marks err as an inputError. It returns nil for nil.
 func badInput(err error) error {
 	if err == nil {
 		return nil
@@ -83,7 +83,7 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		complete(stdout, parser.Model.Node, args[1:])
 		return exitDone
 	}
-	parsed, err := parser.Parse(usualForms(args))
+	parsed, err := parser.Parse(rewriteHelpAndVersion(args))
 	if helped {
 		return exitDone
 	}

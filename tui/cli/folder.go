@@ -19,7 +19,7 @@ type folderFlags struct {
 	Config  string `placeholder:"FILE" help:"Settings (default: config.yaml in the data folder)."`
 }
 
-// folder creates nothing.
+// folder returns the data folder's path, without creating it.
 func (f folderFlags) folder() config.Folder {
 	return cmp.Or(config.Folder(f.Data), config.DefaultFolder())
 }
@@ -49,7 +49,8 @@ func (e *env) loadSettings() (config.Config, error) {
 
 func (f folderFlags) keyPath() string { return cmp.Or(f.KeyFile, f.folder().Key()) }
 
-// existingKey is nil if the folder has none. It creates nothing. A file that was named must be there.
+// existingKey returns the fleet's key, or nil if the folder has none. It creates nothing. A file that --key-file
+// names must be there.
 func (f folderFlags) existingKey() ([]byte, error) {
 	key, err := config.ReadKey(f.keyPath())
 	if f.KeyFile == "" && errors.Is(err, fs.ErrNotExist) {
@@ -58,7 +59,7 @@ func (f folderFlags) existingKey() ([]byte, error) {
 	return key, badInput(err)
 }
 
-// key is the one for a real link. It creates the folder, and the folder's key on first use.
+// key returns the key for a real link. On first use it creates the folder and a new key.
 func (e *env) key() ([]byte, error) {
 	f := e.folderFlags
 	key, err := f.existingKey()
@@ -71,7 +72,7 @@ func (e *env) key() ([]byte, error) {
 	if err := f.folder().Create(); err != nil || key != nil {
 		return key, err
 	}
-	// Another process may be first, and then its key is the one.
+	// If another process writes a key first, that one is used.
 	if err := config.WriteKey(f.keyPath(), config.NewKey()); err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("cannot make a key: %w", err)
 	}

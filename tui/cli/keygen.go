@@ -53,7 +53,7 @@ func (c *keygenCommand) Run(e *env) error {
 
 func (c *keygenCommand) replace(e *env, path string, key []byte) error {
 	const stakes = "%s already holds a key, and rovers that have it will not hear a station with another"
-	// A script's standard input is not an answer, and may never end.
+	// Only a terminal is asked, since a script's standard input is no answer and may never end.
 	keyboard, isFile := e.stdin.(*os.File)
 	switch {
 	case c.Yes:

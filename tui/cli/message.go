@@ -21,7 +21,8 @@ func (c messageCmd) Run(e *env) error {
 	var queued []fleet.Message
 	for _, rover := range rovers {
 		message, fault := client.SendMessage(rover, []byte(c.Text))
-		if err = errors.Join(err, fault); fault == nil {
+		err = errors.Join(err, fault)
+		if fault == nil {
 			queued = append(queued, message)
 		}
 	}

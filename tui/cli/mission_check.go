@@ -179,7 +179,7 @@ func instructionDetail(in codec.Instruction, catalogue mission.Catalogue) string
 	return ""
 }
 
-// chanceText never rounds a chance up to certainty.
+// chanceText writes a probability in percent, and never rounds it up to 100%.
 func chanceText(chance float64) string {
 	switch {
 	case math.IsNaN(chance):

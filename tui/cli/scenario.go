@@ -13,7 +13,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/store"
 )
 
-// scenarioFlags are what sim and the demo share.
+// scenarioFlags are the flags that sim and demo share.
 type scenarioFlags struct {
 	Scenario string         `placeholder:"NAME|FILE" help:"A scenario file, or one of ${scenarios}."`
 	Rovers   *int           `placeholder:"N" help:"How many rovers, 1 to 50."`
@@ -78,7 +78,8 @@ func (f scenarioFlags) withStationOptions(e *env, use func(sim.StationOptions) e
 	return use(options)
 }
 
-// createCapture replaces an earlier simulation's capture, but nothing else: --capture is an easy slip for replay.
+// createCapture replaces an earlier simulation's capture, but no other file, since a user who wants to watch a
+// capture may well type --capture.
 func createCapture(path string) (*os.File, error) {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		old, err := os.Open(path)

@@ -11,8 +11,8 @@ import (
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
-// usualForms takes help and --version as other programs do.
-func usualForms(args []string) []string {
+// rewriteHelpAndVersion turns "help COMMAND" and "--version" into the forms that the parser knows.
+func rewriteHelpAndVersion(args []string) []string {
 	switch {
 	case len(args) > 0 && args[0] == "help":
 		return append(slices.Clone(args[1:]), "--help")

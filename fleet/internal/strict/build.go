@@ -8,7 +8,7 @@ import (
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
-// builder turns the parser's tree into values. An alias shares its anchor's, so nothing is written out.
+// builder turns the parser's tree into values. An alias shares its anchor's value, so aliases cost no memory.
 type builder struct {
 	file    textfile.File
 	anchors map[string]Value
@@ -112,7 +112,8 @@ func (b *builder) merge(v *Value, merges []Value) error {
 			return from.Errorf("<< takes keys with values, or an alias of them")
 		}
 		// Merging copies, so it is counted over the whole file, used or not.
-		if b.copied += len(from.items); b.copied > maxValues {
+		b.copied += len(from.items)
+		if b.copied > maxValues {
 			return from.Errorf("%w", errTooMany)
 		}
 		for _, item := range from.items {

@@ -29,12 +29,13 @@ var (
 	errTooDeep = fmt.Errorf("this is nested deeper than the limit of %d levels", maxDepth)
 )
 
-// checkText runs before the lexer.
+// checkText enforces the limits that must hold before the YAML lexer sees the text.
 func checkText(file textfile.File) error {
 	const marksPerValue = 3
 	number, marks := 0, 0
 	for line := range strings.Lines(file.Text) {
-		if number++; len(line) > maxLine {
+		number++
+		if len(line) > maxLine {
 			return file.Errorf(number, "the line is longer than the limit of %d KiB", maxLine>>10)
 		}
 		for _, mark := range []string{"[", "]", "{", "}", ",", ":", "- ", "? ", "&", "*", "!"} {
@@ -47,8 +48,8 @@ func checkText(file textfile.File) error {
 	return nil
 }
 
-// shape follows the nesting of tokens, closely enough to measure it.
-type shape struct {
+// nesting tracks how deep the tokens are nested, closely enough to enforce the limits.
+type nesting struct {
 	blocks   []block
 	brackets []bracket
 	marks    int // anchors and tags in a row, which nest too
@@ -59,9 +60,9 @@ type block struct{ column, keys int }
 
 type bracket struct{ isMapping, hasColon bool }
 
-// checkTokens runs before the parser.
+// checkTokens enforces the limits that must hold before the YAML parser sees the tokens.
 func checkTokens(file textfile.File, tokens token.Tokens) error {
-	var s shape
+	var s nesting
 	for i, t := range tokens {
 		before, after := tokens[max(i-1, 0)], tokens[min(i+1, len(tokens)-1)]
 		s.follow(before, t, after)
@@ -81,7 +82,7 @@ func checkTokens(file textfile.File, tokens token.Tokens) error {
 	return nil
 }
 
-func (s *shape) follow(before, t, after *token.Token) {
+func (s *nesting) follow(before, t, after *token.Token) {
 	if before.Type != token.AnchorType && t.Type != token.AnchorType && t.Type != token.TagType {
 		s.marks = 0
 	}
@@ -97,7 +98,8 @@ func (s *shape) follow(before, t, after *token.Token) {
 			break
 		}
 		empty = before.Type == token.MappingValueType || (s.brackets[inner].isMapping && !s.brackets[inner].hasColon)
-		if s.brackets[inner].hasColon = false; t.Type != token.CollectEntryType {
+		s.brackets[inner].hasColon = false
+		if t.Type != token.CollectEntryType {
 			s.brackets = s.brackets[:inner]
 		}
 	case token.DocumentHeaderType:
@@ -119,7 +121,7 @@ func (s *shape) follow(before, t, after *token.Token) {
 	}
 }
 
-func (s *shape) enter(column int) *block {
+func (s *nesting) enter(column int) *block {
 	s.blocks = slices.DeleteFunc(s.blocks, func(b block) bool { return b.column > column })
 	if len(s.blocks) == 0 || s.blocks[len(s.blocks)-1].column < column {
 		s.blocks = append(s.blocks, block{column: column})

@@ -89,7 +89,7 @@ func Map(fields ...Field) Reader {
 	}
 }
 
-// match gives each field its value.
+// match returns the mapping's values in the order of the fields. It refuses unknown and repeated keys.
 func (fields Fields) match(v Value) ([]Value, error) {
 	if v.kind != mapping {
 		return nil, v.wrongKind("keys with values, like " + fields[0].names[0] + ": …")
@@ -120,7 +120,7 @@ func (fields Fields) unknown(item Value) error {
 	return item.Errorf("unknown key %s: the keys here are %s", key, strings.Join(fields.Names(), ", "))
 }
 
-// Numbered reads a mapping whose keys are whole numbers, each that of a what.
+// Numbered reads a mapping whose keys are whole numbers, such as rovers. what names one of them in errors.
 func Numbered[N parse.Integer](what string, low, high N, entry func(N) Reader) Reader {
 	return func(v Value) error {
 		if v.kind != mapping {

@@ -24,7 +24,7 @@ func Parse(file textfile.File) (documents []Value, err error) {
 	if err := checkText(file); err != nil {
 		return nil, err
 	}
-	text, err := plainIndents(file)
+	text, err := normalizeIndents(file)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +45,8 @@ func Parse(file textfile.File) (documents []Value, err error) {
 			if err != nil {
 				return nil, err
 			}
-			if total += v.size; total > maxValues {
+			total += v.size
+			if total > maxValues {
 				return nil, file.Errorf(v.line, "%w", errTooMany)
 			}
 			if v.kind != empty {
@@ -68,7 +69,7 @@ func (r Reader) ReadFile(file textfile.File) error {
 	return r.Read(documents[0])
 }
 
-// splitDocuments parts the tokens at each ---, because the parser stops without a word at an empty document.
+// splitDocuments splits the tokens at each ---, because the parser silently stops at an empty document.
 func splitDocuments(tokens token.Tokens) (documents []token.Tokens) {
 	from := 0
 	for i, t := range tokens {
@@ -92,8 +93,8 @@ func syntaxError(file textfile.File, err error) error {
 	return file.Errorf(line, "this is not valid YAML (%.200s): check the indentation and brackets, and put text that has a colon in quotes", textfile.Printable(cause))
 }
 
-// plainIndents indents with plain spaces a file that does so with tabs, or with the no-break spaces of a web page.
-func plainIndents(file textfile.File) (string, error) {
+// normalizeIndents replaces tabs, and the no-break spaces of a web page, with plain spaces in a file's indentation.
+func normalizeIndents(file textfile.File) (string, error) {
 	var text strings.Builder
 	number, firstTab, firstSpace := 0, 0, 0
 	for line := range strings.Lines(file.Text) {

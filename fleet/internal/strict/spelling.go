@@ -21,7 +21,7 @@ func Nearest(written string, names []string) (nearest string) {
 	best := min(1+len(word)/6, len(word)-1) + 1
 	for _, name := range names {
 		if other := []rune(Fold(name)); len(word) < len(other)+best {
-			if d := edits(word, other); d < best {
+			if d := editDistance(word, other); d < best {
 				nearest, best = name, d
 			}
 		}
@@ -29,8 +29,8 @@ func Nearest(written string, names []string) (nearest string) {
 	return nearest
 }
 
-// edits counts the letters to add, drop, change or swap with a neighbour to turn a into b.
-func edits(a, b []rune) int {
+// editDistance counts the letters to add, drop, change or swap with a neighbour to turn a into b.
+func editDistance(a, b []rune) int {
 	d := make([][]int, len(a)+1)
 	for i := range d {
 		d[i] = make([]int, len(b)+1)

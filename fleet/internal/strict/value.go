@@ -23,7 +23,7 @@ const (
 	mapping
 )
 
-// Value is a part of a file.
+// Value is a scalar, a list or a mapping in a file.
 type Value struct {
 	file string
 	line int
@@ -34,11 +34,11 @@ type Value struct {
 	items []Value
 	// size counts the values in it, and depth their nesting, with aliases written out.
 	size, depth int
-	// merged marks what came by way of <<, and so gives way to a key of the same name.
+	// merged marks a value that YAML's << brought in. A key of the same name in the mapping itself wins over it.
 	merged bool
 }
 
-// Cell is a scalar from a file that is not YAML.
+// Cell returns a table's cell as a Value, so that the same Readers serve tables and YAML.
 func Cell(file textfile.File, line int, name, text string) Value {
 	v := Value{file: file.Name, line: line, name: name, text: text}
 	if text != "" {
@@ -92,7 +92,7 @@ func (v Value) wrongKind(wanted string) error {
 // Reader checks a value and stores it.
 type Reader func(Value) error
 
-// Read applies the reader, unless the value is empty. An error with no place is given the value's.
+// Read applies the reader, unless the value is empty. An error that has no line gets the value's.
 func (r Reader) Read(v Value) error {
 	if v.kind == empty {
 		return nil

@@ -12,8 +12,8 @@ import (
 
 const (
 	eventBacklog = 4096
-	// lastWords is how long a reader that has stalled may hold up quitting.
-	lastWords = 500 * time.Millisecond
+	// flushTimeout is how long a reader that has stalled may hold up quitting.
+	flushTimeout = 500 * time.Millisecond
 )
 
 // eventPrinter writes events as JSON lines, and never makes the station wait for their reader.
@@ -57,6 +57,6 @@ func (p *eventPrinter) close() {
 	close(p.events)
 	select {
 	case <-p.done:
-	case <-time.After(lastWords):
+	case <-time.After(flushTimeout):
 	}
 }
