@@ -29,6 +29,10 @@ var (
 )
 
 func parseAngle(a axis, text string) (angle, error) {
+	const longest = 200 // bytes; a workbook can repeat a huge cell in every row
+	if len(text) > longest {
+		return angle{}, fmt.Errorf("%s is too long to be a position", textfile.Quote(text))
+	}
 	plain := text
 	if parts := unmarkedMinutes.FindStringSubmatch(text); parts != nil {
 		plain = parts[1] + "°" + parts[2] + parts[4] + "'" + parts[3] + parts[5]

@@ -8,6 +8,8 @@ import (
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
+const maxGuessedColumns = 30
+
 // guessColumns lays out a table that has no header. It takes the first two neighbouring columns that look like degrees,
 // in the first row that has such. Whole numbers count only if they are all that the row has, since elsewhere they are
 // more likely an index.
@@ -25,7 +27,7 @@ func guessColumns(top []strict.Row, separator rune) table {
 				filled = append(filled, column)
 			}
 		}
-		for j := 1; j < len(filled); j++ {
+		for j := 1; j < min(len(filled), maxGuessedColumns); j++ {
 			first, second := filled[j-1], filled[j]
 			t := table{separator: separator, certainty: byValues, together: -1, axes: [2]angleColumns{degreesIn(first), degreesIn(second)}}
 			if !t.hasPosition(row) || len(filled) > 2 && (!hasFractions(first, top[i:]) || !hasFractions(second, top[i:])) {

@@ -62,7 +62,10 @@ func (r *reader) readOsmosisPoly(text string) error {
 }
 
 func (r *reader) addOsmosisRing(shape Shape, isHole bool) error {
-	const maxHoles = 1000
+	const maxPolygons, maxHoles = 1000, 1000
+	if len(r.Shapes) == maxPolygons {
+		return r.errorf(shape.Line, "the file has more than the limit of %d polygons", maxPolygons)
+	}
 	if !isHole {
 		return r.add(shape)
 	}

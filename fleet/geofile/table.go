@@ -188,6 +188,9 @@ func (in *tableReader) skips(row strict.Row) bool {
 }
 
 func sameTitle(a, b string) bool {
+	if len(a) > maxTitle || len(b) > maxTitle {
+		return a == b
+	}
 	return strict.Fold(strings.Trim(a, "# :*")) == strict.Fold(strings.Trim(b, "# :*"))
 }
 

@@ -100,7 +100,7 @@ func richText(item *element) string {
 	for _, run := range append(item.all("t"), item.all("r", "t")...) {
 		text = append(text, run.content...)
 	}
-	return strings.ToValidUTF8(string(text[:min(len(text), 1<<15)]), "")
+	return strict.Trim(strings.ToValidUTF8(string(text[:min(len(text), 1<<15)]), ""))
 }
 
 // sheetRows returns the rows that have any value, and counts the hidden ones among them.

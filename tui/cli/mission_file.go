@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/fleet/geofile"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // missionFile is embedded in each command that reads one.
@@ -53,6 +55,13 @@ func (f missionFile) read(e *env) ([]mission.Plan, config.Config, error) {
 	plans, err := readInput(e, f.File, func(name string, source io.Reader) ([]mission.Plan, []string, error) {
 		return rules.ReadWith(name, source, overrides)
 	})
+	for _, plan := range plans {
+		if !plan.Start.IsZero() && plan.Every == 0 && time.Since(plan.Start) > time.Minute {
+			fmt.Fprintf(e.stderr, "roverdeck: the start of %s, %s, is in the past by this computer's clock, so it does not wait\n",
+				textfile.Quote(plan.Name), plan.Start.Format(time.RFC3339))
+			break
+		}
+	}
 	return plans, settings, err
 }
 
