@@ -27,6 +27,7 @@ type Sample struct {
 func (s Sample) Time() time.Time { return time.Unix(0, s.unixNano).UTC() }
 
 // History is a rover's past: every Status of about the last half hour, and one in two minutes for a day.
+// That suits a track. For a chart use Rover.Points, whose thinning keeps each channel's extremes.
 type History struct {
 	recent, coarse Series[Sample]
 	coarseAt       int64

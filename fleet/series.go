@@ -48,7 +48,8 @@ func (s *Series[T]) Backward() iter.Seq[T] {
 	}
 }
 
-// push makes room for an item, and keeps at least the newest limit. The room may hold an old item: overwrite all of it.
+// push appends an item and returns it, and drops old ones while keeping at least limit.
+// The item may be an old one that is being reused, so the caller must overwrite all of it.
 func (s *Series[T]) push(limit int) *T {
 	if len(s.tail) == cap(s.tail) {
 		s.grow(limit)
@@ -58,6 +59,8 @@ func (s *Series[T]) push(limit int) *T {
 	return &s.tail[len(s.tail)-1]
 }
 
+// grow gives the tail room for another item. Once the series is full, it drops the oldest chunk, and reuses that if no
+// snapshot has seen it.
 func (s *Series[T]) grow(limit int) {
 	switch {
 	case len(s.tail) < chunkLen:

@@ -22,7 +22,7 @@ const (
 func CheckName(name string) error {
 	first, _ := utf8.DecodeRuneInString(name)
 	foreign := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r)
+		return !unicode.IsLetter(r) && !unicode.IsMark(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r)
 	}
 	switch {
 	case name == "":

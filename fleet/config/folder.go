@@ -14,7 +14,7 @@ import (
 // Folder is the path of a station's data folder.
 type Folder string
 
-// DefaultFolder is the one among the user's data.
+// DefaultFolder returns the data folder in the system's place for a user's data.
 func DefaultFolder() Folder { return Folder(filepath.Join(xdg.DataHome, "roverdeck")) }
 
 func (f Folder) path(name string) string { return filepath.Join(string(f), name) }
@@ -25,7 +25,8 @@ func (f Folder) Key() string { return f.path("key") }
 // Config is the path of the settings.
 func (f Folder) Config() string { return f.path("config.yaml") }
 
-// MisnamedConfig is the path of a file that was surely meant to be the settings, or "". Notepad adds .txt, and hides it.
+// MisnamedConfig returns the path of a file that was surely meant to be config.yaml, or "" if there is none.
+// For example, Notepad adds .txt to a name and hides it.
 func (f Folder) MisnamedConfig() string {
 	for _, name := range []string{"config.yml", "config.yaml.txt", "Config.yaml"} {
 		if _, err := os.Stat(f.path(name)); err == nil {
@@ -44,7 +45,7 @@ func (f Folder) Captures() string { return f.path("captures") }
 // Socket is the path of the control socket.
 func (f Folder) Socket() string { return f.path("control.sock") }
 
-// Create makes the folder, for its owner alone, unless it is there.
+// Create makes the folder if it is missing, so that only its owner can open it.
 func (f Folder) Create() error {
 	if err := os.MkdirAll(string(f), 0o700); err != nil {
 		return fmt.Errorf("cannot make the data folder: %w (name another with --data)", err)
@@ -57,7 +58,7 @@ func (f Folder) Lock() (unlock func() error, err error) {
 	if err := f.Create(); err != nil {
 		return nil, err
 	}
-	// The holder has a file of its own, because Windows lets nobody read a locked one.
+	// The holder's process ID is in a file apart from the lock, because Windows lets nobody read a locked one.
 	lock, holderFile := flock.New(f.path("lock")), f.path("pid")
 	locked, err := lock.TryLock()
 	if err != nil {

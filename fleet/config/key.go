@@ -64,8 +64,8 @@ func WriteKey(path string, key []byte) error {
 	return newfile.Write(path, fmt.Appendf(nil, "%x\n", key), 0o600)
 }
 
-// ReplaceKey puts a new key in place of a file, which it keeps under the name returned: rovers may still have that key.
-// At no moment is there no key, or a station that started then would make its own.
+// ReplaceKey writes a new key file in place of the old one. It keeps the old one under the name that it returns, since
+// rovers may still have that key. A key file exists throughout, or a station that started meanwhile would make its own.
 func ReplaceKey(path string, key []byte) (old string, err error) {
 	content, err := os.ReadFile(path)
 	if err != nil {

@@ -14,8 +14,8 @@ type runClock struct {
 	offset  time.Duration
 }
 
-// take reports whether a note opens another run.
-func (c *runClock) take(data []byte) (newRun bool) {
+// observe takes in a note, and reports whether it opens another run.
+func (c *runClock) observe(data []byte) (newRun bool) {
 	var note fleet.Note
 	if !bytes.Contains(data, []byte(`"run"`)) && !bytes.Contains(data, []byte(`"clock"`)) || json.Unmarshal(data, &note) != nil {
 		return false

@@ -22,7 +22,7 @@ func (x *Export) readTimed(ctx context.Context, t *table, each func(*capture.Rec
 	var signer *codec.Signer
 	return x.read(ctx, func(file logs.File) { clock, signer = file.Clock(), file.Key.Signer() }, func(r *capture.Record) error {
 		if r.Channel == capture.Note {
-			run.take(r.Data)
+			run.observe(r.Data)
 			return nil
 		}
 		clock.Stamp(r, signer)

@@ -120,7 +120,7 @@ func (x *Export) readBatches(ctx context.Context, free <-chan *batch, send func(
 	var clock runClock
 	return x.read(ctx, func(file logs.File) { next(&file.Key, false) }, func(r *capture.Record) error {
 		switch {
-		case r.Channel == capture.Note && clock.take(r.Data):
+		case r.Channel == capture.Note && clock.observe(r.Data):
 			next(b.key, true)
 		case r.Channel == capture.Bus:
 			x.sawBus = true
@@ -138,7 +138,7 @@ func (x *Export) readBatches(ctx context.Context, free <-chan *batch, send func(
 	})
 }
 
-// mayBeStatus looks only at the type's byte, so that other packets are never hashed.
+// mayBeStatus reports whether a frame has the type of a Status. It looks only at that byte, so that other packets are never hashed.
 func mayBeStatus(frame []byte) bool {
 	const pathLenAt, typeAfterPath = 3, 11
 	if len(frame) <= pathLenAt {

@@ -331,3 +331,18 @@ func TestItSparesTheEEPROM(t *testing.T) {
 	order := navigate(1, 0)
 	assert.EqualValues(t, commands-1+uint64(rover), h.ask(codec.TypeCommand, order.Append(nil)).Refusal().Serial, "the slots' numbers have wrapped round")
 }
+
+func TestItKeepsToThePaceThatADiscoverSets(t *testing.T) {
+	h := newLiveHarness(t)
+	h.loss = 1 // so that the station's own rounds do not come between
+	pace := codec.Pace{Status: 10 * time.Minute, Discover: time.Hour, Slot: 500 * time.Millisecond, Asked: 1<<2 | 1<<rover}
+	round := codec.Round(h.now.Unix() + 1)
+	h.replies(codec.AppendKISS(nil, h.frame(codec.Everyone, codec.TypeDiscover, pace.Append(round.Append(nil)))))
+	h.sent = nil
+	h.run(1100 * time.Millisecond)
+	require.NotEmpty(t, h.sent, "it was asked, and has the second turn")
+	assert.InDelta(t, 600, new(h.sent[len(h.sent)-1].Report()).Period().Seconds(), 61)
+	h.sent = nil
+	h.run(8 * time.Minute)
+	assert.Empty(t, h.sent)
+}

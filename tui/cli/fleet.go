@@ -45,7 +45,12 @@ var roverColumns = []column[station.RoverInfo]{
 	{"lat", func(r station.RoverInfo) cell { return numberCell(r.Lat) }},
 	{"lon", func(r station.RoverInfo) cell { return numberCell(r.Lon) }},
 	{"hops", func(r station.RoverInfo) cell { return intCell(r.Hops) }},
-	{"activity", func(r station.RoverInfo) cell { return textCell(r.Activity) }},
+	{"activity", func(r station.RoverInfo) cell {
+		if r.Blocked != "" {
+			return textCell("blocked: " + r.Blocked)
+		}
+		return textCell(r.Activity)
+	}},
 	{"mission", func(r station.RoverInfo) cell { return intCell(r.Mission) }},
 	{"results_waiting", func(r station.RoverInfo) cell { return intCell(r.ResultsWaiting) }},
 	statusColumn("time_ms", func(r station.RoverInfo) *json.Number { return r.TimeMS }),
@@ -58,6 +63,8 @@ var roverColumns = []column[station.RoverInfo]{
 	statusColumn("subsystem_code", func(r station.RoverInfo) *json.Number { return r.SubsystemCode }),
 	statusColumn("hours", func(r station.RoverInfo) *json.Number { return r.Hours }),
 	{"alert", func(r station.RoverInfo) cell { return boolCell(r.Alert) }},
+	{"position_age_s", func(r station.RoverInfo) cell { return numberCell(r.PositionAge) }},
+	{"clock_error_s", func(r station.RoverInfo) cell { return numberCell(r.ClockError) }},
 }
 
 // channelColumns gives a column for each channel that any of the rovers has sent. Its name has a prefix,

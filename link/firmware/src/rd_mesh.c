@@ -108,14 +108,15 @@ static void begin_round(rd_rover *rover, const rd_frame *frame) {
     rd_put(mesh->round, args, sizeof mesh->round);
     memset(mesh->heard, 0, sizeof mesh->heard);
     rd_start(rover, RD_ROUND_HOLDS, 2 * UINT32_C(1000) * (has_pace ? rd_get16(args + 6) : (uint16_t)DEFAULT_ROUND_SECONDS));
-    rover->status.period = has_pace ? rd_get16(args + 4) : rd_configured_period(rover);
+    const uint16_t configured = rd_configured_period(rover);
+    rover->status.period = has_pace && rd_get16(args + 4) > configured ? rd_get16(args + 4) : configured;
 
     const uint16_t slot = has_pace && frame->size >= SHORT_ROUND_SIZE ? rd_get16(args + PACE_SIZE) : 0;
     const uint8_t turn = slot == 0 ? 0 : rd_turn(args + PACE_SIZE + 2, rover->config->number);
     if (slot == 0) {
         rd_wait(rover, RD_HERE_DUE, 2 * RD_TIMEOUT, 3 * RD_TIMEOUT); /* it first listens to its neighbours' repeats */
     } else if (turn > 0) {
-        rd_start(rover, RD_STATUS_DUE, (uint32_t)slot * (uint16_t)(10 * turn));
+        rd_start(rover, RD_EARLY_STATUS_DUE, (uint32_t)slot * (uint16_t)(10 * turn));
     }
     /* A round's number is the station's time, so it shows when our own clock has drifted. */
     if (!rd_clock_agrees(rover, args, RD_FRESH / 2)) {

@@ -4,8 +4,8 @@
 // It runs on a bare board, because it pretends to move: replace pretendToDrive with your motors and your GPS receiver.
 #include <roverdeck_arduino.h>
 
-// The fleet's key: put the bytes of the station's key file here.
-const uint8_t key[] = {0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x09, 0x0a, 0x0b, 0x0c, 0x0d, 0x0e, 0x0f, 0x10};
+// The fleet's key. This one is public: put the bytes of your station's key file here.
+const uint8_t key[] = {0x72, 0x65, 0x70, 0x6c, 0x61, 0x63, 0x65, 0x20, 0x74, 0x68, 0x69, 0x73, 0x20, 0x6b, 0x65, 0x79};
 
 const uint8_t motorPin = 5, lampPin = 6, thermometerPin = A1;
 const uint8_t thermometer = 1;  // the experiment's type in the station's config
