@@ -11,6 +11,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"time"
 
@@ -74,6 +75,7 @@ func (o *Options) Check() error {
 
 // Run runs a rover until ctx ends, and then stops its wheels. It calls openRadio once the memory is locked and read.
 func Run(ctx context.Context, o Options, openRadio func() (*port.Port, error)) (err error) {
+	trimMemory()
 	folder, err := memfile.Open(filepath.Join(string(o.Folder), fmt.Sprint("rover-", uint8(o.Number))))
 	if err != nil {
 		return err
@@ -109,6 +111,13 @@ func Run(ctx context.Context, o Options, openRadio func() (*port.Port, error)) (
 	defer l.radio.Close()
 	l.run(ctx)
 	return nil
+}
+
+// trimMemory gives back what the start-up took, and keeps the heap small, since a rover's computer has little memory.
+func trimMemory() {
+	debug.SetGCPercent(25)
+	debug.FreeOSMemory()
+	releaseStartupPages()
 }
 
 func (l *loop) connectVehicle() (err error) {

@@ -50,7 +50,8 @@ func BenchmarkHoldReachesTheDriver(b *testing.B) {
 	s := site{t: b, dir: b.TempDir()}
 	fifo := filepath.Join(s.dir, "told")
 	require.NoError(b, syscall.Mkfifo(fifo, 0o600))
-	rover := s.start("rover", "--number", "7", "--serve", "tcp://127.0.0.1:0", "--exec", `(while sleep 1; do echo {}; done) & cat >told`)
+	rover := s.start("rover", "--number", "7", "--serve", "tcp://127.0.0.1:0", "--exec",
+		`(while echo '{"lat":1,"lon":1}'; do sleep 1; done) & cat >told`)
 	awaitPrinted(rover, 1, "tcp://")
 	radio, err := net.Dial("tcp", strings.TrimPrefix(rover.output()[0], "tcp://"))
 	require.NoError(b, err)

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package onboard
+
+// releaseStartupPages does nothing on this system.
+func releaseStartupPages() {}
