@@ -47,13 +47,23 @@ func (fl *flood) start(f codec.Frame, plan floodPlan) {
 	fl.heardFrom, fl.copies, fl.sent = 0, 1, 0
 	fl.heardFrom.add(f.Path.Transmitter())
 	// Each neighbour gets two and a half frames' time, which keeps collisions between hidden ones tolerable.
-	fl.turn = fl.airtime(smallFrame+len(f.Args)) * time.Duration(fl.router.neighbourSet().count()+2) * 5 / 2
+	fl.turn = fl.airtime(smallFrame+len(f.Args)) * time.Duration(fl.crowd()+2) * 5 / 2
 	fl.turnEnds = fl.now
 	first := fl.turn / 2 // at first only a few have it
 	if !plan.thorough && fl.isNearSought() {
 		first /= 2 // so that the copies of others do not make ours seem needless
 	}
 	fl.nextTurn(first)
+}
+
+// crowd is how many neighbours may want to repeat too. On a slow radio, a rover that has only just been switched on
+// has heard few of them, so it takes them to be many.
+func (fl *flood) crowd() int {
+	count := fl.router.neighbourSet().count()
+	if fl.radio.slow() && fl.now-clockStart < fl.freshFor() {
+		return max(count, devices/2)
+	}
+	return count
 }
 
 func (fl *flood) nextTurn(length time.Duration) {

@@ -23,7 +23,12 @@ func (s *statusSchedule) shift(by time.Duration) {
 
 // scheduleFirstStatus picks a random time, so that rovers that are switched on together do not send together.
 func (r *Rover) scheduleFirstStatus() {
-	r.status.dueAt = r.now.Add(r.between(0, r.node.StatusPeriod()/3))
+	period := r.node.StatusPeriod()
+	wait := r.between(0, period/3)
+	if period > r.config.Timers.Status && r.node.Pace().Slow {
+		wait += period / 2 // this period grows with the rover's number, so they report roughly in turn
+	}
+	r.status.dueAt = r.now.Add(wait)
 }
 
 // requestStatus asks for a Status at the next step, because the station is waiting to hear of a change.
