@@ -19,6 +19,7 @@ const (
 	anyRunLength = 8
 	// doubtedForAlarm is how many doubted Status packets raise the alarm: more than an ordinary reset brings.
 	doubtedForAlarm = runLength + 1
+	causeUnanswered = "its clock is wrong and it answers no call, so this may be a recording"
 	// recognisedFor is how long after a Status a recording of it can be expected to be recognised.
 	recognisedFor = 30 * time.Minute
 )
@@ -125,7 +126,7 @@ func (d *doubt) interruptRuns(at time.Time) {
 	}
 }
 
-// withhold takes a Status that seems no newer than the one shown. It is shown only if a run and a proof follow.
+// withhold takes a Status that is shown only if the rover answers. One that seems older needs a run as well.
 func (s *State) withhold(r *Rover, report *codec.Report, clock roverClock, timing timing) Ignored {
 	d, current := &r.doubt, &r.clocks.list[0]
 	longEnough := d.extendRun(clock, s.periodOf(report))
@@ -142,7 +143,7 @@ func (s *State) withhold(r *Rover, report *codec.Report, clock roverClock, timin
 	// An alert is sent again with the same stamp, which is no sign that the clock has stopped.
 	stopped := timing == standing && (current.Stopped || !report.Status.Alert())
 	switch {
-	case s.known.Run.Proves && (longEnough || stopped || timing == setRight):
+	case s.known.Run.Proves && (longEnough || stopped || timing == setRight || timing == newer):
 		s.awaitProof(r, report, clock, false)
 	case r.State == Dead && s.known.Run.Proves:
 		d.since = s.known.Now
@@ -152,7 +153,11 @@ func (s *State) withhold(r *Rover, report *codec.Report, clock roverClock, timin
 	if s.isSecondMachine(r, &clock) {
 		s.raiseTwins(r, "they keep different times, unless one is a recording")
 	}
-	s.countDoubted(r, "its clock went back, or a recording is on the air")
+	cause := "its clock went back, or a recording is on the air"
+	if timing != older {
+		cause = causeUnanswered
+	}
+	s.countDoubted(r, cause)
 	if d.count < doubtedForAlarm && !r.silentAt.IsZero() {
 		r.silentAt = later(r.silentAt, s.known.Now.Add(3*r.Period/2)) // it is not silent, and the next may settle it
 	}

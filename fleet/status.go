@@ -9,7 +9,8 @@ import (
 
 // This file decides which Status a rover is shown with, and how old that is said to be. There are three rules:
 //
-//  1. A Status that is newer than the one shown replaces it. Its age is the greatest that it can have.
+//  1. A Status that is newer than the one shown replaces it, with the greatest age that it can have.
+//     If the rover has gone silent and that age cannot be told, it waits for an answer.
 //  2. One that seems older is not shown, until a run of them suggests that the rover's clock was set back.
 //  3. An answer to a request of ours proves that the rover is there, and makes such a Status count as new.
 //
@@ -58,6 +59,9 @@ func (s *State) applyStatus(r *Rover, report *codec.Report, mark uint64) Ignored
 		s.showFresh(r, report, now)
 	case timing == late:
 		s.showLate(r, report, clock)
+	case r.State != Live && r.HasStatus() && !r.AgeUnknown:
+		// A recording must not replace the last known position of a rover that has gone silent.
+		return s.withhold(r, report, clock, timing)
 	default:
 		s.showUnproven(r, report, clock)
 	}
@@ -95,7 +99,7 @@ func (s *State) showUnproven(r *Rover, report *codec.Report, clock roverClock) {
 	s.followAge(r)
 	s.announceStatus(r)
 	s.awaitProof(r, report, clock, true)
-	s.countDoubted(r, "its clock is wrong and it answers no call, so this may be a recording")
+	s.countDoubted(r, causeUnanswered)
 }
 
 // countMissed counts the Status packets that should have come since a live rover's last.

@@ -170,10 +170,12 @@ func (w *world) checkNotFresherThanItIs(r *fleet.Rover) {
 		return
 	}
 	// An answer proves that the rover is there, not that a Status is its newest. So a recording can pass if the rover's
-	// own Status packets do not contradict it. That needs a rover that really was there, and either a clock that
-	// the station could not follow, or none of the rover's own getting through.
+	// own Status packets do not contradict it. That needs either a clock that the station could not follow, or none
+	// of the rover's own getting through. Even then, only a rover that is really there may be live.
 	w.counts.undecidable++
-	require.True(w.t, w.wasThere(r.Name, shownAt), "rover %d was not there at %v, and its Status is from %v", r.Name, shownAt, made.at)
+	if r.State == fleet.Live {
+		require.True(w.t, w.wasThere(r.Name, r.StatusAt), "rover %d is live, and was not there at %v", r.Name, r.StatusAt)
+	}
 	require.True(w.t, w.clockWasUnsteady(r.Name) || w.wasUnheard(r.Name, shownAt), "rover %d's Status of %v is shown as of %v", r.Name, made.at, shownAt)
 }
 
