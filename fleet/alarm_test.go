@@ -15,7 +15,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
-func (r *rig) act(rover codec.Name, name string, shelveFor time.Duration) {
+func (r *harness) act(rover codec.Name, name string, shelveFor time.Duration) {
 	r.note(fleet.Note{Alarm: &fleet.AlarmAction{Rover: rover, Name: name, ShelveFor: shelveFor}})
 }
 
@@ -26,7 +26,7 @@ func TestAValueThatHoversAtItsLimitForAnHourMakesOneAlarm(t *testing.T) {
 		"turn by turn": func(i int) float64 { return 19.75 + float64(i%2)/2 },
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := newRig(t)
+			r := newHarness(t)
 			for i := range 3600 {
 				r.charges(charge(i))
 			}
@@ -38,7 +38,7 @@ func TestAValueThatHoversAtItsLimitForAnHourMakesOneAlarm(t *testing.T) {
 }
 
 func TestALimitAlarmFromStartToEnd(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	alarm := func() fleet.Alarm { return r.Snapshot().Alarms[0] }
 	r.charges(5, 50, 5, 50, 20, 20)
 	r.expectAlarms()
@@ -69,7 +69,7 @@ func TestALimitAlarmFromStartToEnd(t *testing.T) {
 }
 
 func TestShelving(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.charges(15, 15)
 	r.act(1, "charge", 20*time.Second)
 	r.charges(50, 15, 15, 50, 15, 15)
@@ -85,7 +85,7 @@ func TestShelving(t *testing.T) {
 }
 
 func TestTheFenceRaisesAtOnceAndClearsWithHysteresis(t *testing.T) {
-	r := newRig(t, func(c *config.Config) {
+	r := newHarness(t, func(c *config.Config) {
 		c.Fence = geo.Fence{{Lat: 0, Lon: 0}, {Lat: 0, Lon: 1e7}, {Lat: 1e7, Lon: 1e7}, {Lat: 1e7, Lon: 0}}
 	})
 	inside := func(metres float64) {
@@ -114,7 +114,7 @@ func TestTheFenceRaisesAtOnceAndClearsWithHysteresis(t *testing.T) {
 }
 
 func TestAnAlertAndItsSubsystemAreOneAlarm(t *testing.T) {
-	r := newRig(t, func(c *config.Config) {
+	r := newHarness(t, func(c *config.Config) {
 		c.Subsystems = []config.Subsystem{{Number: 3, Name: "drive", Codes: []config.Code{
 			{Number: 1, Name: "wheel slipping", Severity: "warning"}, {Number: 2, Name: "wheel stalled", Severity: "critical"},
 		}}}
@@ -141,7 +141,7 @@ func TestAnAlertAndItsSubsystemAreOneAlarm(t *testing.T) {
 }
 
 func TestCrossingTheFenceIsOneAlarm(t *testing.T) {
-	r := newRig(t, func(c *config.Config) {
+	r := newHarness(t, func(c *config.Config) {
 		c.Fence = geo.Fence{{Lat: 0, Lon: 0}, {Lat: 0, Lon: 1e7}, {Lat: 1e7, Lon: 1e7}, {Lat: 1e7, Lon: 0}}
 	})
 	inside := func(metres, alert float64) {
@@ -165,7 +165,7 @@ func TestCrossingTheFenceIsOneAlarm(t *testing.T) {
 }
 
 func TestAnExplainedAlarmShowsOnlyIfItOutlastsItsCause(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	held := fleet.Condition{Rover: 1, Name: fleet.AlarmHeld, Holds: true, Detail: "is still held"}
 	r.status(1, nil)
 	r.note(fleet.Note{Condition: &held})
@@ -184,7 +184,7 @@ func TestAnExplainedAlarmShowsOnlyIfItOutlastsItsCause(t *testing.T) {
 }
 
 func TestAPortThatIsDownIsOneAlarm(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.status(1, nil)
 	r.status(2, nil)
 	r.note(fleet.Note{Port: &fleet.PortNote{Reason: "unplugged"}})
@@ -203,7 +203,7 @@ func TestAPortThatIsDownIsOneAlarm(t *testing.T) {
 }
 
 func TestMissionAlarms(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	be := func(state mission.State) {
 		r.note(fleet.Note{Mission: &mission.Mission{ID: 4, State: state, Holders: []mission.Holder{{Rover: 1}}}})
 	}
@@ -224,7 +224,7 @@ func TestMissionAlarms(t *testing.T) {
 }
 
 func TestAnAwayRoverIsNoAlarm(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.status(1, nil)
 	r.wait(time.Minute)
 	r.note(fleet.Note{Verdict: &fleet.VerdictNote{Rover: 1, State: fleet.Away}})
@@ -232,7 +232,7 @@ func TestAnAwayRoverIsNoAlarm(t *testing.T) {
 }
 
 func TestDiskAndNoticeAlarms(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.note(fleet.Note{Disk: &fleet.DiskNote{What: "capture", Error: "disk full"}})
 	assert.Equal(t, "disk full", r.Snapshot().CaptureError)
 	r.note(fleet.Note{Disk: &fleet.DiskNote{What: "capture"}})
@@ -245,13 +245,13 @@ func TestDiskAndNoticeAlarms(t *testing.T) {
 }
 
 func TestACriticalAlarmThatNobodySawStaysCritical(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.charges(7, 7, 60, 16, 16)
 	assert.Equal(t, fleet.Critical, r.Snapshot().Alarms[0].Severity)
 }
 
 func TestABlockedRoverSaysWhy(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	for _, reason := range []string{"disarmed", "disarmed", "bumper pressed", ""} {
 		r.wait(10 * time.Second)
 		report := r.Report(nil)

@@ -80,7 +80,7 @@ func (s *State) applyNote(n *Note) {
 		s.forgetStored()
 	case n.Stop:
 		for verdict := range s.known.drops {
-			s.tellDrops(codec.Verdict(verdict))
+			s.reportDrops(codec.Verdict(verdict))
 		}
 		s.known.Stopped = true
 	}

@@ -20,7 +20,7 @@ import (
 )
 
 func TestEventsAsJSONAndInWords(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.events = []fleet.Event{{Kind: fleet.EventReady, Time: r.Now}}
 	r.Apply(r.Status(7, r.Report(nil)))
 	r.Apply(r.Packet(7, codec.Station, 200, []byte{0x1B, 2}))

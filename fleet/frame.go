@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/repeat"
+	"github.com/roverdeck/roverdeck/fleet/internal/dedup"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
@@ -101,13 +101,13 @@ func (s *State) applyRadio(record *capture.Record) {
 		s.noteUnused(dropCauses[verdict])
 		s.countDrop(verdict)
 	case record.Sent:
-		s.known.sent.add(repeat.Mark(record.Data), maxSentMarks)
+		s.known.sent.add(dedup.Mark(record.Data), maxSentMarks)
 		s.noteRequest(&f)
 		s.applySent(&f)
 	case ours: // a relay's copy
 		s.noteUnused(OnlyEcho)
 	default:
-		packet.Ignored = s.applyHeard(&f, repeat.Mark(record.Data))
+		packet.Ignored = s.applyHeard(&f, dedup.Mark(record.Data))
 	}
 }
 

@@ -13,11 +13,11 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-func (r *rig) bus(m moonwire.Message) {
+func (r *harness) bus(m moonwire.Message) {
 	r.Apply(capture.Record{Time: r.Now, Channel: capture.Bus, Data: m.Append(nil)})
 }
 
-func (r *rig) altimeter(timeMS uint32, heads ...float64) {
+func (r *harness) altimeter(timeMS uint32, heads ...float64) {
 	m, err := moonwire.NewAltimeter(timeMS, [3]float64(heads))
 	require.NoError(r.t, err)
 	r.wait(50 * time.Millisecond)
@@ -25,7 +25,7 @@ func (r *rig) altimeter(timeMS uint32, heads ...float64) {
 }
 
 func TestADescentAcrossTheWrapOfMissionTime(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	at := uint32(math.MaxUint32 - 2000)
 	for height := 30.0; height > 0; height -= 0.25 {
 		at += 50
@@ -52,7 +52,7 @@ func TestADescentAcrossTheWrapOfMissionTime(t *testing.T) {
 }
 
 func TestAHeadThatDisagrees(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	at := uint32(0)
 	read := func(times int, second float64) {
 		for range times {
@@ -71,7 +71,7 @@ func TestAHeadThatDisagrees(t *testing.T) {
 }
 
 func TestCountsByTypeAreBounded(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	for i := range 1000 {
 		r.bus(moonwire.Message{Type: moonwire.Type(i)})
 	}

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/repeat"
+	"github.com/roverdeck/roverdeck/fleet/internal/dedup"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
@@ -33,7 +33,7 @@ func (s *State) isOurs(record *capture.Record, f *codec.Frame) bool {
 	switch {
 	case record.Sent, !s.hasNotes(): // another program's log need not have what was sent
 		return true
-	case s.known.sent.has(repeat.Mark(record.Data)):
+	case s.known.sent.has(dedup.Mark(record.Data)):
 		return true
 	}
 	// At the start of a run, a relay's copy may be of a packet from the run before. A command tells by its serial.

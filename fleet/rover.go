@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/repeat"
+	"github.com/roverdeck/roverdeck/fleet/internal/dedup"
 	"github.com/roverdeck/roverdeck/link"
 )
 
@@ -65,7 +65,7 @@ type Rover struct {
 	staleAt, silentAt, unconfirmedAt time.Time
 
 	// Status packets that are shown have a filter to themselves, so that no flood can make the newest seem new again.
-	statuses, others repeat.Filter
+	statuses, others dedup.Filter
 	statusMarks      marks
 	clocks           knownClocks
 	doubt            doubt

@@ -16,7 +16,7 @@ import (
 )
 
 func TestStaleAfterThreePeriods(t *testing.T) {
-	r := newRig(t, func(c *config.Config) { c.Timers.Status = 20 * time.Second })
+	r := newHarness(t, func(c *config.Config) { c.Timers.Status = 20 * time.Second })
 	report := r.Report(nil)
 	report.Progress.NextStatus = 2
 	r.Apply(r.Status(1, report))
@@ -37,7 +37,7 @@ func TestStaleAfterThreePeriods(t *testing.T) {
 }
 
 func TestAPacketHeardAgainIsOneReading(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	report := r.Report(nil)
 	overheard := r.Frame(codec.Frame{Header: codec.Header{NextHop: 3, Path: codec.NewPath(7)}, Type: codec.TypeStatus, Args: report.Append(nil)})
 	r.Apply(overheard)
@@ -69,7 +69,7 @@ func TestWhichStatusIsCurrent(t *testing.T) {
 		"three not in a row":      {{100, none, true}, {5, none, false}, {6, none, false}, {101, none, true}, {7, none, false}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := newRig(t)
+			r := newHarness(t)
 			for i, s := range statuses {
 				r.wait(time.Second)
 				report := r.Report(values{codec.FieldTime: float64(s.second * 1000)})
@@ -82,7 +82,7 @@ func TestWhichStatusIsCurrent(t *testing.T) {
 }
 
 func TestARecordingPlayedOnTheAirMakesNoRoverLive(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	var recording []capture.Record
 	for range 100 {
 		r.wait(10 * time.Second)
@@ -102,7 +102,7 @@ func TestARecordingPlayedOnTheAirMakesNoRoverLive(t *testing.T) {
 }
 
 func TestAnyPacketRevivesButOnlyAStatusMakesLive(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.status(1, nil)
 	r.wait(time.Minute)
 	r.note(fleet.Note{Verdict: &fleet.VerdictNote{Rover: 1, State: fleet.Dead}})
@@ -115,7 +115,7 @@ func TestAnyPacketRevivesButOnlyAStatusMakesLive(t *testing.T) {
 }
 
 func TestWhatIsNotOursIsCountedAndChangesNothing(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	echo := r.Packet(codec.Station, 1, codec.TypeWhosHere, nil)
 	r.Apply(echo)
 	echo.Sent = false
@@ -139,7 +139,7 @@ func TestWhatIsNotOursIsCountedAndChangesNothing(t *testing.T) {
 }
 
 func TestInvalidValuesLeaveTheRestStanding(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.charges(5, 5)
 	was := r.Rover(1).Location
 	report := codec.Report{Status: codec.Status(slices.Repeat([]byte{0xFF}, 23))}
@@ -154,7 +154,7 @@ func TestInvalidValuesLeaveTheRestStanding(t *testing.T) {
 }
 
 func TestHistoryIsFineThenCoarseAndShowsGaps(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	for i := range 2 * 8640 {
 		if r.wait(10 * time.Second); i != 15000 && i != 17200 {
 			r.Apply(r.Status(1, r.Report(nil)))
@@ -180,7 +180,7 @@ func TestHistoryIsFineThenCoarseAndShowsGaps(t *testing.T) {
 }
 
 func TestAStatusThatIsNotShownHidesNoTrouble(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	status := func(second int, alert float64) {
 		r.wait(6 * time.Second)
 		report := r.Report(values{codec.FieldTime: float64(second * 1000), codec.FieldAlert: alert})

@@ -18,35 +18,37 @@ func heard(record capture.Record) capture.Record {
 }
 
 func TestSilenceNamesItsCause(t *testing.T) {
-	for want, cause := range map[fleet.Silence]func(r *rig, earlier capture.Record){
-		fleet.NoBytes:   func(*rig, capture.Record) {},
-		fleet.NotSilent: func(r *rig, _ capture.Record) { r.note(fleet.Note{Port: &fleet.PortNote{}}) },
-		fleet.OnlyEcho: func(r *rig, _ capture.Record) {
+	for want, cause := range map[fleet.Silence]func(r *harness, earlier capture.Record){
+		fleet.NoBytes:   func(*harness, capture.Record) {},
+		fleet.NotSilent: func(r *harness, _ capture.Record) { r.note(fleet.Note{Port: &fleet.PortNote{}}) },
+		fleet.OnlyEcho: func(r *harness, _ capture.Record) {
 			call := r.Packet(codec.Station, codec.Everyone, codec.TypeWhosHere, nil)
 			r.Apply(call)
 			r.Apply(heard(call))
 		},
-		fleet.NoFrames: func(r *rig, _ capture.Record) { r.note(fleet.Note{Noise: &fleet.NoiseNote{Bytes: 90, Runs: 1}}) },
-		fleet.OtherSignature: func(r *rig, _ capture.Record) {
+		fleet.NoFrames: func(r *harness, _ capture.Record) { r.note(fleet.Note{Noise: &fleet.NoiseNote{Bytes: 90, Runs: 1}}) },
+		fleet.OtherSignature: func(r *harness, _ capture.Record) {
 			r.Apply(logtest.NewMaker(logtest.OtherKey).Status(1, r.Report(nil)))
 		},
-		fleet.OnlyDamaged: func(r *rig, _ capture.Record) {
+		fleet.OnlyDamaged: func(r *harness, _ capture.Record) {
 			status := r.Status(1, r.Report(nil))
 			status.Data = status.Data[:50]
 			r.Apply(status)
 		},
-		fleet.OnlyMalformed: func(r *rig, _ capture.Record) { r.Apply(r.Packet(1, codec.Station, codec.TypeStatus, []byte{1})) },
-		fleet.OnlyOtherStation: func(r *rig, _ capture.Record) {
+		fleet.OnlyMalformed: func(r *harness, _ capture.Record) { r.Apply(r.Packet(1, codec.Station, codec.TypeStatus, []byte{1})) },
+		fleet.OnlyOtherStation: func(r *harness, _ capture.Record) {
 			r.Apply(heard(r.Packet(codec.Station, 1, codec.TypeWhosHere, nil)))
 		},
-		fleet.OnlyEarth:   func(r *rig, _ capture.Record) { r.Apply(r.Packet(codec.Earth, codec.Station, codec.TypeWhosHere, nil)) },
-		fleet.BadNumber:   func(r *rig, _ capture.Record) { r.Apply(r.Status(51, r.Report(nil))) },
-		fleet.OnlyRepeats: func(r *rig, earlier capture.Record) { r.Apply(earlier) },
-		fleet.OnlyOutdated: func(r *rig, _ capture.Record) {
+		fleet.OnlyEarth: func(r *harness, _ capture.Record) {
+			r.Apply(r.Packet(codec.Earth, codec.Station, codec.TypeWhosHere, nil))
+		},
+		fleet.BadNumber:   func(r *harness, _ capture.Record) { r.Apply(r.Status(51, r.Report(nil))) },
+		fleet.OnlyRepeats: func(r *harness, earlier capture.Record) { r.Apply(earlier) },
+		fleet.OnlyOutdated: func(r *harness, _ capture.Record) {
 			r.Apply(r.Status(1, r.Report(values{codec.FieldTime: 5000})))
 		},
 	} {
-		r := newRig(t)
+		r := newHarness(t)
 		first := r.Status(1, r.Report(nil))
 		r.Apply(first)
 		r.Apply(r.Relayed(first, 2))
@@ -58,7 +60,7 @@ func TestSilenceNamesItsCause(t *testing.T) {
 }
 
 func TestAStatusADayAheadIsNoSilence(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.status(1, values{codec.FieldTime: float64(r.Now.Add(24 * time.Hour).UnixMilli())})
 	for range 10 {
 		r.wait(9 * time.Second)
@@ -70,7 +72,7 @@ func TestAStatusADayAheadIsNoSilence(t *testing.T) {
 
 func TestARoverWithAWrongNumberIsNamedWhileOthersAreHeard(t *testing.T) {
 	for number, want := range map[codec.Name]string{0: "numbered 0:", 51: "numbered 51:"} {
-		r := newRig(t)
+		r := newHarness(t)
 		r.Apply(heard(r.Status(number, r.Report(nil))))
 		assert.Contains(t, r.Snapshot().SilenceText(), want)
 		r.status(1, nil)
@@ -82,7 +84,7 @@ func TestARoverWithAWrongNumberIsNamedWhileOthersAreHeard(t *testing.T) {
 }
 
 func TestAnotherStationsCommandIsNoEcho(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	command := func(rover codec.Name, serial uint64) capture.Record {
 		return r.Packet(codec.Station, rover, codec.TypeCommand, (&codec.Order{Serial: serial}).Append(nil))
 	}

@@ -65,7 +65,7 @@ type Snapshot struct {
 	sent         marks // the station's own packets
 	otherStation OtherStation
 	heard        lastHeard
-	drops        [codec.Malformed + 1]gathering
+	drops        [codec.Malformed + 1]dropThrottle
 	channels     channelSettings
 	outcomes     [len(outcomes)]uint64
 }

@@ -231,7 +231,7 @@ func (s *State) expire() {
 	s.unshelve()
 	for verdict := range s.known.drops {
 		if s.reached(&s.known.drops[verdict].until) {
-			s.tellDrops(codec.Verdict(verdict))
+			s.reportDrops(codec.Verdict(verdict))
 		}
 	}
 }

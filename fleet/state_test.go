@@ -73,7 +73,7 @@ func TestChangesMovesWithEverythingButNow(t *testing.T) {
 }
 
 func TestRunsAndRestatedNotes(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	run := r.Run(config.Default())
 	notes := []fleet.Note{
 		{Port: &fleet.PortNote{Reason: "unplugged"}},
@@ -117,7 +117,7 @@ func TestRunsAndRestatedNotes(t *testing.T) {
 }
 
 func TestTheOutboxKeepsWhatIsInFlight(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.note(fleet.Note{Command: &fleet.Command{Serial: 1, State: fleet.Queued}})
 	for serial := range uint64(1000) {
 		r.note(fleet.Note{Command: &fleet.Command{Serial: 2 + serial, State: fleet.Done}})

@@ -127,8 +127,8 @@ const (
 	longestGathering = time.Minute
 )
 
-// gathering holds back the drops of one reason. The first is told at once; while more come, the wait doubles.
-type gathering struct {
+// dropThrottle holds back the drops of one reason. The first is told at once; while more come, the wait doubles.
+type dropThrottle struct {
 	count int
 	wait  time.Duration
 	until time.Time
@@ -139,17 +139,17 @@ func (s *State) countDrop(verdict codec.Verdict) {
 	s.known.Traffic.second.drops++
 	g := &s.known.drops[verdict]
 	if g.count++; g.until.IsZero() {
-		s.tellDrops(verdict)
+		s.reportDrops(verdict)
 	}
 }
 
-func (s *State) tellDrops(verdict codec.Verdict) {
+func (s *State) reportDrops(verdict codec.Verdict) {
 	g := &s.known.drops[verdict]
 	if g.count == 0 {
-		*g = gathering{}
+		*g = dropThrottle{}
 		return
 	}
 	s.emit(Event{Kind: EventDrop, Reason: verdict.String(), Count: g.count})
 	wait := min(max(2*g.wait, firstGathering), longestGathering)
-	*g = gathering{wait: wait, until: s.schedule(s.known.Now.Add(wait))}
+	*g = dropThrottle{wait: wait, until: s.schedule(s.known.Now.Add(wait))}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 func TestAFloodOfDropsStaysAFewLines(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	for range 60_000 {
 		r.wait(time.Millisecond)
 		r.Apply(capture.Record{Time: r.Now, Data: []byte("noise")})
@@ -30,7 +30,7 @@ func TestAFloodOfDropsStaysAFewLines(t *testing.T) {
 }
 
 func TestRoundTripsRetriesAndLoss(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	r.status(1, nil)
 	order := (&codec.Order{Serial: 9}).Append(nil)
 	first := r.Packet(codec.Station, 1, codec.TypeCommand, order)
@@ -65,7 +65,7 @@ func TestRoundTripsRetriesAndLoss(t *testing.T) {
 }
 
 func TestAnUploadThatBreaksOffAndResumes(t *testing.T) {
-	r := newRig(t)
+	r := newHarness(t)
 	size := codec.SizeOf(codec.KindResults, make([]byte, 300))
 	offer := func() { r.Apply(r.Packet(1, codec.Station, codec.TypeSize, size.Append(nil))) }
 	segment := func(offset uint32) {

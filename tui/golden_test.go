@@ -33,7 +33,7 @@ var tour = []struct{ name, keys string }{
 	{"recharge", "c r"}, {"wait", "c w"}, {"hold those marked", "* H"}, {"hold all", "!"}, {"retire", "D"}, {"recall", "r"}, {"message", "M 'hello'"},
 	{"command details", "tab j enter"}, {"alarm details", "tab tab enter"}, {"shelve", "z"},
 	{"map", "2 up up right"}, {"drawing an area", drawRectangle}, {"plan of a survey", drawRectangle + " enter"}, {"confirm survey", drawRectangle + " enter enter"},
-{"missions", "3"}, {"mission editor", "3 m ctrl+n"}, {"confirm mission", "m enter"},
+	{"missions", "3"}, {"mission editor", "3 m ctrl+n"}, {"confirm mission", "m enter"},
 	{"load missions", "3 o"}, {"cancel mission", "3 x"}, {"results", "4"}, {"requeue", "4 r"}, {"save", "4 w"}, {"photo", openPhoto},
 	{"link", "5 j"}, {"packet", "5 / 'status' enter enter"}, {"lander", "6"}, {"cut the engine", "6 X"}, {"log", "7"}, {"log entry", "7 enter"},
 }

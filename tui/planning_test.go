@@ -37,7 +37,7 @@ func (h *harness) submittedSites() (n int) {
 }
 
 func TestOperatorDrawsAnAreaSeesThePlanAndConfirmsIt(t *testing.T) {
-	h := newHarness(t, demoFleet(t)).keys("2 a a enter").shows("An area needs").keys("esc " + drawRectangle + " enter").shows("in 4 missions", "about ")
+	h := newHarness(t, demoFleet(t)).keys("2 a a enter").shows("An area needs").keys("esc "+drawRectangle+" enter").shows("in 4 missions", "about ")
 	h.keys("'wide' enter").shows(`"wide"`)
 	h.keys("'100m' tab tab '2'").shows("in 2 missions").keys("enter").shows("Start this survey?", "thermometer every 100m", "about ")
 	assert.Empty(t, h.transmitted)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
@@ -33,7 +33,7 @@ func Load(path string) (c Config, remarks []string, err error) {
 }
 
 func read(name string, source io.Reader) (Config, []string, error) {
-	file, err := textfile.Read(name, source, strict.MaxBytes)
+	file, err := textfile.Read(name, source, userfile.MaxBytes)
 	if err != nil {
 		return Config{}, nil, err
 	}
@@ -53,59 +53,59 @@ func read(name string, source io.Reader) (Config, []string, error) {
 
 // reader reads the keys in the order given here, so a key comes after those that it refers to.
 // The paths in the file are relative to folder. The remarks on the files that it names are added to remarks.
-func (c *Config) reader(folder string, remarks *[]string) strict.Reader {
-	return strict.Map(
-		strict.Key("name", strict.Name(&c.Name, maxName)),
-		strict.Key("version", strict.Version),
-		strict.Key("station", c.readStation),
-		strict.Key("fence", c.fenceReader(folder, remarks)),
-		strict.Key("rovers", strict.Numbered("rover", 1, codec.MaxRover, c.roverReader)),
-		strict.Key("link", c.Link.reader()),
-		strict.Key("packets", c.packetsReader()),
-		strict.Key("actions", c.actionsReader()),
-		strict.Key("limits", c.readLimits),
-		strict.Key("subsystems", c.subsystemsReader()),
-		strict.Key("timers", strict.Map(
-			strict.Key("status", strict.Duration(&c.Timers.Status, 100*time.Millisecond, time.Hour)),
-			strict.Key("discover", strict.Duration(&c.Timers.Discover, time.Second, strict.Day)),
-			strict.Key("tries", strict.Int(&c.Timers.Tries, 1, 100)),
-			strict.Key("queries", strict.Int(&c.Timers.Queries, 1, 100)),
+func (c *Config) reader(folder string, remarks *[]string) userfile.Reader {
+	return userfile.Map(
+		userfile.Key("name", userfile.Name(&c.Name, maxName)),
+		userfile.Key("version", userfile.Version),
+		userfile.Key("station", c.readStation),
+		userfile.Key("fence", c.fenceReader(folder, remarks)),
+		userfile.Key("rovers", userfile.Numbered("rover", 1, codec.MaxRover, c.roverReader)),
+		userfile.Key("link", c.Link.reader()),
+		userfile.Key("packets", c.packetsReader()),
+		userfile.Key("actions", c.actionsReader()),
+		userfile.Key("limits", c.readLimits),
+		userfile.Key("subsystems", c.subsystemsReader()),
+		userfile.Key("timers", userfile.Map(
+			userfile.Key("status", userfile.Duration(&c.Timers.Status, 100*time.Millisecond, time.Hour)),
+			userfile.Key("discover", userfile.Duration(&c.Timers.Discover, time.Second, userfile.Day)),
+			userfile.Key("tries", userfile.Int(&c.Timers.Tries, 1, 100)),
+			userfile.Key("queries", userfile.Int(&c.Timers.Queries, 1, 100)),
 		)),
-		strict.Key("dispatch", strict.Map(
-			strict.Key("min_charge", strict.Percent(&c.Dispatch.MinCharge)),
-			strict.Key("speed", strict.Quantity(&c.Dispatch.Speed, "m/s", 0.001, 100)),
-			strict.Key("reading_time", strict.Duration(&c.Dispatch.ReadingTime, 0, strict.Day)),
-			strict.Key("slack", strict.Duration(&c.Dispatch.Slack, 0, 30*strict.Day)),
-			strict.Key("site_radius", strict.Quantity(&c.Dispatch.SiteRadius, "m", 1, 1000)),
-			strict.Key("relays", strict.Rovers(&c.Dispatch.Relays, &c.RoverNames)),
+		userfile.Key("dispatch", userfile.Map(
+			userfile.Key("min_charge", userfile.Percent(&c.Dispatch.MinCharge)),
+			userfile.Key("speed", userfile.Quantity(&c.Dispatch.Speed, "m/s", 0.001, 100)),
+			userfile.Key("reading_time", userfile.Duration(&c.Dispatch.ReadingTime, 0, userfile.Day)),
+			userfile.Key("slack", userfile.Duration(&c.Dispatch.Slack, 0, 30*userfile.Day)),
+			userfile.Key("site_radius", userfile.Quantity(&c.Dispatch.SiteRadius, "m", 1, 1000)),
+			userfile.Key("relays", userfile.Rovers(&c.Dispatch.Relays, &c.RoverNames)),
 		)),
-		strict.Key("experiments", c.experimentsReader()),
-		strict.Key("earth", c.Earth.reader()),
-		strict.Key("console", strict.Map(
-			strict.Key("theme", c.Console.themeReader()),
-			strict.Key("ascii", strict.Bool(&c.Console.ASCII)),
-			strict.Key("bell", strict.Bool(&c.Console.Bell)),
-			strict.Key("columns", oneOrList(maxColumns, c.readColumn)),
+		userfile.Key("experiments", c.experimentsReader()),
+		userfile.Key("earth", c.Earth.reader()),
+		userfile.Key("console", userfile.Map(
+			userfile.Key("theme", c.Console.themeReader()),
+			userfile.Key("ascii", userfile.Bool(&c.Console.ASCII)),
+			userfile.Key("bell", userfile.Bool(&c.Console.Bell)),
+			userfile.Key("columns", oneOrList(maxColumns, c.readColumn)),
 		)),
-		strict.Key("map", orOff(strict.Map(
-			strict.Key("image", pathReader(&c.Map.Image, folder)),
-			strict.Key("layers", oneOrList(maxLayers, func(v strict.Value) error {
+		userfile.Key("map", orOff(userfile.Map(
+			userfile.Key("image", pathReader(&c.Map.Image, folder)),
+			userfile.Key("layers", oneOrList(maxLayers, func(v userfile.Value) error {
 				c.Map.Layers = append(c.Map.Layers, "")
 				return pathReader(&c.Map.Layers[len(c.Map.Layers)-1], folder).Read(v)
 			})),
 		))),
-		strict.Key("theme", c.Console.themeReader()),
-		strict.Key("capture_size", strict.Size(&c.CaptureSize, 64<<10, 1<<40)),
-		strict.Key("keep_captures", orOff(strict.Map(
-			strict.Key("size", orOff(strict.Size(&c.KeepCaptures.Size, 1e6, 1<<50))),
-			strict.Key("age", orOff(strict.Duration(&c.KeepCaptures.Age, time.Minute, 36500*strict.Day))),
+		userfile.Key("theme", c.Console.themeReader()),
+		userfile.Key("capture_size", userfile.Size(&c.CaptureSize, 64<<10, 1<<40)),
+		userfile.Key("keep_captures", orOff(userfile.Map(
+			userfile.Key("size", orOff(userfile.Size(&c.KeepCaptures.Size, 1e6, 1<<50))),
+			userfile.Key("age", orOff(userfile.Duration(&c.KeepCaptures.Age, time.Minute, 36500*userfile.Day))),
 		))),
 	)
 }
 
 // orOff also takes the word off, which leaves the setting as it is. It suits settings that are off by default.
-func orOff(read strict.Reader) strict.Reader {
-	return func(v strict.Value) error {
+func orOff(read userfile.Reader) userfile.Reader {
+	return func(v userfile.Value) error {
 		if v.IsOff() {
 			return nil
 		}
@@ -114,18 +114,18 @@ func orOff(read strict.Reader) strict.Reader {
 }
 
 // oneOrList reads a list, or a single item without the brackets.
-func oneOrList(most int, item strict.Reader) strict.Reader {
-	return func(v strict.Value) error {
+func oneOrList(most int, item userfile.Reader) userfile.Reader {
+	return func(v userfile.Value) error {
 		if v.IsScalar() {
 			return item.Read(v)
 		}
-		return strict.List(most, item).Read(v)
+		return userfile.List(most, item).Read(v)
 	}
 }
 
 // pathReader reads the name of a file, and makes it absolute. It may start with ~, or be relative to folder.
-func pathReader(to *string, folder string) strict.Reader {
-	return strict.Text(to, maxPath).Then(func() (err error) {
+func pathReader(to *string, folder string) userfile.Reader {
+	return userfile.Text(to, maxPath).Then(func() (err error) {
 		if *to == "" {
 			return errors.New("the name of the file is empty")
 		}
@@ -143,14 +143,16 @@ func pathReader(to *string, folder string) strict.Reader {
 	})
 }
 
-func (c *Console) themeReader() strict.Reader { return strict.OneOf(&c.Theme, "auto", "dark", "light") }
+func (c *Console) themeReader() userfile.Reader {
+	return userfile.OneOf(&c.Theme, "auto", "dark", "light")
+}
 
-func (c *Config) readStation(v strict.Value) error {
+func (c *Config) readStation(v userfile.Value) error {
 	var lat, lon *float64
-	err := strict.Map(
-		strict.Key("lat", strict.Optional(&lat, latitude), "latitude"),
-		strict.Key("lon", strict.Optional(&lon, longitude), "longitude", "long", "lng"),
-		strict.Key("body", strict.OneOf(&c.Body, string(geo.Mars), string(geo.Moon), string(geo.Earth))),
+	err := userfile.Map(
+		userfile.Key("lat", userfile.Optional(&lat, latitude), "latitude"),
+		userfile.Key("lon", userfile.Optional(&lon, longitude), "longitude", "long", "lng"),
+		userfile.Key("body", userfile.OneOf(&c.Body, string(geo.Mars), string(geo.Moon), string(geo.Earth))),
 	).Read(v)
 	switch {
 	case err != nil || (lat == nil && lon == nil):
@@ -162,12 +164,12 @@ func (c *Config) readStation(v strict.Value) error {
 	return err
 }
 
-func latitude(to *float64) strict.Reader  { return strict.Parsed(to, geo.ParseLatitude) }
-func longitude(to *float64) strict.Reader { return strict.Parsed(to, geo.ParseLongitude) }
+func latitude(to *float64) userfile.Reader  { return userfile.Parsed(to, geo.ParseLatitude) }
+func longitude(to *float64) userfile.Reader { return userfile.Parsed(to, geo.ParseLongitude) }
 
 // roverReader takes {name: Juniper}, or the name alone.
-func (c *Config) roverReader(rover codec.Name) strict.Reader {
-	return func(v strict.Value) error {
+func (c *Config) roverReader(rover codec.Name) userfile.Reader {
+	return func(v userfile.Value) error {
 		var name string
 		if err := readNamed(v, &name); err != nil {
 			return err
@@ -179,7 +181,7 @@ func (c *Config) roverReader(rover codec.Name) strict.Reader {
 			c.RoverNames = map[codec.Name]string{}
 		}
 		for other, taken := range c.RoverNames {
-			if strict.Fold(taken) == strict.Fold(name) {
+			if userfile.Fold(taken) == userfile.Fold(name) {
 				return fmt.Errorf("rovers %d and %d are both called %s", other, rover, name)
 			}
 		}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/codec/channel"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 )
 
 // limitChannels lists the channels that can have limits. The alert bit cannot, since it has an alarm of its own.
@@ -22,10 +22,10 @@ func findLimit(limits []Limit, name string) int {
 
 // readLimits changes only the bounds that the file gives, so that raising a warning never loses a critical alarm.
 // The packets must have been read.
-func (c *Config) readLimits(v strict.Value) error {
-	var keys []strict.Field
+func (c *Config) readLimits(v userfile.Value) error {
+	var keys []userfile.Field
 	for _, ch := range c.limitChannels() {
-		keys = append(keys, strict.Key(ch.Name, func(v strict.Value) error {
+		keys = append(keys, userfile.Key(ch.Name, func(v userfile.Value) error {
 			i := findLimit(c.Limits, ch.Name)
 			if i < 0 {
 				i, c.Limits = len(c.Limits), append(c.Limits, Limit{Field: ch.Name, Persistence: 1})
@@ -37,7 +37,7 @@ func (c *Config) readLimits(v strict.Value) error {
 			return c.Limits[i].reader(&ch.Field).Read(v)
 		}))
 	}
-	return strict.Map(keys...).Read(v)
+	return userfile.Map(keys...).Read(v)
 }
 
 // bound is one of a limit's four thresholds, with its key in the file.
@@ -54,22 +54,22 @@ func (l *Limit) bounds() []bound {
 	}
 }
 
-func (l *Limit) reader(field *channel.Field) strict.Reader {
+func (l *Limit) reader(field *channel.Field) userfile.Reader {
 	low, high := field.Range()
-	var keys []strict.Field
+	var keys []userfile.Field
 	for _, b := range l.bounds() {
-		keys = append(keys, strict.Key(b.key, func(v strict.Value) error {
+		keys = append(keys, userfile.Key(b.key, func(v userfile.Value) error {
 			*b.value = nil
 			if v.IsOff() {
 				return nil
 			}
 			*b.value = new(float64)
-			return strict.Quantity(*b.value, field.Unit, low, high).Read(v)
+			return userfile.Quantity(*b.value, field.Unit, low, high).Read(v)
 		}))
 	}
-	return strict.Map(append(keys,
-		strict.Key("hysteresis", strict.Quantity(&l.Hysteresis, field.Unit, 0, high-low)),
-		strict.Key("persistence", strict.Int(&l.Persistence, 1, 999)),
+	return userfile.Map(append(keys,
+		userfile.Key("hysteresis", userfile.Quantity(&l.Hysteresis, field.Unit, 0, high-low)),
+		userfile.Key("persistence", userfile.Int(&l.Persistence, 1, 999)),
 	)...).Then(l.check)
 }
 
@@ -88,12 +88,12 @@ func (l *Limit) check() error {
 	return nil
 }
 
-func (c *Config) subsystemsReader() strict.Reader {
+func (c *Config) subsystemsReader() userfile.Reader {
 	_, last := codec.FieldSubsystem.Range()
-	return strict.Numbered("subsystem", 0, uint16(last), func(number uint16) strict.Reader {
-		return func(v strict.Value) error {
+	return userfile.Numbered("subsystem", 0, uint16(last), func(number uint16) userfile.Reader {
+		return func(v userfile.Value) error {
 			s := Subsystem{Number: number}
-			if err := readNamed(v, &s.Name, strict.Key("codes", s.codesReader())); err != nil {
+			if err := readNamed(v, &s.Name, userfile.Key("codes", s.codesReader())); err != nil {
 				return err
 			}
 			// An alarm goes by its subsystem's name.
@@ -106,12 +106,12 @@ func (c *Config) subsystemsReader() strict.Reader {
 	})
 }
 
-func (s *Subsystem) codesReader() strict.Reader {
+func (s *Subsystem) codesReader() userfile.Reader {
 	_, last := codec.FieldSubsystemCode.Range()
-	return strict.Numbered("code", 0, uint8(last), func(number uint8) strict.Reader {
-		return func(v strict.Value) error {
+	return userfile.Numbered("code", 0, uint8(last), func(number uint8) userfile.Reader {
+		return func(v userfile.Value) error {
 			code := Code{Number: number, Severity: "none"}
-			err := readNamed(v, &code.Name, strict.Key("severity", strict.OneOf(&code.Severity, "none", "warning", "critical")))
+			err := readNamed(v, &code.Name, userfile.Key("severity", userfile.OneOf(&code.Severity, "none", "warning", "critical")))
 			s.Codes = append(s.Codes, code)
 			return err
 		}
@@ -119,10 +119,10 @@ func (s *Subsystem) codesReader() strict.Reader {
 }
 
 // readNamed takes a name with more keys, or the name alone.
-func readNamed(v strict.Value, name *string, more ...strict.Field) error {
-	read := strict.Name(name, maxName)
+func readNamed(v userfile.Value, name *string, more ...userfile.Field) error {
+	read := userfile.Name(name, maxName)
 	if v.IsScalar() {
 		return read.Read(v)
 	}
-	return strict.Map(append([]strict.Field{strict.Key("name", read).Required()}, more...)...).Read(v)
+	return userfile.Map(append([]userfile.Field{userfile.Key("name", read).Required()}, more...)...).Read(v)
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/codec/channel"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/capture"
 	"github.com/roverdeck/roverdeck/link/port"
 	"github.com/roverdeck/roverdeck/link/textfile"
@@ -36,17 +36,17 @@ type nameOwners map[string]string
 
 // claim takes a name for an owner, unless another has it.
 func (owners nameOwners) claim(name, owner string) error {
-	if other, taken := owners[strict.Fold(name)]; taken {
+	if other, taken := owners[userfile.Fold(name)]; taken {
 		return fmt.Errorf("the name %s is taken by %s", name, other)
 	}
-	owners[strict.Fold(name)] = owner
+	owners[userfile.Fold(name)] = owner
 	return nil
 }
 
 // nameReader reads the name of a packet, an action or a field, and claims it for the owner.
-func (owners nameOwners) nameReader(name *string, owner string) strict.Reader {
-	return func(v strict.Value) error {
-		if err := strict.Name(name, channel.MaxName).Read(v); err != nil {
+func (owners nameOwners) nameReader(name *string, owner string) userfile.Reader {
+	return func(v userfile.Value) error {
+		if err := userfile.Name(name, channel.MaxName).Read(v); err != nil {
 			return err
 		}
 		if err := channel.CheckName(*name); err != nil {
@@ -57,27 +57,27 @@ func (owners nameOwners) nameReader(name *string, owner string) strict.Reader {
 }
 
 // packetsReader reads the owner's packets. The link must have been read, since each must fit its radio.
-func (c *Config) packetsReader() strict.Reader {
+func (c *Config) packetsReader() userfile.Reader {
 	packetNames, channelNames, count := nameOwners{}, nameOwners{}, 0
 	for _, name := range reservedNames {
-		channelNames[strict.Fold(name)] = "roverdeck itself: pick another"
+		channelNames[userfile.Fold(name)] = "roverdeck itself: pick another"
 	}
 	for _, field := range slices.Concat(channel.Extra(), statusFrameFields()) {
-		channelNames[strict.Fold(field.Name)] = "a built-in channel, which a rover sends in its Status"
+		channelNames[userfile.Fold(field.Name)] = "a built-in channel, which a rover sends in its Status"
 	}
-	return strict.Numbered("packet", codec.TypeOwner, math.MaxUint8, func(number codec.Type) strict.Reader {
+	return userfile.Numbered("packet", codec.TypeOwner, math.MaxUint8, func(number codec.Type) userfile.Reader {
 		p, label := channel.Packet{Type: number}, fmt.Sprint("packet ", int(number))
-		readChannel := func(v strict.Value) error {
+		readChannel := func(v userfile.Value) error {
 			count++
 			if count > channel.MaxChannels {
 				return fmt.Errorf("there are too many channels: the limit is %d in all packets together", channel.MaxChannels)
 			}
 			return readField(v, &p.Fields, channelNames, "a field of "+label)
 		}
-		return strict.Map(
-			strict.Key("name", packetNames.nameReader(&p.Name, label)).Required(),
-			strict.Key("every", strict.Duration(&p.Every, 100*time.Millisecond, strict.Day)),
-			strict.Key("fields", strict.List(math.MaxInt, readChannel)).Required(),
+		return userfile.Map(
+			userfile.Key("name", packetNames.nameReader(&p.Name, label)).Required(),
+			userfile.Key("every", userfile.Duration(&p.Every, 100*time.Millisecond, userfile.Day)),
+			userfile.Key("fields", userfile.List(math.MaxInt, readChannel)).Required(),
 		).Then(func() error {
 			if len(p.Fields) == 0 {
 				return fmt.Errorf("packet %s has no fields", p.Name)
@@ -96,18 +96,18 @@ func statusFrameFields() (fields channel.Fields) {
 }
 
 // actionsReader reads the owner's actions. They are sent by name, so none may be called as a built-in command is.
-func (c *Config) actionsReader() strict.Reader {
+func (c *Config) actionsReader() userfile.Reader {
 	const builtIn = "a built-in command"
 	names := nameOwners{"hold": builtIn, "resume": builtIn}
 	for mode := range codec.ModeWaitTime + 1 {
-		names[strict.Fold(mode.String())] = builtIn
+		names[userfile.Fold(mode.String())] = builtIn
 	}
-	return strict.Numbered("action", 0, math.MaxUint8, func(number uint8) strict.Reader {
+	return userfile.Numbered("action", 0, math.MaxUint8, func(number uint8) userfile.Reader {
 		a, label, fieldNames := channel.Action{Number: number}, fmt.Sprint("action ", number), nameOwners{}
 		name := names.nameReader(&a.Name, label)
-		keys := strict.Map(
-			strict.Key("name", name).Required(),
-			strict.Key("fields", strict.List(maxActionFields, func(v strict.Value) error {
+		keys := userfile.Map(
+			userfile.Key("name", name).Required(),
+			userfile.Key("fields", userfile.List(maxActionFields, func(v userfile.Value) error {
 				return readField(v, &a.Fields, fieldNames, "another field")
 			})),
 		)
@@ -119,8 +119,8 @@ func (c *Config) actionsReader() strict.Reader {
 }
 
 // nameOr reads a single value with one reader, and anything else with the other.
-func nameOr(name, keys strict.Reader) strict.Reader {
-	return func(v strict.Value) error {
+func nameOr(name, keys userfile.Reader) userfile.Reader {
+	return func(v userfile.Value) error {
 		if v.IsScalar() {
 			return name.Read(v)
 		}
@@ -129,42 +129,42 @@ func nameOr(name, keys strict.Reader) strict.Reader {
 }
 
 // readField reads one field of a packet or an action, and appends it to fields.
-func readField(v strict.Value, fields *channel.Fields, names nameOwners, owner string) error {
+func readField(v userfile.Value, fields *channel.Fields, names nameOwners, owner string) error {
 	const largest = 1e12
 	var f channel.Field
-	bound := func(to *float64) strict.Reader { return strict.Number(to, -math.MaxFloat64, math.MaxFloat64) }
-	err := strict.Map(
-		strict.Key("name", names.nameReader(&f.Name, owner)).Required(),
-		strict.Key("bits", strict.Int(&f.Bits, 1, channel.MaxBits)),
-		strict.Key("type", typeReader(&f.Type)),
-		strict.Key("offset", strict.Number(&f.Offset, -largest, largest)),
-		strict.Key("scale", strict.Number(&f.Scale, 1/largest, largest)),
-		strict.Key("unit", strict.Name(&f.Unit, maxName), "units"),
-		strict.Key("optional", strict.Bool(&f.Optional)),
-		strict.Key("min", strict.Optional(&f.Min, bound)),
-		strict.Key("max", strict.Optional(&f.Max, bound)),
-		strict.Key("states", statesReader(&f.States)),
+	bound := func(to *float64) userfile.Reader { return userfile.Number(to, -math.MaxFloat64, math.MaxFloat64) }
+	err := userfile.Map(
+		userfile.Key("name", names.nameReader(&f.Name, owner)).Required(),
+		userfile.Key("bits", userfile.Int(&f.Bits, 1, channel.MaxBits)),
+		userfile.Key("type", typeReader(&f.Type)),
+		userfile.Key("offset", userfile.Number(&f.Offset, -largest, largest)),
+		userfile.Key("scale", userfile.Number(&f.Scale, 1/largest, largest)),
+		userfile.Key("unit", userfile.Name(&f.Unit, maxName), "units"),
+		userfile.Key("optional", userfile.Bool(&f.Optional)),
+		userfile.Key("min", userfile.Optional(&f.Min, bound)),
+		userfile.Key("max", userfile.Optional(&f.Max, bound)),
+		userfile.Key("states", statesReader(&f.States)),
 	).Then(f.Check).Read(v)
 	*fields = append(*fields, f)
 	return err
 }
 
-func typeReader(to *string) strict.Reader {
-	return func(v strict.Value) error {
+func typeReader(to *string) userfile.Reader {
+	return func(v userfile.Value) error {
 		var text string
-		if strict.Text(&text, maxName).Read(v) == nil && slices.Contains(channel.Types(), strict.Fold(text)+"le") {
-			return fmt.Errorf("type %[1]s needs a byte order: %[1]sle for an Arduino, an ESP32 or a Pi, or %[1]sbe", strict.Fold(text))
+		if userfile.Text(&text, maxName).Read(v) == nil && slices.Contains(channel.Types(), userfile.Fold(text)+"le") {
+			return fmt.Errorf("type %[1]s needs a byte order: %[1]sle for an Arduino, an ESP32 or a Pi, or %[1]sbe", userfile.Fold(text))
 		}
-		return strict.OneOf(to, channel.Types()...).Read(v)
+		return userfile.OneOf(to, channel.Types()...).Read(v)
 	}
 }
 
 // statesReader takes each state as its name, or as {name: jammed, severity: critical}.
-func statesReader(states *[]channel.State) strict.Reader {
-	return func(v strict.Value) error {
-		err := strict.List(channel.MaxStates, func(v strict.Value) error {
+func statesReader(states *[]channel.State) userfile.Reader {
+	return func(v userfile.Value) error {
+		err := userfile.List(channel.MaxStates, func(v userfile.Value) error {
 			var s channel.State
-			err := readNamed(v, &s.Name, strict.Key("severity", strict.OneOf(&s.Severity, "none", "warning", "critical")))
+			err := readNamed(v, &s.Name, userfile.Key("severity", userfile.OneOf(&s.Severity, "none", "warning", "critical")))
 			if s.Severity == "none" {
 				s.Severity = ""
 			}
@@ -172,7 +172,7 @@ func statesReader(states *[]channel.State) strict.Reader {
 			return err
 		}).Read(v)
 		// A list skips its empty items, which would give each later state the wrong number.
-		if err == nil && strict.List(len(*states), func(strict.Value) error { return nil }).Read(v) != nil {
+		if err == nil && userfile.List(len(*states), func(userfile.Value) error { return nil }).Read(v) != nil {
 			return errors.New("a state has no name: write one for each number, in quotes if it is null")
 		}
 		return err
@@ -210,19 +210,19 @@ func (c Config) CheckRadio() error {
 }
 
 // readColumn reads the name of a channel that gets a column in the fleet table.
-func (c *Config) readColumn(v strict.Value) error {
+func (c *Config) readColumn(v userfile.Value) error {
 	var written string
-	if err := strict.Name(&written, channel.MaxName).Read(v); err != nil {
+	if err := userfile.Name(&written, channel.MaxName).Read(v); err != nil {
 		return err
 	}
 	var names []string
 	for _, ch := range c.Channels().All() {
 		names = append(names, ch.Name)
 	}
-	switch name := strict.Nearest(written, names); {
+	switch name := userfile.Nearest(written, names); {
 	case name == "":
 		return fmt.Errorf("there is no channel %s", textfile.Quote(written))
-	case strict.Fold(name) != strict.Fold(written):
+	case userfile.Fold(name) != userfile.Fold(written):
 		return fmt.Errorf("there is no channel %s: did you mean %s?", textfile.Quote(written), name)
 	case !slices.Contains(c.Columns, name):
 		c.Columns = append(c.Columns, name)

@@ -6,16 +6,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
 const maxReading = 1e15
 
 // experimentsReader adds to the built-in catalogue, changes it, and takes from it.
-func (c *Config) experimentsReader() strict.Reader {
-	return strict.Numbered("experiment", 0, math.MaxUint8, func(number uint8) strict.Reader {
-		return func(v strict.Value) error {
+func (c *Config) experimentsReader() userfile.Reader {
+	return userfile.Numbered("experiment", 0, math.MaxUint8, func(number uint8) userfile.Reader {
+		return func(v userfile.Value) error {
 			e, _ := c.Experiments.Find(number)
 			c.Experiments = slices.DeleteFunc(c.Experiments, func(e mission.Experiment) bool { return e.Type == number })
 			if v.IsOff() {
@@ -31,11 +31,11 @@ func (c *Config) experimentsReader() strict.Reader {
 	}).Then(c.checkCatalogue)
 }
 
-func readExperiment(v strict.Value, e *mission.Experiment) error {
+func readExperiment(v userfile.Value, e *mission.Experiment) error {
 	// Under another name or kind it is another sensor, which takes nothing from the built-in one.
 	name, numeric := e.Name, v.Has("tolerance")
-	rename := strict.Name(&name, maxName).Then(func() error {
-		if strict.Fold(name) != strict.Fold(e.Name) {
+	rename := userfile.Name(&name, maxName).Then(func() error {
+		if userfile.Fold(name) != userfile.Fold(e.Name) {
 			*e = mission.Experiment{Type: e.Type, Numeric: numeric}
 		}
 		e.Name = name
@@ -44,19 +44,19 @@ func readExperiment(v strict.Value, e *mission.Experiment) error {
 	read := rename
 	if !v.IsScalar() {
 		e.Numeric = e.Numeric || numeric
-		read = strict.Map(
-			strict.Key("name", rename),
-			strict.Key("numeric", strict.Bool(&numeric).Then(func() error {
+		read = userfile.Map(
+			userfile.Key("name", rename),
+			userfile.Key("numeric", userfile.Bool(&numeric).Then(func() error {
 				if numeric != e.Numeric {
 					*e = mission.Experiment{Type: e.Type, Name: e.Name, Numeric: numeric}
 				}
 				return nil
 			})),
-			strict.Key("unit", strict.Name(&e.Unit, maxName)),
-			strict.Key("min", strict.Number(&e.Min, -maxReading, maxReading)),
-			strict.Key("max", strict.Number(&e.Max, -maxReading, maxReading)),
-			strict.Key("tolerance", strict.Number(&e.Tolerance, 0, maxReading)),
-			strict.Key("fault_rate", strict.Share(&e.FaultRate)),
+			userfile.Key("unit", userfile.Name(&e.Unit, maxName)),
+			userfile.Key("min", userfile.Number(&e.Min, -maxReading, maxReading)),
+			userfile.Key("max", userfile.Number(&e.Max, -maxReading, maxReading)),
+			userfile.Key("tolerance", userfile.Number(&e.Tolerance, 0, maxReading)),
+			userfile.Key("fault_rate", userfile.Share(&e.FaultRate)),
 		)
 	}
 	if err := read.Read(v); err != nil {
@@ -85,10 +85,10 @@ func (c *Config) checkCatalogue() error {
 	slices.SortFunc(c.Experiments, func(a, b mission.Experiment) int { return int(a.Type) - int(b.Type) })
 	types := map[string]uint8{}
 	for _, e := range c.Experiments {
-		if other, taken := types[strict.Fold(e.Name)]; taken {
+		if other, taken := types[userfile.Fold(e.Name)]; taken {
 			return fmt.Errorf("experiments %d and %d are both called %s: rename one, or set it to off", other, e.Type, e.Name)
 		}
-		types[strict.Fold(e.Name)] = e.Type
+		types[userfile.Fold(e.Name)] = e.Type
 	}
 	return nil
 }

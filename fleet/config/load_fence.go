@@ -7,14 +7,14 @@ import (
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geofile"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 )
 
 const maxCorners = 1000
 
 // fenceReader takes a list of corners, or the name of a file that holds one polygon. The station must have been read.
-func (c *Config) fenceReader(folder string, remarks *[]string) strict.Reader {
-	return func(v strict.Value) error {
+func (c *Config) fenceReader(folder string, remarks *[]string) userfile.Reader {
+	return func(v userfile.Value) error {
 		switch {
 		case v.IsOff():
 			return nil
@@ -48,8 +48,8 @@ func (c *Config) readFenceFile() (remarks []string, err error) {
 	return remarks, err
 }
 
-func (c *Config) readCorners(v strict.Value) error {
-	if err := strict.List(maxCorners, c.readCorner).Read(v); err != nil {
+func (c *Config) readCorners(v userfile.Value) error {
+	if err := userfile.List(maxCorners, c.readCorner).Read(v); err != nil {
 		return err
 	}
 	// Map tools close a ring by repeating its first corner.
@@ -60,14 +60,14 @@ func (c *Config) readCorners(v strict.Value) error {
 	return c.Fence.Check()
 }
 
-func (c *Config) readCorner(v strict.Value) error {
+func (c *Config) readCorner(v userfile.Value) error {
 	var lat, lon float64
-	read := strict.Map(
-		strict.Key("lat", latitude(&lat), "latitude").Required(),
-		strict.Key("lon", longitude(&lon), "longitude", "long", "lng").Required(),
+	read := userfile.Map(
+		userfile.Key("lat", latitude(&lat), "latitude").Required(),
+		userfile.Key("lon", longitude(&lon), "longitude", "long", "lng").Required(),
 	)
 	if v.IsList() || v.IsScalar() {
-		read = strict.Tuple("a corner is [lat, lon], with points for decimals", latitude(&lat), longitude(&lon))
+		read = userfile.Tuple("a corner is [lat, lon], with points for decimals", latitude(&lat), longitude(&lon))
 	}
 	if err := read.Read(v); err != nil {
 		return err

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/port"
 )
 
@@ -18,22 +18,22 @@ const (
 )
 
 // reader takes a link's keys, or its address alone.
-func (l *Link) reader() strict.Reader {
+func (l *Link) reader() userfile.Reader {
 	var radios []string
 	for _, profile := range port.Profiles() {
 		radios = append(radios, profile.Name)
 	}
-	address := strict.Text(&l.Address, maxAddress)
-	keys := strict.Map(
-		strict.Key("address", address, "device", "port"),
-		strict.Key("radio", strict.OneOf(&l.Radio, radios...)),
-		strict.Key("baud", strict.Int(&l.Baud, 300, 4_000_000)),
-		strict.Key("mtu", strict.Int(&l.MTU, 1, codec.MaxPacket)),
-		strict.Key("dtr", strict.Optional(&l.DTR, strict.Bool)),
-		strict.Key("rts", strict.Optional(&l.RTS, strict.Bool)),
-		strict.Key("duty_cycle", l.readDutyCycle),
+	address := userfile.Text(&l.Address, maxAddress)
+	keys := userfile.Map(
+		userfile.Key("address", address, "device", "port"),
+		userfile.Key("radio", userfile.OneOf(&l.Radio, radios...)),
+		userfile.Key("baud", userfile.Int(&l.Baud, 300, 4_000_000)),
+		userfile.Key("mtu", userfile.Int(&l.MTU, 1, codec.MaxPacket)),
+		userfile.Key("dtr", userfile.Optional(&l.DTR, userfile.Bool)),
+		userfile.Key("rts", userfile.Optional(&l.RTS, userfile.Bool)),
+		userfile.Key("duty_cycle", l.readDutyCycle),
 	)
-	return func(v strict.Value) error {
+	return func(v userfile.Value) error {
 		if v.IsScalar() {
 			return address.Then(l.check).Read(v)
 		}
@@ -42,11 +42,11 @@ func (l *Link) reader() strict.Reader {
 }
 
 // readDutyCycle refuses a share of 1, because someone who writes a bare 1 more likely means 1% than no limit.
-func (l *Link) readDutyCycle(v strict.Value) error {
+func (l *Link) readDutyCycle(v userfile.Value) error {
 	if v.IsOff() {
 		return nil
 	}
-	if err := strict.Share(&l.DutyCycle).Read(v); err != nil {
+	if err := userfile.Share(&l.DutyCycle).Read(v); err != nil {
 		return err
 	}
 	if l.DutyCycle < minDutyCycle || l.DutyCycle == 1 {
@@ -60,12 +60,12 @@ func (l *Link) check() error {
 	return err
 }
 
-func (e *Earth) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("link", e.Link.reader().Then(e.checkLink)),
-		strict.Key("windows", strict.List(maxWindows, e.readWindow)),
-		strict.Key("repeat", strict.Duration(&e.Repeat, 100*time.Millisecond, strict.Day)),
-		strict.Key("orders", strict.Bool(&e.Orders)),
+func (e *Earth) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("link", e.Link.reader().Then(e.checkLink)),
+		userfile.Key("windows", userfile.List(maxWindows, e.readWindow)),
+		userfile.Key("repeat", userfile.Duration(&e.Repeat, 100*time.Millisecond, userfile.Day)),
+		userfile.Key("orders", userfile.Bool(&e.Orders)),
 	)
 }
 
@@ -79,18 +79,18 @@ func (e *Earth) checkLink() error {
 	return nil
 }
 
-func (e *Earth) readWindow(v strict.Value) error {
-	const year = 366 * strict.Day
+func (e *Earth) readWindow(v userfile.Value) error {
+	const year = 366 * userfile.Day
 	var w Window
-	if err := strict.Map(
-		strict.Key("start", strict.Time(&w.Start)).Required(),
-		strict.Key("length", strict.Duration(&w.Length, time.Second, year)).Required(),
-		strict.Key("every", strict.Duration(&w.Every, 0, year)),
+	if err := userfile.Map(
+		userfile.Key("start", userfile.Time(&w.Start)).Required(),
+		userfile.Key("length", userfile.Duration(&w.Length, time.Second, year)).Required(),
+		userfile.Key("every", userfile.Duration(&w.Every, 0, year)),
 	).Read(v); err != nil {
 		return err
 	}
 	if w.Every != 0 && w.Every < w.Length {
-		return fmt.Errorf("a window of %s cannot come every %s", strict.FormatDuration(w.Length), strict.FormatDuration(w.Every))
+		return fmt.Errorf("a window of %s cannot come every %s", userfile.FormatDuration(w.Length), userfile.FormatDuration(w.Every))
 	}
 	e.Windows = append(e.Windows, w)
 	return nil

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -23,9 +23,9 @@ var layout string
 func (c Config) Print(out io.Writer) error {
 	return template.Must(template.New("config").Funcs(template.FuncMap{
 		"text":        quoted,
-		"number":      strict.Decimal,
-		"duration":    strict.FormatDuration,
-		"size":        strict.FormatSize,
+		"number":      userfile.Decimal,
+		"duration":    userfile.FormatDuration,
+		"size":        userfile.FormatSize,
 		"time":        func(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) },
 		"lat":         func(l codec.Location) float64 { lat, _ := l.Degrees(); return lat },
 		"lon":         func(l codec.Location) float64 { _, lon := l.Degrees(); return lon },
@@ -81,7 +81,7 @@ func linkKeys(l Link) string {
 		keys = append(keys, fmt.Sprint("rts: ", *l.RTS))
 	}
 	if l.DutyCycle != 0 {
-		keys = append(keys, "duty_cycle: "+strict.Decimal(math.Round(l.DutyCycle*1e12)/1e10)+"%")
+		keys = append(keys, "duty_cycle: "+userfile.Decimal(math.Round(l.DutyCycle*1e12)/1e10)+"%")
 	}
 	if keys == nil {
 		return ""
@@ -110,12 +110,12 @@ func limitKeys(l, original Limit) string {
 	var keys []string
 	for i, b := range l.bounds() {
 		if *b.value != nil {
-			keys = append(keys, b.key+": "+strict.Decimal(**b.value))
+			keys = append(keys, b.key+": "+userfile.Decimal(**b.value))
 		} else if *original.bounds()[i].value != nil {
 			keys = append(keys, b.key+": off")
 		}
 	}
-	return braced(append(keys, "hysteresis: "+strict.Decimal(l.Hysteresis), fmt.Sprint("persistence: ", max(l.Persistence, 1))))
+	return braced(append(keys, "hysteresis: "+userfile.Decimal(l.Hysteresis), fmt.Sprint("persistence: ", max(l.Persistence, 1))))
 }
 
 func (c Config) experimentLines() (lines []string) {
@@ -125,8 +125,8 @@ func (c Config) experimentLines() (lines []string) {
 			if e.Unit != "" {
 				keys = append(keys, "unit: "+quoted(e.Unit))
 			}
-			keys = append(keys, "min: "+strict.Decimal(e.Min), "max: "+strict.Decimal(e.Max),
-				"tolerance: "+strict.Decimal(e.Tolerance), "fault_rate: "+strict.Decimal(e.FaultRate))
+			keys = append(keys, "min: "+userfile.Decimal(e.Min), "max: "+userfile.Decimal(e.Max),
+				"tolerance: "+userfile.Decimal(e.Tolerance), "fault_rate: "+userfile.Decimal(e.FaultRate))
 		}
 		lines = append(lines, fmt.Sprintf("%d: %s", e.Type, braced(keys)))
 	}

@@ -6,7 +6,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/roverdeck/roverdeck/codec/channel"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 )
 
 // fieldLines writes the fields of a packet or an action, and then their layout as a comment.
@@ -46,15 +46,15 @@ func fieldKeys(f *channel.Field) string {
 	}
 	add(f.Bits != 0, "bits", fmt.Sprint(f.Bits))
 	add(f.Type != "", "type", f.Type)
-	add(f.Offset != 0, "offset", strict.Decimal(f.Offset))
-	add(f.Scale != 0, "scale", strict.Decimal(f.Scale))
+	add(f.Offset != 0, "offset", userfile.Decimal(f.Offset))
+	add(f.Scale != 0, "scale", userfile.Decimal(f.Scale))
 	add(f.Unit != "", "unit", quoted(f.Unit))
 	add(f.Optional, "optional", "true")
 	if f.Min != nil {
-		keys = append(keys, "min: "+strict.Decimal(*f.Min))
+		keys = append(keys, "min: "+userfile.Decimal(*f.Min))
 	}
 	if f.Max != nil {
-		keys = append(keys, "max: "+strict.Decimal(*f.Max))
+		keys = append(keys, "max: "+userfile.Decimal(*f.Max))
 	}
 	var states []string
 	for _, s := range f.States {

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet/internal/dedup"
 	"github.com/roverdeck/roverdeck/fleet/internal/logs"
-	"github.com/roverdeck/roverdeck/fleet/internal/repeat"
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
@@ -174,7 +174,7 @@ func (w *statusWorker) format(b *batch) {
 				b.drops[verdict]++
 				continue
 			}
-			report, r.rover, r.mark = f.Report(), f.Path.Author(), repeat.Mark(data)
+			report, r.rover, r.mark = f.Report(), f.Path.Author(), dedup.Mark(data)
 		}
 		if p.time.IsZero() {
 			p.time = time.UnixMilli(int64(report.Status.Raw(codec.FieldTime)))
@@ -189,7 +189,7 @@ func (w *statusWorker) format(b *batch) {
 
 type statusSink struct {
 	out     *bufio.Writer
-	filters [codec.MaxRover + 1]repeat.Filter
+	filters [codec.MaxRover + 1]dedup.Filter
 	rows    int64
 	drops   [codec.Malformed + 1]int
 	err     error

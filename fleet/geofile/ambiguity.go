@@ -4,13 +4,13 @@ import (
 	"slices"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // settleOrder decides which axis comes first where no title says.
-func (in *tableReader) settleOrder(rows []strict.Row) *AmbiguityError {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(row strict.Row) bool {
+func (in *tableReader) settleOrder(rows []userfile.Row) *AmbiguityError {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(row userfile.Row) bool {
 		return isNote(row.Cells) || wktStart.MatchString(cellAt(row, in.together))
 	})
 	if in.ordered || len(rows) == 0 {
@@ -23,7 +23,7 @@ func (in *tableReader) settleOrder(rows []strict.Row) *AmbiguityError {
 	swapped := in.table
 	swapped.lonFirst = true
 	fits := func(t table) bool { // it reads every row that the other order does
-		return !slices.ContainsFunc(rows, func(row strict.Row) bool { return !t.parses(row) && t.hasPosition(row) })
+		return !slices.ContainsFunc(rows, func(row userfile.Row) bool { return !t.parses(row) && t.hasPosition(row) })
 	}
 	near := func(t table) bool {
 		texts := t.texts(rows[0])

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/roverdeck/roverdeck/fleet/geo"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -48,7 +48,7 @@ func parseAngle(a axis, text string) (angle, error) {
 	return angle{degrees: degrees, sided: signOrSide.MatchString(plain), inMinutes: minutesMark.MatchString(plain)}, err
 }
 
-func cellAt(row strict.Row, column int) string {
+func cellAt(row userfile.Row, column int) string {
 	if column < 0 || column >= len(row.Cells) {
 		return ""
 	}
@@ -56,7 +56,7 @@ func cellAt(row strict.Row, column int) string {
 }
 
 // text joins the cells of one axis.
-func (c angleColumns) text(row strict.Row) string {
+func (c angleColumns) text(row userfile.Row) string {
 	text := cellAt(row, c.degrees)
 	if minutes := cellAt(row, c.minutes); minutes != "" && text != "" {
 		text = strings.TrimSuffix(text, "°") + "°" + strings.TrimRight(minutes, "'′") + "'" + cellAt(row, c.seconds)
@@ -77,14 +77,14 @@ func splitPosition(text string) (first, second string) {
 	}
 	for _, separator := range []string{";", ", ", "/", " ", ","} {
 		if parts := strings.Split(text, separator); len(parts) == 2 && (separator != "," || strings.Contains(text, ".")) {
-			return strict.Trim(parts[0]), strict.Trim(parts[1])
+			return userfile.Trim(parts[0]), userfile.Trim(parts[1])
 		}
 	}
 	return "", ""
 }
 
 // texts returns a row's latitude and longitude as they are written.
-func (t table) texts(row strict.Row) [2]string {
+func (t table) texts(row userfile.Row) [2]string {
 	first, second := t.axes[latitude].text(row), t.axes[longitude].text(row)
 	if t.together >= 0 {
 		first, second = splitPosition(cellAt(row, t.together))
@@ -95,7 +95,7 @@ func (t table) texts(row strict.Row) [2]string {
 	return [2]string{first, second}
 }
 
-func (t table) parses(row strict.Row) bool {
+func (t table) parses(row userfile.Row) bool {
 	for a, text := range t.texts(row) {
 		if _, err := parseAngle(axis(a), text); err != nil {
 			return false
@@ -105,7 +105,7 @@ func (t table) parses(row strict.Row) bool {
 }
 
 // hasPosition reports whether a row holds a position, in either order unless the titles give one.
-func (t table) hasPosition(row strict.Row) bool {
+func (t table) hasPosition(row userfile.Row) bool {
 	swapped := t
 	swapped.lonFirst = !t.lonFirst
 	return wktStart.MatchString(cellAt(row, t.together)) || t.parses(row) || !t.ordered && swapped.parses(row)

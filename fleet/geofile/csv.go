@@ -5,11 +5,11 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
-const maxCSVBytes = strict.MaxBytes
+const maxCSVBytes = userfile.MaxBytes
 
 // sepLine is how Excel is told the separator.
 var sepLine = regexp.MustCompile(`(?i)\A"?sep=([^"\n])`)
@@ -51,7 +51,7 @@ func (r *reader) readCSV(file textfile.File) error {
 
 // splitLines splits each of the first lines by itself, since a title may have a quote that is never closed. It leaves
 // out those that are empty or cannot be split, and returns the fault of the first such line that names a latitude.
-func splitLines(file textfile.File, separator rune, most int) (rows []strict.Row, fault error) {
+func splitLines(file textfile.File, separator rune, most int) (rows []userfile.Row, fault error) {
 	number := 0
 	for line := range strings.Lines(file.Text) {
 		number++
@@ -63,25 +63,25 @@ func splitLines(file textfile.File, separator rune, most int) (rows []strict.Row
 			fault = file.Errorf(number, "%w", inLine.Err)
 		}
 		if len(row) > 0 {
-			rows = append(rows, strict.Row{Line: number, Cells: row[0].Cells})
+			rows = append(rows, userfile.Row{Line: number, Cells: row[0].Cells})
 		}
 	}
 	return rows, fault
 }
 
 // splitRows returns the rows that are not empty, from a line on. A space as the separator means any run of white space.
-func splitRows(file textfile.File, from int, separator rune) (rows []strict.Row, err error) {
+func splitRows(file textfile.File, from int, separator rune) (rows []userfile.Row, err error) {
 	if separator == ' ' {
 		number := 0
 		for line := range strings.Lines(file.Text) {
 			number++
 			if cells := strings.Fields(line); number >= from && len(cells) > 0 {
-				rows = append(rows, strict.Row{Line: number, Cells: cells[:min(len(cells), maxSheetColumns)]})
+				rows = append(rows, userfile.Row{Line: number, Cells: cells[:min(len(cells), maxSheetColumns)]})
 			}
 		}
 		return rows, nil
 	}
-	for source := strict.NewRows(file, from, separator); source.More(); {
+	for source := userfile.NewRows(file, from, separator); source.More(); {
 		row, err := source.Next()
 		if err != nil {
 			return nil, err

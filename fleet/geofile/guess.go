@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -13,9 +13,9 @@ const maxGuessedColumns = 30
 // guessColumns lays out a table that has no header. It takes the first two neighbouring columns that look like degrees,
 // in the first row that has such. Whole numbers count only if they are all that the row has, since elsewhere they are
 // more likely an index.
-func guessColumns(top []strict.Row, separator rune) table {
-	hasFractions := func(column int, rows []strict.Row) bool {
-		return slices.ContainsFunc(rows, func(r strict.Row) bool { return !isNote(r.Cells) && strings.ContainsAny(cellAt(r, column), ".,°") })
+func guessColumns(top []userfile.Row, separator rune) table {
+	hasFractions := func(column int, rows []userfile.Row) bool {
+		return slices.ContainsFunc(rows, func(r userfile.Row) bool { return !isNote(r.Cells) && strings.ContainsAny(cellAt(r, column), ".,°") })
 	}
 	for i, row := range top {
 		if isNote(row.Cells) {
@@ -55,10 +55,10 @@ func isSide(a axis, cell string) bool {
 
 // findUntitledParts finds an axis's minutes, seconds and side by their cells. A title that is merged over several
 // columns is saved in the first alone, and to leave the others out would move every site.
-func (in *tableReader) findUntitledParts(rows []strict.Row) {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(row strict.Row) bool { return isNote(row.Cells) || !in.hasPosition(row) })
+func (in *tableReader) findUntitledParts(rows []userfile.Row) {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(row userfile.Row) bool { return isNote(row.Cells) || !in.hasPosition(row) })
 	every := func(column int, is func(string) bool) bool {
-		return len(rows) > 0 && !slices.ContainsFunc(rows, func(row strict.Row) bool { return !is(cellAt(row, column)) })
+		return len(rows) > 0 && !slices.ContainsFunc(rows, func(row userfile.Row) bool { return !is(cellAt(row, column)) })
 	}
 	isWhole := func(cell string) bool {
 		return isNumber(strings.TrimRight(cell, "°'′")) && !strings.ContainsAny(cell, ".,")

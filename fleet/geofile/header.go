@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 )
 
 const (
@@ -41,10 +41,10 @@ const (
 
 // table says where the positions are in a table's rows.
 type table struct {
-	separator rune         // 0 in a workbook
-	header    strict.Row   // zero if there is none
-	firstLine int          // of the rows
-	skipped   []strict.Row // the rows above those
+	separator rune           // 0 in a workbook
+	header    userfile.Row   // zero if there is none
+	firstLine int            // of the rows
+	skipped   []userfile.Row // the rows above those
 	certainty certainty
 	// planColumns counts the titles mission and experiment, which tell a table of tasks from another above it.
 	planColumns int
@@ -73,7 +73,7 @@ func (t table) betterThan(other table) bool {
 }
 
 // findTable finds the header among the top rows or, if there is none, the columns that look like positions.
-func findTable(top []strict.Row, separator rune) (best table, found bool) {
+func findTable(top []userfile.Row, separator rune) (best table, found bool) {
 	for i, row := range top {
 		t := readHeader(row)
 		t.separator, t.skipped = separator, top[:i]
@@ -116,7 +116,7 @@ func titleWords(title string) []string {
 	if len(title) > maxTitle || keyWithNumber.MatchString(title) {
 		return nil
 	}
-	if folded := strict.Fold(title); slices.Contains(axisWords[latitude], folded) || slices.Contains(axisWords[longitude], folded) {
+	if folded := userfile.Fold(title); slices.Contains(axisWords[latitude], folded) || slices.Contains(axisWords[longitude], folded) {
 		return []string{folded}
 	}
 	spaced := strings.ToLower(wordBoundary.ReplaceAllString(norm.NFKC.String(title), "$1 $2"))
@@ -154,7 +154,7 @@ func (a axis) names(words []string) certainty {
 }
 
 // readHeader returns the layout that a row would give as the header.
-func readHeader(row strict.Row) table {
+func readHeader(row userfile.Row) table {
 	t := table{header: row, firstLine: row.Line + 1, together: -1, ordered: true, certainty: byTitle}
 	titles := make([][]string, len(row.Cells))
 	for i, title := range row.Cells {

@@ -7,14 +7,14 @@ import (
 	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
 // readRows reads a table that is already split into cells.
-func (r *reader) readRows(rows []strict.Row) error {
+func (r *reader) readRows(rows []userfile.Row) error {
 	from := func(line int) int {
-		i, _ := slices.BinarySearchFunc(rows, line, func(row strict.Row, line int) int { return row.Line - line })
+		i, _ := slices.BinarySearchFunc(rows, line, func(row userfile.Row, line int) int { return row.Line - line })
 		return i
 	}
 	top := rows[:min(from(maxTitleLines+1), maxTitleLines)]
@@ -42,7 +42,7 @@ func (r *reader) lateHeader(line int) error {
 }
 
 // findPartialHeader says what a header lacks, or returns nil if no row looks like one.
-func (r *reader) findPartialHeader(top []strict.Row) error {
+func (r *reader) findPartialHeader(top []userfile.Row) error {
 	for _, row := range top {
 		if len(row.Cells) < 2 || isNote(row.Cells) {
 			continue
@@ -59,7 +59,7 @@ func (r *reader) findPartialHeader(top []strict.Row) error {
 		}
 		if missing := slices.Index(named[:], false); missing >= 0 && named[1-missing] {
 			for _, title := range row.Cells {
-				if strict.Nearest(title, axisWords[missing][:4]) != "" && axis(1-missing).names(titleWords(title)) == noPosition {
+				if userfile.Nearest(title, axisWords[missing][:4]) != "" && axis(1-missing).names(titleWords(title)) == noPosition {
 					return r.errorf(row.Line, "%w: unknown column %s: did you mean %s?", ErrUnknownFormat, textfile.Quote(title), axis(missing))
 				}
 			}
@@ -80,7 +80,7 @@ type tableReader struct {
 	hasNumberedNames bool
 }
 
-func (r *reader) readTable(t table, rows []strict.Row) error {
+func (r *reader) readTable(t table, rows []userfile.Row) error {
 	if t.clash[0] != t.clash[1] {
 		return r.errorf(t.header.Line, "columns %d and %d are both %s: remove or rename one", min(t.clash[0], t.clash[1])+1, max(t.clash[0], t.clash[1])+1, t.twice)
 	}
@@ -89,7 +89,7 @@ func (r *reader) readTable(t table, rows []strict.Row) error {
 	in.noteColumns()
 	if t.together != 0 && t.axes[latitude].degrees != 0 && t.axes[longitude].degrees != 0 {
 		in.hasNumberedNames = hasAny(titleWords(cellAt(t.header, 0)), []string{"mission", "name"}) ||
-			!slices.ContainsFunc(rows, func(row strict.Row) bool { return !strings.HasPrefix(row.Cells[0], "#") })
+			!slices.ContainsFunc(rows, func(row userfile.Row) bool { return !strings.HasPrefix(row.Cells[0], "#") })
 	}
 	ambiguity := in.settleOrder(rows)
 	for i, row := range rows {
@@ -134,7 +134,7 @@ func (in *tableReader) noteColumns() {
 }
 
 // isUnitsRow reports whether a row gives units, as scientific data has under its header.
-func (in *tableReader) isUnitsRow(row strict.Row) bool {
+func (in *tableReader) isUnitsRow(row userfile.Row) bool {
 	for a, columns := range in.axes {
 		text := cellAt(row, columns.degrees)
 		words := titleWords(text)
@@ -169,7 +169,7 @@ func isNote(cells []string) bool {
 var numberedName = regexp.MustCompile(`^#\d`)
 
 // skips reports whether a row is no site, and remarks on it if it looks like one.
-func (in *tableReader) skips(row strict.Row) bool {
+func (in *tableReader) skips(row userfile.Row) bool {
 	texts := in.texts(row)
 	switch {
 	case len(row.Cells) >= len(in.header.Cells) && in.header.Line > 0 && slices.EqualFunc(row.Cells[:len(in.header.Cells)], in.header.Cells, sameTitle):
@@ -191,10 +191,10 @@ func sameTitle(a, b string) bool {
 	if len(a) > maxTitle || len(b) > maxTitle {
 		return a == b
 	}
-	return strict.Fold(strings.Trim(a, "# :*")) == strict.Fold(strings.Trim(b, "# :*"))
+	return userfile.Fold(strings.Trim(a, "# :*")) == userfile.Fold(strings.Trim(b, "# :*"))
 }
 
-func (in *tableReader) readRow(row strict.Row) error {
+func (in *tableReader) readRow(row userfile.Row) error {
 	if in.skips(row) {
 		return nil
 	}
@@ -229,7 +229,7 @@ func (in *tableReader) readRow(row strict.Row) error {
 var nameTitles = strings.Fields("name site point label station waypoint id")
 
 // describe returns a shape with a row's name and attributes.
-func (in *tableReader) describe(row strict.Row) Shape {
+func (in *tableReader) describe(row userfile.Row) Shape {
 	shape := Shape{Line: row.Line}
 	for i, title := range in.Columns[:min(len(in.Columns), len(row.Cells))] {
 		if title != "" && row.Cells[i] != "" {
@@ -251,7 +251,7 @@ func (in *tableReader) describe(row strict.Row) Shape {
 }
 
 // readAngle reads one axis. A cell with no sign or side of its own takes that of the options, or else of its title.
-func (in *tableReader) readAngle(a axis, text string, row strict.Row) (float64, error) {
+func (in *tableReader) readAngle(a axis, text string, row userfile.Row) (float64, error) {
 	value, err := parseAngle(a, text)
 	switch {
 	case err == nil:
@@ -285,7 +285,7 @@ func (in *tableReader) readAngle(a axis, text string, row strict.Row) (float64, 
 var splitDecimal = regexp.MustCompile(`^[^.,]+,\d+$`)
 
 // spillsOver allows empty cells past the header's, unless a decimal comma may be what pushed them there.
-func (in *tableReader) spillsOver(row strict.Row) bool {
+func (in *tableReader) spillsOver(row userfile.Row) bool {
 	if in.separator == 0 || in.header.Line == 0 || len(row.Cells) <= len(in.header.Cells) {
 		return false
 	}

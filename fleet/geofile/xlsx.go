@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -100,11 +100,11 @@ func richText(item *element) string {
 	for _, run := range append(item.all("t"), item.all("r", "t")...) {
 		text = append(text, run.content...)
 	}
-	return strict.Trim(strings.ToValidUTF8(string(text[:min(len(text), 1<<15)]), ""))
+	return userfile.Trim(strings.ToValidUTF8(string(text[:min(len(text), 1<<15)]), ""))
 }
 
 // sheetRows returns the rows that have any value, and counts the hidden ones among them.
-func (r *reader) sheetRows(book *workbook, sheet *element) (rows []strict.Row, hidden int, err error) {
+func (r *reader) sheetRows(book *workbook, sheet *element) (rows []userfile.Row, hidden int, err error) {
 	root, err := r.parseMember(book.archive, book.find(book.paths[sheet.attribute("id")]))
 	if err != nil {
 		return nil, 0, err
@@ -115,10 +115,10 @@ func (r *reader) sheetRows(book *workbook, sheet *element) (rows []strict.Row, h
 		if given, err := strconv.Atoi(e.attribute("r")); err == nil && given > 0 {
 			number = given
 		}
-		row, column := strict.Row{Line: number}, -1
+		row, column := userfile.Row{Line: number}, -1
 		for _, cell := range e.all("c") {
 			column = columnIndex(cell.attribute("r"), column+1)
-			text := strict.Trim(book.cellText(cell))
+			text := userfile.Trim(book.cellText(cell))
 			if text == "" {
 				continue
 			}

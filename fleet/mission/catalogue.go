@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -54,14 +54,14 @@ func (c Catalogue) Name(experiment uint8) string {
 // Parse finds an experiment's type from its name, in any case, or its number.
 func (c Catalogue) Parse(text string) (uint8, error) {
 	var names []string
-	folded := strict.Fold(text)
+	folded := userfile.Fold(text)
 	for _, e := range c {
-		if strict.Fold(e.Name) == folded || strconv.Itoa(int(e.Type)) == text {
+		if userfile.Fold(e.Name) == folded || strconv.Itoa(int(e.Type)) == text {
 			return e.Type, nil
 		}
 		names = append(names, e.Name)
 	}
-	if nearest := strict.Nearest(text, names); nearest != "" {
+	if nearest := userfile.Nearest(text, names); nearest != "" {
 		return 0, fmt.Errorf("unknown experiment %s: did you mean %s?", textfile.Quote(text), nearest)
 	}
 	return 0, fmt.Errorf("unknown experiment %s: use one of the config's (%s), or add it there", textfile.Quote(text), strings.Join(names, ", "))

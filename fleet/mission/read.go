@@ -13,7 +13,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/geofile"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
@@ -115,14 +115,14 @@ func (in *reading) readDrafts(source io.Reader) error {
 		switch unknown := notText == nil && errors.Is(err, geofile.ErrUnknownFormat); {
 		case err == nil, errors.As(err, new(*geofile.AmbiguityError)):
 			return in.readSites(file, err)
-		case unknown && strict.Trim(text.Text) == "":
+		case unknown && userfile.Trim(text.Text) == "":
 			return nil
 		case notText != nil || !mayBeYAML(text.Text, unknown):
 			return err
 		}
 	}
-	if len(raw) > strict.MaxBytes {
-		return in.file.Errorf(0, "it is larger than the limit of %d KiB", strict.MaxBytes>>10)
+	if len(raw) > userfile.MaxBytes {
+		return in.file.Errorf(0, "it is larger than the limit of %d KiB", userfile.MaxBytes>>10)
 	}
 	in.file, in.remarks = text, text.Remarks
 	return in.readYAML()
@@ -178,29 +178,29 @@ func (in *reading) check(d *draft) (Plan, error) {
 }
 
 // headFields are the keys, or columns, that are about a whole mission, but for its name.
-func (p *Plan) headFields(names map[codec.Name]string) strict.Fields {
-	named := strict.Rovers(&p.Rovers, &names).Then(func() error { return checkNamedOnce(p.Rovers) })
-	return strict.Fields{
-		strict.Key("priority", strict.Int(&p.Priority, 1, maxPriority)),
-		strict.Key("confidence", strict.Share(&p.Confidence).Then(func() error {
+func (p *Plan) headFields(names map[codec.Name]string) userfile.Fields {
+	named := userfile.Rovers(&p.Rovers, &names).Then(func() error { return checkNamedOnce(p.Rovers) })
+	return userfile.Fields{
+		userfile.Key("priority", userfile.Int(&p.Priority, 1, maxPriority)),
+		userfile.Key("confidence", userfile.Share(&p.Confidence).Then(func() error {
 			_, _, err := Repetitions(0, p.Confidence)
 			return err
 		})),
-		strict.Key("rovers", p.teamReader(named), "team"),
-		strict.Key("named_rovers", named).SuggestedFor("rover"),
-		strict.Key("outside_fence", strict.Bool(&p.OutsideFence)),
-		strict.Key("start", strict.Parsed(&p.Start, parse.Time)),
-		strict.Key("every", strict.Duration(&p.Every, minEvery, maxEvery)),
+		userfile.Key("rovers", p.teamReader(named), "team"),
+		userfile.Key("named_rovers", named).SuggestedFor("rover"),
+		userfile.Key("outside_fence", userfile.Bool(&p.OutsideFence)),
+		userfile.Key("start", userfile.Parsed(&p.Start, parse.Time)),
+		userfile.Key("every", userfile.Duration(&p.Every, minEvery, maxEvery)),
 	}
 }
 
 // teamReader reads the size of the team, or passes a list of its rovers to named.
-func (p *Plan) teamReader(named strict.Reader) strict.Reader {
-	return func(v strict.Value) error {
+func (p *Plan) teamReader(named userfile.Reader) userfile.Reader {
+	return func(v userfile.Value) error {
 		if v.IsList() {
 			return named.Read(v)
 		}
-		if err := strict.Int(&p.Team, 1, int(codec.MaxRover))(v); err != nil {
+		if err := userfile.Int(&p.Team, 1, int(codec.MaxRover))(v); err != nil {
 			return fmt.Errorf("%w (it is the size of the team; named_rovers says which)", err)
 		}
 		return nil
@@ -244,11 +244,11 @@ type taskDraft struct {
 }
 
 // workFields are the keys, or columns, that say what to do at a site. The experiment comes first.
-func (t *taskDraft) workFields(catalogue Catalogue) strict.Fields {
-	return strict.Fields{
-		strict.Key("experiment", strict.Scalar(func(text string) error { return t.readExperiment(catalogue, text) })),
-		strict.Key("params", strict.Text(&t.Params, codec.MaxParams), "parameters"),
-		strict.Key("repetitions", strict.Int(&t.Repetitions, 1, maxRepetitions), "reps"),
+func (t *taskDraft) workFields(catalogue Catalogue) userfile.Fields {
+	return userfile.Fields{
+		userfile.Key("experiment", userfile.Scalar(func(text string) error { return t.readExperiment(catalogue, text) })),
+		userfile.Key("params", userfile.Text(&t.Params, codec.MaxParams), "parameters"),
+		userfile.Key("repetitions", userfile.Int(&t.Repetitions, 1, maxRepetitions), "reps"),
 	}
 }
 
@@ -256,7 +256,7 @@ func (t *taskDraft) workFields(catalogue Catalogue) strict.Fields {
 func (t *taskDraft) readExperiment(catalogue Catalogue, text string) (err error) {
 	t.hasExperiment = true
 	t.Experiment, err = catalogue.Parse(text)
-	if word := strict.Fold(text); err != nil && (word == "waypoint" || word == "none") {
+	if word := userfile.Fold(text); err != nil && (word == "waypoint" || word == "none") {
 		t.Waypoint, err = true, nil
 	}
 	return err

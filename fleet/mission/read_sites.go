@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/roverdeck/roverdeck/fleet/geofile"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -26,8 +26,8 @@ const (
 	experimentColumn
 )
 
-func (r *row) columns(rules Rules) (columns strict.Fields, taskColumns int) {
-	columns = append(strict.Fields{strict.Key("mission", strict.Name(&r.head.Name, maxName), "mission name")}, r.task.workFields(rules.Catalogue)...)
+func (r *row) columns(rules Rules) (columns userfile.Fields, taskColumns int) {
+	columns = append(userfile.Fields{userfile.Key("mission", userfile.Name(&r.head.Name, maxName), "mission name")}, r.task.workFields(rules.Catalogue)...)
 	return append(columns, r.head.headFields(rules.RoverNames)...), len(columns)
 }
 
@@ -35,7 +35,7 @@ func (r *row) columns(rules Rules) (columns strict.Fields, taskColumns int) {
 type siteList struct {
 	*reading
 	row     row
-	columns strict.Fields
+	columns userfile.Fields
 	// taskColumns counts the columns that come before those of a whole mission.
 	taskColumns int
 	// index gives the column of each attribute that is used, by its name in the file.
@@ -133,7 +133,7 @@ func (s *siteList) matchColumns(line int, titles []string) error {
 	for _, title := range others {
 		bare, _, _ := strings.Cut(strings.ReplaceAll(columnKey(title), "[", "("), "(")
 		// In a table of tasks with no mission column, a name is the mission's. Anywhere else it is the site's own.
-		if strict.Fold(title) == "name" && s.has[experimentColumn] && !s.has[missionColumn] && s.overrides.Name == "" {
+		if userfile.Fold(title) == "name" && s.has[experimentColumn] && !s.has[missionColumn] && s.overrides.Name == "" {
 			s.index[title], s.has[missionColumn] = missionColumn, true
 		} else if meant := columns.Nearest(bare); meant != "" && meant != "start" && meant != "every" && !s.has[columns.Index(meant)] {
 			return s.file.Errorf(line, "unknown column %s: did you mean %s?", textfile.Quote(title), meant)
@@ -167,7 +167,7 @@ func (s *siteList) readSite(site geofile.Shape) error {
 		if geofile.IsSpreadsheetError(attribute.Value) {
 			return s.file.Errorf(site.Line, "%s is the spreadsheet's error %s: mend its formula", name, textfile.Quote(attribute.Value))
 		}
-		if err := s.columns[column].Read(strict.Cell(s.file, site.Line, name, attribute.Value)); err != nil {
+		if err := s.columns[column].Read(userfile.Cell(s.file, site.Line, name, attribute.Value)); err != nil {
 			return err
 		}
 	}

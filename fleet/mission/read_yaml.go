@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/roverdeck/roverdeck/fleet/geo"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 )
 
 var (
@@ -30,17 +30,17 @@ func mayBeYAML(text string, unknownFormat bool) bool {
 
 // readYAML takes documents, each a mission, a list of missions, or such a list under the key missions.
 func (in *reading) readYAML() error {
-	documents, err := strict.Parse(in.file)
+	documents, err := userfile.Parse(in.file)
 	if err != nil {
 		return err
 	}
-	missions := strict.List(math.MaxInt, in.readMission) // newDraft has the limit
+	missions := userfile.List(math.MaxInt, in.readMission) // newDraft has the limit
 	for _, document := range documents {
-		read := strict.Reader(in.readMission)
+		read := userfile.Reader(in.readMission)
 		if document.IsList() {
 			read = missions
 		} else if document.Has("missions") {
-			read = strict.Map(strict.Key("version", strict.Version), strict.Key("missions", missions))
+			read = userfile.Map(userfile.Key("version", userfile.Version), userfile.Key("missions", missions))
 		}
 		if err := read.Read(document); err != nil {
 			return err
@@ -49,25 +49,25 @@ func (in *reading) readYAML() error {
 	return nil
 }
 
-func (in *reading) readMission(v strict.Value) error {
+func (in *reading) readMission(v userfile.Value) error {
 	d, err := in.newDraft(v.Line())
 	if err != nil {
 		return err
 	}
-	task := func(v strict.Value) error {
+	task := func(v userfile.Value) error {
 		var t taskDraft
-		position := strict.Fields{
-			strict.Key("lat", strict.Parsed(&t.lat, geo.ParseLatitude), "latitude").Required(),
-			strict.Key("lon", strict.Parsed(&t.lon, geo.ParseLongitude), "longitude", "long", "lng").Required(),
+		position := userfile.Fields{
+			userfile.Key("lat", userfile.Parsed(&t.lat, geo.ParseLatitude), "latitude").Required(),
+			userfile.Key("lon", userfile.Parsed(&t.lon, geo.ParseLongitude), "longitude", "long", "lng").Required(),
 		}
-		if err := strict.Map(append(position, t.workFields(in.rules.Catalogue)...)...).Read(v); err != nil {
+		if err := userfile.Map(append(position, t.workFields(in.rules.Catalogue)...)...).Read(v); err != nil {
 			return err
 		}
 		return in.addTask(d, t, v.Line())
 	}
-	return strict.Map(slices.Concat(
-		strict.Fields{strict.Key("name", strict.Name(&d.Name, maxName), "mission")},
+	return userfile.Map(slices.Concat(
+		userfile.Fields{userfile.Key("name", userfile.Name(&d.Name, maxName), "mission")},
 		d.headFields(in.rules.RoverNames),
-		strict.Fields{strict.Key("tasks", strict.List(math.MaxInt, task)), strict.Key("version", strict.Version)},
+		userfile.Fields{userfile.Key("tasks", userfile.List(math.MaxInt, task)), userfile.Key("version", userfile.Version)},
 	)...).Read(v)
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
@@ -24,7 +24,7 @@ func (r Rules) AppendFile(dst []byte, plans ...Plan) []byte {
 		usual := map[uint8]int{} // the repetitions that Check would work out, by experiment
 		for _, task := range p.Tasks {
 			lat, lon := task.Site.Degrees()
-			dst = fmt.Appendf(dst, "  - {lat: %s, lon: %s", strict.Decimal(lat), strict.Decimal(lon))
+			dst = fmt.Appendf(dst, "  - {lat: %s, lon: %s", userfile.Decimal(lat), userfile.Decimal(lon))
 			if !task.Waypoint {
 				experiment, known := r.Catalogue.Find(task.Experiment)
 				if !known {
@@ -55,7 +55,7 @@ func (p Plan) appendHead(dst []byte) []byte {
 	}
 	add(true, "name", yamlText(p.Name))
 	add(p.Priority != DefaultPriority, "priority", strconv.Itoa(p.Priority))
-	add(p.Confidence != DefaultConfidence, "confidence", strict.Decimal(p.Confidence))
+	add(p.Confidence != DefaultConfidence, "confidence", userfile.Decimal(p.Confidence))
 	add(p.Team > 1 && len(p.Rovers) == 0, "rovers", strconv.Itoa(p.Team))
 	add(len(p.Rovers) > 0, "named_rovers", strings.ReplaceAll(fmt.Sprint(p.Rovers), " ", ", "))
 	add(p.OutsideFence, "outside_fence", "true")

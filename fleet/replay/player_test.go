@@ -30,22 +30,22 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// deck is a loaded Player whose wall clock the test moves.
-type deck struct {
+// harness is a loaded Player whose wall clock the test moves.
+type harness struct {
 	*replay.Player
 	wall time.Time
 }
 
-func (d *deck) wait(span time.Duration) { d.wall = d.wall.Add(span) }
-func (d *deck) elapsed() time.Duration  { return d.Snapshot().Now.Sub(logtest.Start) }
+func (d *harness) wait(span time.Duration) { d.wall = d.wall.Add(span) }
+func (d *harness) elapsed() time.Duration  { return d.Snapshot().Now.Sub(logtest.Start) }
 
-func (d *deck) end() *fleet.Snapshot {
+func (d *harness) end() *fleet.Snapshot {
 	d.Seek(d.Timeline().End)
 	return d.Snapshot()
 }
 
-func open(t testing.TB, key []byte, paths ...string) *deck {
-	d := &deck{}
+func open(t testing.TB, key []byte, paths ...string) *harness {
+	d := &harness{}
 	var err error
 	d.Player, err = replay.Open(paths, replay.Options{Key: key, Clock: func() time.Time { return d.wall }})
 	require.NoError(t, err)
@@ -243,7 +243,7 @@ func TestItCanBeUsedWhileItLoads(t *testing.T) {
 }
 
 func TestFollowingALiveStation(t *testing.T) {
-	d := &deck{wall: logtest.Start.Add(-time.Hour)}
+	d := &harness{wall: logtest.Start.Add(-time.Hour)}
 	var feed replay.Feed
 	var err error
 	d.Player, feed, err = replay.Follow("base", replay.Options{Key: logtest.Key, Clock: func() time.Time { return d.wall }})

@@ -40,11 +40,11 @@ func awaitTrouble(t *testing.T, w *share.Watcher, text string) {
 		} else {
 			assert.Contains(c, trouble, text)
 		}
-	}, patience, poll)
+	}, waitLimit, poll)
 }
 
 func (s *station) awaitHeld(b *broker, records int) {
-	require.Eventually(s.t, func() bool { return len(b.held(s.name, "records.>")) == records }, patience, poll)
+	require.Eventually(s.t, func() bool { return len(b.held(s.name, "records.>")) == records }, waitLimit, poll)
 }
 
 func TestAWatcherGetsTheWholeStateOrSaysThatItHasNot(t *testing.T) {
@@ -68,13 +68,13 @@ func TestAWatcherGetsTheWholeStateOrSaysThatItHasNot(t *testing.T) {
 	assert.Empty(t, w.Snapshot().Missions)
 	select {
 	case <-asked:
-	case <-time.After(patience):
+	case <-time.After(waitLimit):
 		t.Fatal("the station was not asked to restate itself")
 	}
 	s.recorder.Record(m.Note(fleet.Note{Restated: true, Run: run.Run}))
 	s.recorder.Record(m.Note(fleet.Note{Restated: true, Mission: queued}))
 	awaitTrouble(t, w, "")
-	require.Eventually(t, func() bool { return w.Snapshot().Mission(4) != nil }, patience, poll)
+	require.Eventually(t, func() bool { return w.Snapshot().Mission(4) != nil }, waitLimit, poll)
 	assert.Equal(t, "base", w.Snapshot().Run.Config.Name)
 }
 
@@ -111,7 +111,7 @@ func TestAStreamMadeByHandMayStoreTheClock(t *testing.T) {
 	s.recordUpTo(0.7)
 	requireInStep(t, w, s)
 	clocks := len(b.held("base", "clock"))
-	require.Eventually(t, func() bool { return len(b.held("base", "clock")) > clocks }, patience, poll)
+	require.Eventually(t, func() bool { return len(b.held("base", "clock")) > clocks }, waitLimit, poll)
 	s.stop()
 	assert.Equal(t, []error{nil}, s.states)
 
@@ -190,7 +190,7 @@ func TestAWatcherThatHasSleptShowsNothingOldAsLive(t *testing.T) {
 	require.NoError(t, err)
 	defer func() { assert.NoError(t, w.Close()) }()
 	awaitTrouble(t, w, "")
-	require.Eventually(t, func() bool { r := w.Snapshot().Rover(1); return r != nil && r.State == fleet.Live }, patience, poll)
+	require.Eventually(t, func() bool { r := w.Snapshot().Rover(1); return r != nil && r.State == fleet.Live }, waitLimit, poll)
 
 	s.stop()
 	slept.Store(int64(time.Hour))

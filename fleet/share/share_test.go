@@ -33,7 +33,7 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-const patience, poll = time.Minute, 20 * time.Millisecond
+const waitLimit, poll = time.Minute, 20 * time.Millisecond
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
@@ -62,7 +62,7 @@ func (b *broker) start() {
 	b.running, err = server.NewServer(b.options.Clone())
 	require.NoError(b.t, err)
 	b.running.Start()
-	require.True(b.t, b.running.ReadyForConnections(patience))
+	require.True(b.t, b.running.ReadyForConnections(waitLimit))
 }
 
 func (b *broker) stop() {
@@ -141,7 +141,7 @@ func (s *station) awaitState(text string) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		return len(s.states) > 0 && strings.Contains(fmt.Sprint(s.states[len(s.states)-1]), text)
-	}, patience, poll)
+	}, waitLimit, poll)
 }
 
 func watch(t *testing.T, o share.WatchOptions) *share.Watcher {
@@ -170,7 +170,7 @@ func requireInStep(t *testing.T, w *share.Watcher, s *station) {
 		w.SetPaused(true)
 		w.Seek(end)
 		return reflect.DeepEqual(want, w.Snapshot())
-	}, patience, poll)
+	}, waitLimit, poll)
 	require.Equal(t, packets(records), w.Timeline().Packets)
 }
 
@@ -196,11 +196,11 @@ func TestTwoStationsAndTwoWatchersOutliveRestarts(t *testing.T) {
 	for _, s := range stations {
 		s.recordUpTo(0.6)
 	}
-	require.Eventually(t, func() bool { return watchers[0].Timeline().Packets > before }, patience, time.Millisecond)
+	require.Eventually(t, func() bool { return watchers[0].Timeline().Packets > before }, waitLimit, time.Millisecond)
 	b.stop()
 	for i, s := range stations {
 		s.awaitState("NATS server")
-		require.Eventually(t, func() bool { return strings.Contains(watchers[i].Timeline().Trouble, "NATS server") }, patience, poll)
+		require.Eventually(t, func() bool { return strings.Contains(watchers[i].Timeline().Trouble, "NATS server") }, waitLimit, poll)
 		s.recorder.NewFile()
 		s.recordUpTo(0.8)
 	}
@@ -242,8 +242,8 @@ func TestSilenceIsPublishedOnTimeAndOnlyOnce(t *testing.T) {
 	s.mu.Lock()
 	s.now = s.now.Add(time.Minute)
 	s.mu.Unlock()
-	require.Eventually(t, func() bool { return len(b.held("base_camp", "events.rover")) == 2 }, patience, poll)
-	require.Eventually(t, func() bool { r := w.Snapshot().Rover(1); return r != nil && r.State == fleet.Stale }, patience, poll)
+	require.Eventually(t, func() bool { return len(b.held("base_camp", "events.rover")) == 2 }, waitLimit, poll)
+	require.Eventually(t, func() bool { r := w.Snapshot().Rover(1); return r != nil && r.State == fleet.Stale }, waitLimit, poll)
 	assert.True(t, w.Timeline().Unverified, "a watcher works without the key, and says so")
 
 	// What is on the disk when the station quits still goes out.
@@ -376,10 +376,10 @@ func TestEachWatcherEndsInTheStateOfItsSimulatedStation(t *testing.T) {
 		demos, watchers = append(demos, demo), append(watchers, watch(t, share.WatchOptions{URL: b.url(), Station: name, Key: logtest.Key}))
 	}
 	heard := func() bool { return watchers[0].Timeline().Packets > 0 && watchers[1].Timeline().Packets > 0 }
-	require.Eventually(t, heard, patience, poll)
+	require.Eventually(t, heard, waitLimit, poll)
 	b.stop()
 	outage := demos[0].Engine().Snapshot().Now
-	require.Eventually(t, func() bool { return demos[0].Engine().Snapshot().Now.Sub(outage) > time.Minute }, patience, poll)
+	require.Eventually(t, func() bool { return demos[0].Engine().Snapshot().Now.Sub(outage) > time.Minute }, waitLimit, poll)
 	b.start()
 
 	for i, demo := range demos {
@@ -390,6 +390,6 @@ func TestEachWatcherEndsInTheStateOfItsSimulatedStation(t *testing.T) {
 			watchers[i].SetPaused(true)
 			watchers[i].Seek(live.Now)
 			return reflect.DeepEqual(live, watchers[i].Snapshot())
-		}, patience, poll)
+		}, waitLimit, poll)
 	}
 }

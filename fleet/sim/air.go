@@ -20,12 +20,12 @@ const (
 // air is one half-duplex channel. A radio waits while it hears a carrier, and hears nothing while it transmits.
 // Two transmissions that overlap at a receiver are both lost to it, though not to others.
 type air struct {
-	agenda   *agenda
-	rand     *rand.Rand
-	settings airSettings
-	byteRate int
-	storm    float64 // the loss while one lasts
-	radios   []*radio
+	scheduler *scheduler
+	rand      *rand.Rand
+	settings  airSettings
+	byteRate  int
+	storm     float64 // the loss while one lasts
+	radios    []*radio
 	// tap, if set, sees each frame as it is transmitted.
 	tap func(frame []byte)
 
@@ -84,7 +84,7 @@ func (r *radio) send(frame []byte) {
 
 func (r *radio) transmitIfClear() {
 	a := r.air
-	now := a.agenda.elapsed
+	now := a.scheduler.elapsed
 	if r.off {
 		r.queue = nil
 	}
@@ -92,17 +92,17 @@ func (r *radio) transmitIfClear() {
 		return
 	}
 	if now < r.carrierUntil && now >= r.carrierFrom+senseTime {
-		a.agenda.at(r.carrierUntil+time.Duration(a.rand.Int64N(int64(a.airtime(backoffBytes))+1)), r.attempt)
+		a.scheduler.at(r.carrierUntil+time.Duration(a.rand.Int64N(int64(a.airtime(backoffBytes))+1)), r.attempt)
 		return
 	}
 	frame := r.queue[0]
 	r.queue = slices.Delete(r.queue, 0, 1)
-	a.agenda.at(a.transmit(r, frame), r.attempt)
+	a.scheduler.at(a.transmit(r, frame), r.attempt)
 }
 
 func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
 	t := &transmission{frame: frame, line: codec.AppendKISS(make([]byte, 0, codec.KISSLen(frame)), frame)}
-	now, here := a.agenda.elapsed, from.position()
+	now, here := a.scheduler.elapsed, from.position()
 	end = now + a.airtime(len(t.line))
 	a.frames++
 	if a.tap != nil {
@@ -127,7 +127,7 @@ func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
 	if a.settings.Jitter > 0 {
 		arrival += time.Duration(a.rand.Int64N(int64(a.settings.Jitter)))
 	}
-	a.agenda.at(arrival, func() { a.deliver(t) })
+	a.scheduler.at(arrival, func() { a.deliver(t) })
 	return end
 }
 
@@ -145,7 +145,7 @@ func (a *air) deliver(t *transmission) {
 			r.receive(damaged, nil)
 		case fate < s.Corruption+s.Duplicates:
 			r.receive(t.line, t.frame)
-			a.agenda.after(time.Duration(a.rand.Int64N(int64(s.Delay+s.Jitter+a.airtime(len(t.line)))+1)), func() {
+			a.scheduler.after(time.Duration(a.rand.Int64N(int64(s.Delay+s.Jitter+a.airtime(len(t.line)))+1)), func() {
 				if !r.off {
 					r.receive(t.line, t.frame)
 				}

@@ -13,14 +13,14 @@ import (
 )
 
 // startOnRadio starts a scenario on the radio of a profile.
-func startOnRadio(tb testing.TB, settings port.Settings, scenario Scenario, seed uint64) trial {
+func startOnRadio(tb testing.TB, settings port.Settings, scenario Scenario, seed uint64) harness {
 	tb.Helper()
 	profile, err := settings.Profile()
 	require.NoError(tb, err)
-	b, err := newBase(scenario, StationOptions{Options: Options{Seed: seed, Radio: profile.Radio}})
+	b, err := newSimStation(scenario, StationOptions{Options: Options{Seed: seed, Radio: profile.Radio}})
 	require.NoError(tb, err)
-	b.scriptFaults(b.inflictOnStation)
-	return trial{b, tb}
+	b.scriptFaults(b.applyStationFault)
+	return harness{b, tb}
 }
 
 // Ten missions with photos keep the channel full, and many of the rovers cannot hear each other.

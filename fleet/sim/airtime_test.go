@@ -146,7 +146,7 @@ func TestAFleetWorksWithinItsDutyCycle(t *testing.T) {
 	lastHour := map[codec.Name][]transmission{}
 	r.air.tap = func(raw []byte) {
 		header, _ := codec.DecodeHeader(raw)
-		from, now := header.Path.Transmitter(), r.agenda.elapsed
+		from, now := header.Path.Transmitter(), r.scheduler.elapsed
 		lastHour[from] = slices.DeleteFunc(lastHour[from], func(sent transmission) bool { return sent.at+sent.airtime < now-time.Hour })
 		lastHour[from] = append(lastHour[from], transmission{now, r.air.airtime(codec.KISSLen(raw))})
 		var sum time.Duration
@@ -169,10 +169,10 @@ func TestTheStationSaysWhereTheAirGoesAndWhenAFleetIsTooLarge(t *testing.T) {
 	for rovers, advice := range map[int]string{5: "", 50: "50 rovers are too many for this radio"} {
 		r := startOnRadio(t, port.Settings{Radio: "e22"}, cell{"e22", rovers, 1}.scenario(t, time.Hour), 1)
 		r.run(50 * time.Minute)
-		before := r.mast.inUse
+		before := r.stationRadio.inUse
 		r.run(9 * time.Minute)
 		air := r.engine.Snapshot().Air()
-		assert.InDelta(t, (r.mast.inUse-before).Minutes()/9, air.InUse, 0.04, "by the world's own record")
+		assert.InDelta(t, (r.stationRadio.inUse-before).Minutes()/9, air.InUse, 0.04, "by the world's own record")
 		for _, use := range air.Uses {
 			if use.Kind == "status" || use.Kind == "other" {
 				assert.Equal(t, use.Kind == "status", use.Share > 0.03, use.Kind)

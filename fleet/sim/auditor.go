@@ -26,7 +26,7 @@ const (
 
 // auditor checks, while the run goes on, what the station shows and transmits against what the rovers really hold.
 type auditor struct {
-	*base
+	*simStation
 	// mistakes are the wrong beliefs that the station had at the last audit, with the rover's count of fresh Status packets
 	// when each was first seen. They are those of the engine mistaken.
 	mistakes map[string]uint64
@@ -36,16 +36,16 @@ type auditor struct {
 	offers      [codec.MaxRover + 1][]time.Duration // the latest
 }
 
-func startAuditor(b *base) *auditor {
-	a := &auditor{base: b, holdEndedAt: map[uint64]time.Duration{}}
+func startAuditor(b *simStation) *auditor {
+	a := &auditor{simStation: b, holdEndedAt: map[uint64]time.Duration{}}
 	b.listeners = append(b.listeners, a.checkTransmitted)
 	b.ledger.onCommand = a.checkCommandTaken
 	var again func()
 	again = func() {
 		a.checkBeliefs()
-		b.agenda.after(auditPeriod, again)
+		b.scheduler.after(auditPeriod, again)
 	}
-	b.agenda.after(auditPeriod, again)
+	b.scheduler.after(auditPeriod, again)
 	return a
 }
 
@@ -143,7 +143,7 @@ func (a *auditor) checkTransmitted(_ []byte, f *codec.Frame) {
 }
 
 func (a *auditor) checkOfferRate(rover codec.Name) {
-	now := a.agenda.elapsed
+	now := a.scheduler.elapsed
 	recent := slices.DeleteFunc(a.offers[rover], func(at time.Duration) bool { return now-at > offerWindow })
 	a.offers[rover] = append(recent, now)
 	if len(recent) == maxOffers {
@@ -160,9 +160,9 @@ func (a *auditor) checkCommandTaken(rover codec.Name, order codec.Order) {
 		return
 	}
 	if a.hold != nil {
-		a.hold.tookHold(rover, a.agenda.elapsed)
+		a.hold.tookHold(rover, a.scheduler.elapsed)
 	}
-	if ended, known := a.holdEndedAt[order.Serial]; known && a.agenda.elapsed-ended > lateHold && !a.mayStand(order.Serial) {
+	if ended, known := a.holdEndedAt[order.Serial]; known && a.scheduler.elapsed-ended > lateHold && !a.mayStand(order.Serial) {
 		a.ledger.breach(fmt.Sprintf("rover %d was stopped by a fleet hold that had long ended", rover))
 	}
 }
@@ -175,7 +175,7 @@ func (a *auditor) mayStand(serial uint64) bool {
 // resumeAll is the operator's ending the fleet hold.
 func (a *auditor) resumeAll() {
 	for _, serial := range a.engine.Snapshot().Hold.Serials {
-		a.holdEndedAt[serial] = a.agenda.elapsed
+		a.holdEndedAt[serial] = a.scheduler.elapsed
 	}
 	_, _ = a.engine.ResumeAll() // what the station turns down is no fault of the run
 }
@@ -183,7 +183,7 @@ func (a *auditor) resumeAll() {
 // expectAlarm checks that the station shows an alarm of its own a few seconds from now.
 func (a *auditor) expectAlarm(name string) {
 	engine := a.engine
-	a.agenda.after(3*time.Second, func() {
+	a.scheduler.after(3*time.Second, func() {
 		if a.engine == engine && !slices.ContainsFunc(engine.Snapshot().Alarms, func(alarm fleet.Alarm) bool { return alarm.Name == name }) {
 			a.ledger.breach("the alarm " + name + " was not raised")
 		}

@@ -30,9 +30,9 @@ func addDemoDefinitions(c *config.Config) {
 }
 
 // Channel implements rover.ChannelReader. It draws no random numbers, so a config's channels change nothing else in a run.
-func (b *body) Channel(_ time.Time, name string) float64 {
-	f, here := b.field, b.position()
-	now := f.agenda.elapsed
+func (b *hardware) Channel(_ time.Time, name string) float64 {
+	f, here := b.sim, b.position()
+	now := f.scheduler.elapsed
 	driving := now < b.arrives
 	switch {
 	case name == "heading":
@@ -81,10 +81,10 @@ func wave(f *channel.Field, seconds float64) float64 {
 }
 
 // CanAct implements rover.Actor. A simulated rover takes every action that the config defines.
-func (*body) CanAct(time.Time, string) link.Answer { return link.Accept() }
+func (*hardware) CanAct(time.Time, string) link.Answer { return link.Accept() }
 
 // Act implements rover.Actor. Only the demo's action has an effect: it sets the channel lamp.
-func (b *body) Act(_ time.Time, name string, values channel.Values) rover.Job {
+func (b *hardware) Act(_ time.Time, name string, values channel.Values) rover.Job {
 	if name == "lights" && len(values) > 0 {
 		b.lamp = values[0].Number
 	}

@@ -29,14 +29,14 @@ type commandClaim struct {
 }
 
 // observe takes the station's events, under its lock.
-func (b *base) observe(e fleet.Event) {
+func (b *simStation) observe(e fleet.Event) {
 	switch {
 	case e.Kind == fleet.EventCommand && !e.Command.Order.IsAction():
 		id := commandID{e.Command.Serial, e.Command.Rover}
 		claim := b.claims.commands[id]
 		claim.state = e.Command.State
 		if claim.state == fleet.Queued && !e.Command.Expires.IsZero() {
-			claim.issuedAt = b.agenda.sharedNow().Sub(b.agenda.start)
+			claim.issuedAt = b.scheduler.sharedNow().Sub(b.scheduler.start)
 		}
 		b.claims.commands[id] = claim
 	case e.Kind == fleet.EventRover && e.State == string(fleet.Dead):
@@ -47,7 +47,7 @@ func (b *base) observe(e fleet.Event) {
 }
 
 // checkCommands counts the commands by outcome, and checks each outcome against what the rover did.
-func (b *base) checkCommands(s *Summary) {
+func (b *simStation) checkCommands(s *Summary) {
 	ids := slices.SortedFunc(maps.Keys(b.claims.commands), func(a, b commandID) int {
 		return slices.Compare([]uint64{a.serial, uint64(a.rover)}, []uint64{b.serial, uint64(b.rover)})
 	})

@@ -46,14 +46,14 @@ func TestRoversObeyEveryMode(t *testing.T) {
 		r := settled(t, "{rovers: 1, place: [{rover: 1, east: 0, north: 100, charge: 50}]}")
 		took := r.untilCommand(r.send(1, r.navigate(300, 100)), fleet.Done, time.Hour)
 		assert.InDelta(t, 300, took.Seconds(), 3)
-		assert.Less(t, r.place(r.shown(1).Location).distance(point{300, 100}), 1.01)
-		assert.InDelta(t, 48.5, r.vehicle(1).body.charge, 0.2, "driving drains it")
+		assert.Less(t, r.pointOf(r.shown(1).Location).distance(point{300, 100}), 1.01)
+		assert.InDelta(t, 48.5, r.vehicle(1).hardware.charge, 0.2, "driving drains it")
 	})
 	t.Run("wait-time", func(t *testing.T) {
 		r := settled(t, "rovers: 1")
 		took := r.untilCommand(r.send(1, fleet.Order{Mode: "wait-time", ForMS: new(int64(90_000))}), fleet.Done, 5*time.Minute)
 		assert.InDelta(t, 90, took.Seconds(), 1)
-		took = r.untilCommand(r.send(1, fleet.Order{Mode: "wait-time", Until: r.agenda.now().Add(time.Minute)}), fleet.Done, 5*time.Minute)
+		took = r.untilCommand(r.send(1, fleet.Order{Mode: "wait-time", Until: r.scheduler.now().Add(time.Minute)}), fleet.Done, 5*time.Minute)
 		assert.InDelta(t, 60, took.Seconds(), 1)
 	})
 }
@@ -64,10 +64,10 @@ func TestHoldPausesAMissionThroughARebootUntilResume(t *testing.T) {
 	r.run(time.Minute)
 	hold := r.send(1, fleet.Order{Mode: fleet.ModeHold})
 	r.run(time.Second)
-	held := r.vehicle(1).body.position()
+	held := r.vehicle(1).hardware.position()
 	r.vehicle(1).reboot()
 	r.run(10 * time.Minute)
-	assert.Equal(t, held, r.vehicle(1).body.position())
+	assert.Equal(t, held, r.vehicle(1).hardware.position())
 	assert.InDelta(t, 60, held.east, 5)
 
 	r.untilCommand(r.send(1, fleet.Order{Mode: fleet.ModeResume}), fleet.Done, time.Second)
@@ -138,7 +138,7 @@ func TestPlayedBackCommandsAndAssignmentsNeverRunAgain(t *testing.T) {
 	refusals, taken := r.watchAir(codec.TypeRefuse), len(r.ledger.taken)
 	for range 2 {
 		for _, frame := range recording {
-			r.mast.send(frame)
+			r.stationRadio.send(frame)
 			r.run(200 * time.Millisecond)
 		}
 		r.vehicle(1).reboot()
@@ -152,8 +152,8 @@ func TestPlayedBackCommandsAndAssignmentsNeverRunAgain(t *testing.T) {
 func TestStaleSerialMovesTheStationOn(t *testing.T) {
 	r := settled(t, "rovers: 1")
 	v := r.vehicle(1)
-	v.stored.CommandSerial = uint64(r.agenda.now().AddDate(1, 0, 0).UnixMilli())
-	v.stored.AssignmentSerial = uint64(r.agenda.now().AddDate(2, 0, 0).UnixMilli())
+	v.stored.CommandSerial = uint64(r.scheduler.now().AddDate(1, 0, 0).UnixMilli())
+	v.stored.AssignmentSerial = uint64(r.scheduler.now().AddDate(2, 0, 0).UnixMilli())
 	v.reboot()
 	r.run(10 * time.Second)
 	r.untilCommand(r.send(1, fleet.Order{Mode: fleet.ModeResume}), fleet.Refused, 10*time.Second)
@@ -168,14 +168,14 @@ func TestStaleSerialMovesTheStationOn(t *testing.T) {
 func TestPortDownBlamesNoRoverAndSendsNothingLate(t *testing.T) {
 	r := settled(t, "rovers: 3")
 	r.engine.PortChanged(capture.Radio, false, "unplugged")
-	r.mast.off = true
+	r.stationRadio.off = true
 	serial := r.send(1, fleet.Order{Mode: fleet.ModeHold})
 	r.run(time.Hour)
 	assert.Equal(t, fleet.Expired, r.commandState(serial))
 	assert.Equal(t, fleet.Stale, r.shown(1).State)
 
 	r.engine.PortChanged(capture.Radio, true, "")
-	r.mast.off = false
+	r.stationRadio.off = false
 	r.run(2 * time.Minute)
 	assert.Empty(t, r.ledger.ran)
 	assert.Equal(t, fleet.Live, r.shown(1).State)
@@ -196,7 +196,7 @@ func TestMessageIsNotDeliveredAgainAfterAReboot(t *testing.T) {
 	r.air.tap = func([]byte) {
 		if len(r.ledger.messages) > 0 {
 			r.air.tap, r.air.storm = nil, 1 // the Ack is lost
-			r.agenda.after(0, r.vehicle(1).reboot)
+			r.scheduler.after(0, r.vehicle(1).reboot)
 		}
 	}
 	_, err := r.engine.SendMessage(1, []byte("hello"))
@@ -235,6 +235,6 @@ func TestARoverWithErasedSerialsSpoilsNothingForTheRest(t *testing.T) {
 	first, second := r.send(2, fleet.Order{Mode: fleet.ModeHold}), r.send(2, fleet.Order{Mode: fleet.ModeResume})
 	assert.Less(t, first, second)
 	r.untilCommand(second, fleet.Done, time.Minute)
-	at := v.body.position()
+	at := v.hardware.position()
 	r.untilMission(r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, at.east, at.north)}}), mission.Done, time.Hour)
 }

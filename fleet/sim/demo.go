@@ -4,7 +4,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/crash"
+	"github.com/roverdeck/roverdeck/fleet/internal/panichook"
 	"github.com/roverdeck/roverdeck/fleet/station"
 )
 
@@ -21,9 +21,9 @@ const (
 // A Demo is a station and its fleet in virtual time, paced by the wall clock, for a console to watch and work.
 // It runs until it is closed, and its station is never restarted. It is safe for concurrent use.
 type Demo struct {
-	base *base
-	stop chan struct{}
-	done chan struct{}
+	station *simStation
+	stop    chan struct{}
+	done    chan struct{}
 
 	mu     sync.Mutex
 	paused bool
@@ -35,15 +35,15 @@ func StartDemo(scenario Scenario, o StationOptions) (*Demo, error) {
 	if !o.Start.IsZero() {
 		o.Start = o.Start.Add(-warmUp)
 	}
-	b, err := newBase(scenario, o)
+	b, err := newSimStation(scenario, o)
 	if err != nil {
 		return nil, err
 	}
 	b.scriptFaults(nil)
-	d := &Demo{base: b, stop: make(chan struct{}), done: make(chan struct{}), speed: 1}
+	d := &Demo{station: b, stop: make(chan struct{}), done: make(chan struct{}), speed: 1}
 	warm := make(chan struct{})
-	go crash.Warn(o.OnPanic, func() {
-		b.agenda.runUntil(warmUp)
+	go panichook.Warn(o.OnPanic, func() {
+		b.scheduler.runUntil(warmUp)
 		close(warm)
 		d.run()
 	})
@@ -66,21 +66,21 @@ func (d *Demo) run() {
 		}
 		now := time.Now()
 		if !d.Paused() {
-			d.base.poll() // for what the operator has done since
-			d.base.agenda.runUntil(d.base.agenda.elapsed + time.Duration(float64(min(now.Sub(last), maxLag))*d.Speed()))
+			d.station.poll() // for what the operator has done since
+			d.station.scheduler.runUntil(d.station.scheduler.elapsed + time.Duration(float64(min(now.Sub(last), maxLag))*d.Speed()))
 		}
 		last = now
 	}
 }
 
 // Engine is the demo's station.
-func (d *Demo) Engine() *station.Engine { return d.base.engine }
+func (d *Demo) Engine() *station.Engine { return d.station.engine }
 
 // Close ends the run and its capture.
 func (d *Demo) Close() error {
 	close(d.stop)
 	<-d.done
-	return d.base.close()
+	return d.station.close()
 }
 
 // Paused reports whether time stands still.

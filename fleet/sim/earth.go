@@ -24,31 +24,31 @@ func earthRadio() link.Radio {
 
 // simEarth is the far end of the Earth link, and the line to it, which loses as many frames as the air does.
 type simEarth struct {
-	base     *base
+	station  *simStation
 	rand     *rand.Rand
 	receiver *earth.Receiver
-	clock    *alarmClock
+	clock    *timer
 	// stores has every store that Earth has had, the present one last.
 	stores []*store.Store
 }
 
-func startEarth(b *base) *simEarth {
-	e := &simEarth{base: b, rand: b.newRand()}
-	e.clock = newAlarmClock(b.agenda, e.poll)
+func startEarth(b *simStation) *simEarth {
+	e := &simEarth{station: b, rand: b.newRand()}
+	e.clock = newTimer(b.scheduler, e.poll)
 	e.wipe()
 	var prune func()
 	prune = func() {
 		_, err := b.store.Prune(math.MaxInt64)
 		b.fail(err)
-		b.agenda.after(prunePeriod, prune)
+		b.scheduler.after(prunePeriod, prune)
 	}
-	b.agenda.after(prunePeriod, prune)
+	b.scheduler.after(prunePeriod, prune)
 	return e
 }
 
 // wipe starts Earth's end with an empty data folder.
 func (e *simEarth) wipe() {
-	b := e.base
+	b := e.station
 	db, ok := b.openStore(store.OpenMemory)
 	if !ok {
 		return
@@ -59,27 +59,27 @@ func (e *simEarth) wipe() {
 		return
 	}
 	e.receiver, e.stores = receiver, append(e.stores, db)
-	e.receiver.SetPortUp(b.agenda.now(), true, "")
+	e.receiver.SetPortUp(b.scheduler.now(), true, "")
 }
 
 // carry delivers a frame after the line's delay, unless the line loses it.
 func (e *simEarth) carry(deliver func()) {
-	if e.rand.Float64() >= e.base.air.settings.Loss {
-		e.base.agenda.after(e.base.scenario.settings.Earth.Delay, deliver)
+	if e.rand.Float64() >= e.station.air.settings.Loss {
+		e.station.scheduler.after(e.station.scenario.settings.Earth.Delay, deliver)
 	}
 }
 
 // send takes a frame from the station.
 func (e *simEarth) send(frame []byte) {
 	e.carry(func() {
-		e.receiver.Receive(e.base.agenda.now(), frame)
+		e.receiver.Receive(e.station.scheduler.now(), frame)
 		e.poll()
 	})
 }
 
 func (e *simEarth) poll() {
-	b := e.base
-	frames, deadline := e.receiver.Poll(b.agenda.now())
+	b := e.station
+	frames, deadline := e.receiver.Poll(b.scheduler.now())
 	e.clock.wakeBy(deadline)
 	for _, frame := range frames {
 		e.carry(func() {

@@ -41,10 +41,10 @@ type randomFaults struct {
 }
 
 // scriptFaults books the scenario's faults. onStation inflicts those on the station, and is nil where that is not ours to harm.
-func (f *field) scriptFaults(onStation func(fault)) {
+func (f *simulation) scriptFaults(onStation func(fault)) {
 	for _, fault := range append(f.drawFaults(f.newRand()), f.scenario.settings.Faults...) {
-		f.agenda.at(fault.At, func() {
-			f.inflict(fault)
+		f.scheduler.at(fault.At, func() {
+			f.applyFault(fault)
 			if onStation != nil {
 				onStation(fault)
 			}
@@ -53,7 +53,7 @@ func (f *field) scriptFaults(onStation func(fault)) {
 }
 
 // drawFaults picks the random faults. They leave the last quarter of the run for recovering from them.
-func (f *field) drawFaults(r *rand.Rand) (faults []fault) {
+func (f *simulation) drawFaults(r *rand.Rand) (faults []fault) {
 	s := &f.scenario.settings
 	counts := &s.RandomFaults
 	within := min(cmp.Or(counts.Within, s.Duration), s.Duration*3/4)
@@ -82,7 +82,7 @@ func (f *field) drawFaults(r *rand.Rand) (faults []fault) {
 	add(counts.OtherStations, func() fault { return fault{OtherStation: anyRover()} })
 	add(counts.ClockMoves, func() fault {
 		const year = 365 * 24 * time.Hour
-		errors := [...]time.Duration{0, -time.Hour, 5 * time.Minute, time.Hour, 20 * year, -f.agenda.start.Sub(time.Unix(0, 0))}
+		errors := [...]time.Duration{0, -time.Hour, 5 * time.Minute, time.Hour, 20 * year, -f.scheduler.start.Sub(time.Unix(0, 0))}
 		if r.IntN(2) == 0 {
 			return fault{RoverClock: anyRover(), By: errors[r.IntN(len(errors))]}
 		}
@@ -99,8 +99,8 @@ func (f *field) drawFaults(r *rand.Rand) (faults []fault) {
 	return faults
 }
 
-// inflict makes the faults happen that need no station.
-func (f *field) inflict(fault fault) {
+// applyFault makes the faults happen that need no station.
+func (f *simulation) applyFault(fault fault) {
 	if v := f.vehicle(fault.Die); v != nil {
 		v.die()
 	}
@@ -119,10 +119,10 @@ func (f *field) inflict(fault fault) {
 	}
 	if v := f.vehicle(fault.Alert); v != nil {
 		v.setFault(driveSubsystem, wheelSlip)
-		f.agenda.after(fault.For, func() { v.setFault(0, 0) })
+		f.scheduler.after(fault.For, func() { v.setFault(0, 0) })
 	}
 	if fault.Storm > 0 {
 		f.air.storm = fault.Storm
-		f.agenda.after(fault.For, func() { f.air.storm = 0 })
+		f.scheduler.after(fault.For, func() { f.air.storm = 0 })
 	}
 }

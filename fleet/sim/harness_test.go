@@ -44,22 +44,22 @@ func builtIn(tb testing.TB, name string, changes Changes) Scenario {
 	return scenario
 }
 
-// trial is a simulation that a test steers.
-type trial struct {
-	*base
+// harness is a simulation that a test steers.
+type harness struct {
+	*simStation
 	tb testing.TB
 }
 
-func startTrial(tb testing.TB, scenario Scenario, seed uint64) trial {
+func startTrial(tb testing.TB, scenario Scenario, seed uint64) harness {
 	tb.Helper()
-	b, err := newBase(scenario, StationOptions{Options: Options{Seed: seed}})
+	b, err := newSimStation(scenario, StationOptions{Options: Options{Seed: seed}})
 	require.NoError(tb, err)
-	b.scriptFaults(b.inflictOnStation)
-	return trial{b, tb}
+	b.scriptFaults(b.applyStationFault)
+	return harness{b, tb}
 }
 
 // settled starts a scenario and lets the fleet be discovered.
-func settled(t *testing.T, text string) trial {
+func settled(t *testing.T, text string) harness {
 	t.Helper()
 	r := startTrial(t, scenarioOf(t, text), 1)
 	t.Cleanup(func() { require.NoError(t, r.close()) })
@@ -67,35 +67,35 @@ func settled(t *testing.T, text string) trial {
 	return r
 }
 
-func (r trial) run(span time.Duration) {
+func (r harness) run(span time.Duration) {
 	r.poll()
-	r.agenda.runUntil(r.agenda.elapsed + span)
+	r.scheduler.runUntil(r.scheduler.elapsed + span)
 }
 
 // until runs until done, and returns how long that took.
-func (r trial) until(limit time.Duration, what string, done func() bool) time.Duration {
+func (r harness) until(limit time.Duration, what string, done func() bool) time.Duration {
 	r.tb.Helper()
-	start := r.agenda.elapsed
+	start := r.scheduler.elapsed
 	for !done() {
-		require.Less(r.tb, r.agenda.elapsed-start, limit, "waiting until %s", what)
+		require.Less(r.tb, r.scheduler.elapsed-start, limit, "waiting until %s", what)
 		r.run(min(limit/500, time.Second))
 	}
-	return r.agenda.elapsed - start
+	return r.scheduler.elapsed - start
 }
 
-func (r trial) send(rover codec.Name, order fleet.Order) uint64 {
+func (r harness) send(rover codec.Name, order fleet.Order) uint64 {
 	r.tb.Helper()
 	commands, err := r.engine.Send([]codec.Name{rover}, order)
 	require.NoError(r.tb, err)
 	return commands[0].Serial
 }
 
-func (r trial) untilCommand(serial uint64, state fleet.CommandState, limit time.Duration) time.Duration {
+func (r harness) untilCommand(serial uint64, state fleet.CommandState, limit time.Duration) time.Duration {
 	r.tb.Helper()
 	return r.until(limit, "the command is "+string(state), func() bool { return r.commandState(serial) == state })
 }
 
-func (r trial) commandState(serial uint64) fleet.CommandState {
+func (r harness) commandState(serial uint64) fleet.CommandState {
 	for id, claim := range r.claims.commands {
 		if id.serial == serial {
 			return claim.state
@@ -104,16 +104,16 @@ func (r trial) commandState(serial uint64) fleet.CommandState {
 	return ""
 }
 
-func (r trial) navigate(east, north float64) fleet.Order {
+func (r harness) navigate(east, north float64) fleet.Order {
 	lat, lon := r.locate(point{east, north}).Degrees()
 	return fleet.Order{Mode: "navigate", Lat: &lat, Lon: &lon}
 }
 
-func (r trial) task(experiment uint8, east, north float64) mission.Task {
+func (r harness) task(experiment uint8, east, north float64) mission.Task {
 	return mission.Task{Site: r.locate(point{east, north}), Experiment: experiment}
 }
 
-func (r trial) submit(plan mission.Plan) uint32 {
+func (r harness) submit(plan mission.Plan) uint32 {
 	r.tb.Helper()
 	plan.Name = "test"
 	missions, err := r.engine.Submit([]mission.Plan{plan})
@@ -121,16 +121,16 @@ func (r trial) submit(plan mission.Plan) uint32 {
 	return missions[0].ID
 }
 
-func (r trial) mission(id uint32) mission.Mission { return *r.engine.Snapshot().Mission(id) }
+func (r harness) mission(id uint32) mission.Mission { return *r.engine.Snapshot().Mission(id) }
 
-func (r trial) untilMission(id uint32, state mission.State, limit time.Duration) {
+func (r harness) untilMission(id uint32, state mission.State, limit time.Duration) {
 	r.tb.Helper()
 	r.until(limit, "the mission is "+string(state), func() bool { return r.engine != nil && r.mission(id).State == state })
 }
 
-func (r trial) shown(rover codec.Name) *fleet.Rover { return r.engine.Snapshot().Rover(rover) }
+func (r harness) shown(rover codec.Name) *fleet.Rover { return r.engine.Snapshot().Rover(rover) }
 
-func (r trial) hasAlarm(rover codec.Name, name string) bool {
+func (r harness) hasAlarm(rover codec.Name, name string) bool {
 	for _, alarm := range r.engine.Snapshot().Alarms {
 		if alarm.Rover == rover && alarm.Name == name {
 			return true
@@ -139,7 +139,7 @@ func (r trial) hasAlarm(rover codec.Name, name string) bool {
 	return false
 }
 
-func (r trial) summary() Summary {
+func (r harness) summary() Summary {
 	r.tb.Helper()
 	summary, err := r.summarise()
 	require.NoError(r.tb, err)
@@ -147,7 +147,7 @@ func (r trial) summary() Summary {
 }
 
 // watchAir collects our own fleet's frames of one type from now on.
-func (r trial) watchAir(t codec.Type) *[]codec.Frame {
+func (r harness) watchAir(t codec.Type) *[]codec.Frame {
 	signer, err := codec.NewSigner(r.key)
 	require.NoError(r.tb, err)
 	var frames []codec.Frame
@@ -164,7 +164,7 @@ func (r trial) watchAir(t codec.Type) *[]codec.Frame {
 }
 
 // seal signs a frame with the key of the fleet.
-func (r trial) seal(f codec.Frame) []byte {
+func (r harness) seal(f codec.Frame) []byte {
 	signer, err := codec.NewSigner(r.key)
 	require.NoError(r.tb, err)
 	raw, err := signer.Append(nil, f)

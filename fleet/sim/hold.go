@@ -24,8 +24,8 @@ type holdRecord struct {
 }
 
 // holdAll is the operator's stopping the fleet.
-func (b *base) holdAll() {
-	b.hold = &holdRecord{givenAt: b.agenda.elapsed}
+func (b *simStation) holdAll() {
+	b.hold = &holdRecord{givenAt: b.scheduler.elapsed}
 	for _, v := range b.vehicles {
 		if b.reachable(v) {
 			b.hold.waiting[v.name] = true

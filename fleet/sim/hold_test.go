@@ -17,14 +17,14 @@ import (
 
 var resumeOrder = fleet.Order{Mode: fleet.ModeResume}
 
-func (r trial) isHeld(rover int) bool {
+func (r harness) isHeld(rover int) bool {
 	command := r.vehicle(rover).stored.Command
 	return command != nil && fleet.Describe(*command) == fleet.ModeHold
 }
 
-func (r trial) fleetHold() fleet.Hold { return r.engine.Snapshot().Hold }
+func (r harness) fleetHold() fleet.Hold { return r.engine.Snapshot().Hold }
 
-func (r trial) untilHeld(rovers ...int) {
+func (r harness) untilHeld(rovers ...int) {
 	r.tb.Helper()
 	r.until(3*time.Minute, fmt.Sprint(rovers, " are shown as held"), func() bool {
 		return r.engine != nil && slices.Equal(r.fleetHold().Held, rovers)
@@ -39,10 +39,10 @@ func holdAfterRelaysDie(t *testing.T, radio, layout string, seed uint64, warmUp,
 	profile, err := port.Settings{Radio: radio}.Profile()
 	require.NoError(t, err)
 	scenario := scenarioOf(t, "rovers: 50\nmissions: {open: 3}\ncommands: {every: 1m}\n"+layout)
-	b, err := newBase(scenario, StationOptions{Options: Options{Seed: seed, Radio: profile.Radio}})
+	b, err := newSimStation(scenario, StationOptions{Options: Options{Seed: seed, Radio: profile.Radio}})
 	require.NoError(t, err)
 	defer func() { require.NoError(t, b.close()) }()
-	r := trial{b, t}
+	r := harness{b, t}
 	r.run(warmUp)
 	dead := 0
 	for _, path := range r.engine.Snapshot().Routes.Paths {
@@ -187,16 +187,16 @@ func TestARecordingOfTheHoldStopsNobody(t *testing.T) {
 	r.run(time.Minute)
 	require.NotEmpty(t, *broadcasts)
 	for _, frame := range slices.Clone(*broadcasts) {
-		r.mast.send(r.seal(frame))
+		r.stationRadio.send(r.seal(frame))
 		r.run(2 * time.Second)
 	}
 	assert.False(t, r.isHeld(1) || r.isHeld(2) || r.isHeld(3))
 }
 
 func TestAWipedRoverIsHeldAndFencedAgain(t *testing.T) {
-	for name, hold := range map[string]func(trial){
-		"by the fleet hold": func(r trial) { r.holdAll() },
-		"by its own":        func(r trial) { r.send(1, fleet.Order{Mode: fleet.ModeHold}) },
+	for name, hold := range map[string]func(harness){
+		"by the fleet hold": func(r harness) { r.holdAll() },
+		"by its own":        func(r harness) { r.send(1, fleet.Order{Mode: fleet.ModeHold}) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := settled(t, "{rovers: 1, fence_radius: 900}")
@@ -232,7 +232,7 @@ func TestRetiringTheOnlyMissingRoverSettlesTheHold(t *testing.T) {
 
 func TestTheHoldPassesSerialsThatAreAheadOrCorrupt(t *testing.T) {
 	r := settled(t, "rovers: 4")
-	r.inflictOnStation(fault{StationClock: true, By: 24 * time.Hour})
+	r.applyStationFault(fault{StationClock: true, By: 24 * time.Hour})
 	r.auditor.resumeAll()
 	r.run(time.Minute)
 	r.vehicle(4).corruptSerials(false)

@@ -13,7 +13,7 @@ const maxBreaches = 50
 
 // ledger is the world's own record of what the rovers did, against which the station's claims are checked.
 type ledger struct {
-	agenda *agenda
+	scheduler *scheduler
 	// onCommand, if set, is told of each command that a rover takes.
 	onCommand func(codec.Name, codec.Order)
 
@@ -35,8 +35,8 @@ type takenResult struct {
 	wiped bool
 }
 
-func newLedger(a *agenda) *ledger {
-	return &ledger{agenda: a, ran: map[commandID]time.Duration{}, results: map[codec.Identity]*takenResult{}, messages: map[string]bool{}}
+func newLedger(a *scheduler) *ledger {
+	return &ledger{scheduler: a, ran: map[commandID]time.Duration{}, results: map[codec.Identity]*takenResult{}, messages: map[string]bool{}}
 }
 
 func (l *ledger) breach(what string) {
@@ -70,25 +70,25 @@ func (l *ledger) wipe(rover codec.Name, held []codec.Identity) {
 	}
 }
 
-// witness enters one rover's doings.
-type witness struct {
+// observer writes what one rover does in the ledger.
+type observer struct {
 	*ledger
 	rover codec.Name
 }
 
-func (w witness) TookCommand(order codec.Order) {
-	w.ran[commandID{order.Serial, w.rover}] = w.agenda.elapsed
+func (w observer) TookCommand(order codec.Order) {
+	w.ran[commandID{order.Serial, w.rover}] = w.scheduler.elapsed
 	if w.onCommand != nil {
 		w.onCommand(w.rover, order)
 	}
 	w.took("command", &w.lastCommand[w.rover], order.Serial)
 }
 
-func (w witness) TookAssignment(assignment codec.Assignment) {
+func (w observer) TookAssignment(assignment codec.Assignment) {
 	w.took("assignment", &w.lastAssignment[w.rover], assignment.Serial)
 }
 
-func (w witness) took(what string, last *uint64, serial uint64) {
+func (w observer) took(what string, last *uint64, serial uint64) {
 	switch {
 	case serial == *last:
 		w.breach(fmt.Sprintf("rover %d took %s %d twice", w.rover, what, serial))
@@ -98,7 +98,7 @@ func (w witness) took(what string, last *uint64, serial uint64) {
 	*last = max(*last, serial)
 }
 
-func (w witness) TookResult(result codec.Result) {
+func (w observer) TookResult(result codec.Result) {
 	if w.results[result.Identity] != nil {
 		w.breach(describe(result.Identity) + " has the identity of an earlier one")
 	}
@@ -106,14 +106,14 @@ func (w witness) TookResult(result codec.Result) {
 	w.taken = append(w.taken, result.Identity)
 }
 
-func (w witness) Delivered(id codec.Identity) {
+func (w observer) Delivered(id codec.Identity) {
 	if result := w.results[id]; result != nil {
 		result.acknowledged = true
 	}
 }
 
 // GotMessage counts on the scripted operator never sending the same text twice.
-func (w witness) GotMessage(_ codec.Name, data []byte) {
+func (w observer) GotMessage(_ codec.Name, data []byte) {
 	if w.messages[string(data)] && !w.everWiped[w.rover] {
 		w.breach(fmt.Sprintf("rover %d got the message %q twice", w.rover, data))
 	}

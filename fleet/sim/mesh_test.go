@@ -18,15 +18,15 @@ import (
 func TestAirIsHalfDuplexAndCollides(t *testing.T) {
 	// Radios 0 and 2 cannot hear each other, and 1 hears both.
 	heard := func(second int, after time.Duration) (got []string) {
-		a := &air{agenda: &agenda{}, rand: rand.New(rand.NewPCG(1, 1)), settings: airSettings{Range: 100}, byteRate: 1000}
+		a := &air{scheduler: &scheduler{}, rand: rand.New(rand.NewPCG(1, 1)), settings: airSettings{Range: 100}, byteRate: 1000}
 		for i := range 3 {
 			a.addRadio(func() point { return point{east: 90 * float64(i)} }, func(_, frame []byte) {
 				got = append(got, fmt.Sprintf("%d hears %s", i, frame))
 			})
 		}
 		a.radios[0].send([]byte("first"))
-		a.agenda.after(after, func() { a.radios[second].send([]byte("second")) })
-		a.agenda.runUntil(time.Second)
+		a.scheduler.after(after, func() { a.radios[second].send([]byte("second")) })
+		a.scheduler.runUntil(time.Second)
 		return got
 	}
 	assert.Empty(t, heard(2, 5*time.Millisecond), "hidden from each other, they collide")
@@ -62,12 +62,12 @@ place:
 		order := r.navigate(1250, 0)
 		order.OutsideFence = true
 		r.send(4, order)
-		r.until(time.Minute, "it is at the fence", func() bool { return far.body.position().east > 1205 })
+		r.until(time.Minute, "it is at the fence", func() bool { return far.hardware.position().east > 1205 })
 		statuses := r.watchAir(codec.TypeStatus)
 		relay := r.shown(4).Path.Transmitter()
 		r.vehicle(int(relay)).die()
 		*rounds = nil
-		r.until(time.Minute, "it crosses", func() bool { return !r.config.Fence.Contains(far.body.whereabouts()) })
+		r.until(time.Minute, "it crosses", func() bool { return !r.config.Fence.Contains(far.hardware.locate()) })
 		delays = append(delays, r.until(25*time.Second, "the alarm is raised", func() bool { return r.hasAlarm(4, "fence") }))
 		require.True(t, r.shown(4).Report.Status.Alert())
 		require.NotEmpty(t, *statuses)

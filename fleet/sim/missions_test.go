@@ -94,7 +94,7 @@ func TestPassingRoverCarriesResultsHome(t *testing.T) {
 	r := settled(t, shortRange)
 	r.submit(mission.Plan{Rovers: []int{1}, Tasks: []mission.Task{r.task(1, 0, 1500), r.task(1, 0, 9000)}})
 	r.until(time.Hour, "it has its first readings", func() bool { return len(r.ledger.taken) == 3 })
-	r.vehicle(1).body.charge = 0 // it stands there, recharging
+	r.vehicle(1).hardware.charge = 0 // it stands there, recharging
 	r.submit(mission.Plan{Rovers: []int{2}, Tasks: []mission.Task{r.task(2, 20, 1800)}})
 	r.run(45 * time.Minute)
 	assert.Equal(t, 3, r.summary().Results.Carried)
@@ -118,14 +118,14 @@ func TestOverdueMissionStaysUntilItsRoverIsDead(t *testing.T) {
 }
 
 func TestChangesArePendingUntilTheyReachTheRover(t *testing.T) {
-	away := func(t *testing.T) (trial, uint32) {
+	away := func(t *testing.T) (harness, uint32) {
 		r := settled(t, shortRange)
 		id := r.submit(mission.Plan{Rovers: []int{1}, Tasks: []mission.Task{r.task(1, 0, 80), r.task(1, 0, -80)}})
 		r.untilMission(id, mission.Assigned, 10*time.Second)
 		r.air.storm = 1
 		return r, id
 	}
-	reach := func(t *testing.T, r trial, id uint32, pending mission.State) {
+	reach := func(t *testing.T, r harness, id uint32, pending mission.State) {
 		r.run(20 * time.Second)
 		assert.True(t, r.mission(id).Pending)
 		assert.Equal(t, pending, r.mission(id).State)
@@ -150,7 +150,7 @@ func TestChangesArePendingUntilTheyReachTheRover(t *testing.T) {
 		assert.Equal(t, mission.Cancelled, r.mission(id).State)
 		r.run(10 * time.Minute)
 		assert.Less(t, len(r.ledger.taken), 3)
-		assert.Less(t, r.vehicle(1).body.position().distance(point{10, 0}), 1.01)
+		assert.Less(t, r.vehicle(1).hardware.position().distance(point{10, 0}), 1.01)
 		assert.True(t, r.mission(id).Closed())
 	})
 	t.Run("requeue", func(t *testing.T) {

@@ -16,7 +16,7 @@ const planningPeriod = 20 * time.Second
 // operator works the simulated station as a person would: through its controls, going by what it shows.
 // What the station turns down is no fault of the run.
 type operator struct {
-	*base
+	*simStation
 	rand     *rand.Rand
 	messages int
 	// finished says that all the scenario's missions are over.
@@ -27,13 +27,13 @@ type operator struct {
 	plans []mission.Plan
 }
 
-func startOperator(b *base) *operator {
-	o := &operator{base: b, rand: b.newRand()}
+func startOperator(b *simStation) *operator {
+	o := &operator{simStation: b, rand: b.newRand()}
 	s := &b.scenario.settings
 	if s.Missions.Open > 0 {
 		o.every(planningPeriod, o.plan)
 	}
-	o.every(s.Missions.MeddleEvery, o.meddle)
+	o.every(s.Missions.MeddleEvery, o.changeRandomMission)
 	o.every(s.Commands.Every, o.command)
 	return o
 }
@@ -48,9 +48,9 @@ func (o *operator) every(period time.Duration, act func(*fleet.Snapshot)) {
 			act(o.engine.Snapshot())
 			o.poll()
 		}
-		o.agenda.after(period/2+time.Duration(o.rand.Int64N(int64(period))), again)
+		o.scheduler.after(period/2+time.Duration(o.rand.Int64N(int64(period))), again)
 	}
-	o.agenda.after(period/2, again)
+	o.scheduler.after(period/2, again)
 }
 
 func (o *operator) plan(shown *fleet.Snapshot) {
@@ -118,8 +118,8 @@ func (o *operator) inventPlan() mission.Plan {
 	return plan
 }
 
-// meddle amends, cancels or requeues a mission that is open.
-func (o *operator) meddle(shown *fleet.Snapshot) {
+// changeRandomMission amends, cancels or requeues a mission that is open.
+func (o *operator) changeRandomMission(shown *fleet.Snapshot) {
 	open := slices.DeleteFunc(slices.Clone(shown.Missions), func(m mission.Mission) bool { return m.State.Over() })
 	if len(open) == 0 {
 		return
@@ -153,7 +153,7 @@ func (o *operator) command(shown *fleet.Snapshot) {
 	switch o.rand.IntN(5) {
 	case 0:
 		step := randomPoint(o.rand, 0, o.air.settings.Range/50)
-		lat, lon := o.config.Body.Move(o.vehicle(int(rover.Name)).body.whereabouts(), step.east, step.north).Degrees()
+		lat, lon := o.config.Body.Move(o.vehicle(int(rover.Name)).hardware.locate(), step.east, step.north).Degrees()
 		order = fleet.Order{Mode: "navigate", Lat: &lat, Lon: &lon}
 	case 1:
 		order = fleet.Order{Mode: "recharge", Charge: new(min(charge+0.5, 99))}

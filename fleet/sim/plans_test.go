@@ -11,18 +11,18 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/mission"
 )
 
-func (r trial) waypoint(east, north float64) mission.Task {
+func (r harness) waypoint(east, north float64) mission.Task {
 	return mission.Task{Site: r.locate(point{east, north}), Waypoint: true}
 }
 
-func (r trial) polygon(corners ...point) (ring geo.Fence) {
+func (r harness) polygon(corners ...point) (ring geo.Fence) {
 	for _, corner := range corners {
 		ring = append(ring, r.locate(corner))
 	}
 	return ring
 }
 
-func (r trial) allMissions() []mission.Mission {
+func (r harness) allMissions() []mission.Mission {
 	missions, err := r.engine.Missions()
 	require.NoError(r.tb, err)
 	return missions
@@ -82,7 +82,7 @@ func TestARestartNeitherSkipsNorDoublesARun(t *testing.T) {
 		r.run(30 * time.Second)
 		start := r.engine.Snapshot().Now.Add(10 * time.Minute).Truncate(time.Second)
 		r.submit(mission.Plan{Start: start, Every: every, Tasks: []mission.Task{r.task(1, 40, 0)}})
-		for random := r.newRand(); r.agenda.elapsed < runs*every; {
+		for random := r.newRand(); r.scheduler.elapsed < runs*every; {
 			r.restartStation()
 			r.run(time.Duration(random.Int64N(int64(3 * time.Minute))))
 		}
@@ -106,7 +106,7 @@ func TestARestartNeitherSkipsNorDoublesARun(t *testing.T) {
 }
 
 // survey submits one of a square beside the station, and returns a test for its end.
-func (r trial) survey(side float64, rovers int) (sites int, done func() bool) {
+func (r harness) survey(side float64, rovers int) (sites int, done func() bool) {
 	area := geo.Polygon{Outer: r.polygon(point{-side / 2, -side / 2}, point{side / 2, -side / 2}, point{side / 2, side / 2}, point{-side / 2, side / 2})}
 	survey, err := r.config.Rules().Survey(mission.Survey{
 		Name: "survey", Areas: []geo.Polygon{area}, Spacing: 25, Task: mission.Task{Experiment: 1}, Rovers: rovers,
@@ -141,14 +141,13 @@ func TestEightRoversSurveySixTimesAsFastAsOne(t *testing.T) {
 	for _, rovers := range []int{1, 8} {
 		r := settled(t, "rovers: 8")
 		sites, done := r.survey(500, rovers)
-		start := r.agenda.elapsed
+		start := r.scheduler.elapsed
 		for !done() {
-			require.Less(t, r.agenda.elapsed, 72*time.Hour)
+			require.Less(t, r.scheduler.elapsed, 72*time.Hour)
 			r.run(time.Minute)
 		}
-		took[rovers] = r.agenda.elapsed - start
+		took[rovers] = r.scheduler.elapsed - start
 		t.Logf("%d sites, %d rovers: %v", sites, rovers, took[rovers])
 	}
 	assert.GreaterOrEqual(t, took[1], 6*took[8])
 }
-

@@ -59,53 +59,53 @@ func TestOneSeedGivesOneCapture(t *testing.T) {
 
 // Each of these breaks the protocol on purpose, to show that the check for it can fail.
 func TestEachBreachIsCaught(t *testing.T) {
-	playBackToAmnesiac := func(r trial, frames ...*[]codec.Frame) {
+	playBackToAmnesiac := func(r harness, frames ...*[]codec.Frame) {
 		r.vehicle(1).stored = rover.Memory{}
 		r.vehicle(1).reboot()
 		r.run(10 * time.Second)
 		for _, recorded := range frames {
-			r.mast.send(r.seal((*recorded)[0]))
+			r.stationRadio.send(r.seal((*recorded)[0]))
 			r.run(time.Second)
 		}
 	}
-	finishMission := func(r trial) {
+	finishMission := func(r harness) {
 		r.untilMission(r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, 0, 0)}}), mission.Done, time.Hour)
 		r.run(10 * time.Minute)
 	}
 	resume := fleet.Order{Mode: fleet.ModeResume}
-	tamper := func(change func(*codec.Result)) func(trial) {
-		return func(r trial) {
+	tamper := func(change func(*codec.Result)) func(harness) {
+		return func(r harness) {
 			r.submit(mission.Plan{Tasks: []mission.Task{r.task(1, 0, 0)}})
 			r.until(time.Hour, "it has a result", func() bool { return len(r.ledger.taken) > 0 })
 			change(&r.vehicle(1).stored.Results[0].Result)
 			r.run(10 * time.Minute)
 		}
 	}
-	for want, sabotage := range map[string]func(r trial){
-		"took command * twice": func(r trial) {
+	for want, sabotage := range map[string]func(r harness){
+		"took command * twice": func(r harness) {
 			commands := r.watchAir(codec.TypeCommand)
 			r.untilCommand(r.send(1, resume), fleet.Done, time.Minute)
 			playBackToAmnesiac(r, commands)
 		},
-		"took command * out of order": func(r trial) {
+		"took command * out of order": func(r harness) {
 			commands := r.watchAir(codec.TypeCommand)
 			r.send(1, resume)
 			r.untilCommand(r.send(1, resume), fleet.Done, time.Minute)
 			playBackToAmnesiac(r, commands)
 		},
-		"took assignment * twice": func(r trial) {
+		"took assignment * twice": func(r harness) {
 			sizes, segments := r.watchAir(codec.TypeSize), r.watchAir(codec.TypeAssignmentSegment)
 			finishMission(r)
 			playBackToAmnesiac(r, sizes, segments)
 		},
-		"got the message * twice": func(r trial) {
+		"got the message * twice": func(r harness) {
 			messages := r.watchAir(codec.TypeMessage)
 			_, err := r.engine.SendMessage(1, []byte("hello"))
 			require.NoError(t, err)
 			r.run(time.Second)
 			playBackToAmnesiac(r, messages)
 		},
-		"shown as acknowledged, but never ran": func(r trial) {
+		"shown as acknowledged, but never ran": func(r harness) {
 			commands := r.watchAir(codec.TypeCommand)
 			r.vehicle(1).die()
 			r.send(1, resume)
@@ -113,16 +113,16 @@ func TestEachBreachIsCaught(t *testing.T) {
 			ack := codec.Frame{Header: codec.Header{Path: codec.NewPath(1)}, Type: codec.TypeAck, Args: (*commands)[0].Nonce.Append(nil)}
 			r.hear(codec.AppendKISS(nil, r.seal(ack)))
 		},
-		"shown as cancelled, but ran": func(r trial) {
+		"shown as cancelled, but ran": func(r harness) {
 			serial := r.send(1, resume)
 			require.NoError(t, r.engine.CancelCommand(serial))
 			order := codec.Order{Serial: serial}
-			r.mast.send(r.seal(codec.Frame{
+			r.stationRadio.send(r.seal(codec.Frame{
 				Header: codec.Header{NextHop: 1, Destination: 1, Path: codec.NewPath(0)}, Type: codec.TypeCommand, Args: order.Append(nil),
 			}))
 			r.run(time.Second)
 		},
-		"was acknowledged, but is not stored * missions were accepted": func(r trial) {
+		"was acknowledged, but is not stored * missions were accepted": func(r harness) {
 			r.operator.submitted++
 			finishMission(r)
 			r.store, _ = r.openStore(store.OpenMemory)
@@ -143,7 +143,7 @@ func TestAResultStoredTwiceIsCaught(t *testing.T) {
 	l := newLedger(nil)
 	inStore := map[codec.Identity]bool{}
 	result := codec.Result{Data: []byte{1}}
-	witness{ledger: l}.TookResult(result)
+	observer{ledger: l}.TookResult(result)
 	l.checkStored(result.Identity, result.Data, inStore)
 	require.Empty(t, l.breaches)
 	l.checkStored(result.Identity, result.Data, inStore)
@@ -162,19 +162,19 @@ func BenchmarkWeek(b *testing.B) {
 	for b.Loop() {
 		db, err := store.Open(b.TempDir() + "/station.db")
 		require.NoError(b, err)
-		base, err := newBase(builtIn(b, "demo", Changes{Rovers: new(50)}), StationOptions{Store: db})
+		sim, err := newSimStation(builtIn(b, "demo", Changes{Rovers: new(50)}), StationOptions{Store: db})
 		require.NoError(b, err)
 		var heap []float64
 		for range 7 {
-			trial{base, b}.run(24 * time.Hour)
-			*base.ledger = *newLedger(base.agenda)
-			clear(base.claims.commands)
+			harness{sim, b}.run(24 * time.Hour)
+			*sim.ledger = *newLedger(sim.scheduler)
+			clear(sim.claims.commands)
 			heap = append(heap, heapInUse())
 		}
 		b.ReportMetric(heap[1], "MB-day-2")
 		b.ReportMetric(heap[6], "MB-day-7")
 		require.Less(b, heap[6], heap[1]*1.1+1, heap)
-		require.NoError(b, errors.Join(base.close(), db.Close()))
+		require.NoError(b, errors.Join(sim.close(), db.Close()))
 	}
 }
 

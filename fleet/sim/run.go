@@ -10,13 +10,13 @@ import (
 // Run runs a station and its fleet in virtual time, until the scenario's duration is up, all its missions are over,
 // or ctx ends. Then it checks the protocol's promises against the world's own record.
 func Run(ctx context.Context, scenario Scenario, o StationOptions) (Summary, error) {
-	b, err := newBase(scenario, o)
+	b, err := newSimStation(scenario, o)
 	if err != nil {
 		return Summary{}, err
 	}
-	b.scriptFaults(b.inflictOnStation)
-	for end := scenario.settings.Duration; b.agenda.elapsed < end && !b.operator.finished && ctx.Err() == nil && b.err == nil; {
-		b.agenda.runUntil(min(end, b.agenda.elapsed+time.Minute))
+	b.scriptFaults(b.applyStationFault)
+	for end := scenario.settings.Duration; b.scheduler.elapsed < end && !b.operator.finished && ctx.Err() == nil && b.err == nil; {
+		b.scheduler.runUntil(min(end, b.scheduler.elapsed+time.Minute))
 	}
 	if scenario.settings.Calm > 0 {
 		b.runCalm(ctx)
@@ -29,15 +29,15 @@ func Run(ctx context.Context, scenario Scenario, o StationOptions) (Summary, err
 }
 
 // runCalm runs on with a clean channel and an idle operator. Then it checks that the rovers have what they were owed.
-func (b *base) runCalm(ctx context.Context) {
+func (b *simStation) runCalm(ctx context.Context) {
 	b.operator.idle = true
 	b.air.storm, b.air.settings.Loss, b.air.settings.Corruption = 0, 0, 0
 	inReach := slices.Clone(b.vehicles)
-	for end := b.agenda.elapsed + b.scenario.settings.Calm; b.agenda.elapsed < end; {
+	for end := b.scheduler.elapsed + b.scenario.settings.Calm; b.scheduler.elapsed < end; {
 		if ctx.Err() != nil || b.err != nil {
 			return
 		}
-		b.agenda.runUntil(min(end, b.agenda.elapsed+5*time.Second))
+		b.scheduler.runUntil(min(end, b.scheduler.elapsed+5*time.Second))
 		inReach = slices.DeleteFunc(inReach, func(v *vehicle) bool { return !b.reachable(v) })
 	}
 	if b.engine != nil {

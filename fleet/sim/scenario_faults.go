@@ -3,7 +3,7 @@ package sim
 import (
 	"errors"
 
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 )
 
 const (
@@ -12,39 +12,39 @@ const (
 	maxStoreFaults = 100
 )
 
-func (r *randomFaults) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("deaths", strict.Int(&r.Deaths, 0, maxFaults)),
-		strict.Key("reboots", strict.Int(&r.Reboots, 0, maxFaults)),
-		strict.Key("restarts", strict.Int(&r.Restarts, 0, maxFaults)),
-		strict.Key("storms", strict.Int(&r.Storms, 0, maxFaults)),
-		strict.Key("holds", strict.Int(&r.Holds, 0, maxFaults)),
-		strict.Key("wipes", strict.Int(&r.Wipes, 0, maxFaults)),
-		strict.Key("restores", strict.Int(&r.Restores, 0, maxStoreFaults)),
-		strict.Key("swaps", strict.Int(&r.Swaps, 0, maxFaults)),
-		strict.Key("earth_wipes", strict.Int(&r.EarthWipes, 0, maxStoreFaults)),
-		strict.Key("clock_moves", strict.Int(&r.ClockMoves, 0, maxFaults)),
-		strict.Key("recordings", strict.Int(&r.Recordings, 0, maxStoreFaults)),
-		strict.Key("corrupt_serials", strict.Int(&r.CorruptSerials, 0, maxFaults)),
-		strict.Key("other_stations", strict.Int(&r.OtherStations, 0, maxFaults)),
-		strict.Key("within", readSpan(&r.Within)),
+func (r *randomFaults) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("deaths", userfile.Int(&r.Deaths, 0, maxFaults)),
+		userfile.Key("reboots", userfile.Int(&r.Reboots, 0, maxFaults)),
+		userfile.Key("restarts", userfile.Int(&r.Restarts, 0, maxFaults)),
+		userfile.Key("storms", userfile.Int(&r.Storms, 0, maxFaults)),
+		userfile.Key("holds", userfile.Int(&r.Holds, 0, maxFaults)),
+		userfile.Key("wipes", userfile.Int(&r.Wipes, 0, maxFaults)),
+		userfile.Key("restores", userfile.Int(&r.Restores, 0, maxStoreFaults)),
+		userfile.Key("swaps", userfile.Int(&r.Swaps, 0, maxFaults)),
+		userfile.Key("earth_wipes", userfile.Int(&r.EarthWipes, 0, maxStoreFaults)),
+		userfile.Key("clock_moves", userfile.Int(&r.ClockMoves, 0, maxFaults)),
+		userfile.Key("recordings", userfile.Int(&r.Recordings, 0, maxStoreFaults)),
+		userfile.Key("corrupt_serials", userfile.Int(&r.CorruptSerials, 0, maxFaults)),
+		userfile.Key("other_stations", userfile.Int(&r.OtherStations, 0, maxFaults)),
+		userfile.Key("within", readSpan(&r.Within)),
 	)
 }
 
-func (s *settings) readFault(v strict.Value) error {
+func (s *settings) readFault(v userfile.Value) error {
 	var f fault
-	if err := strict.Map(
-		strict.Key("at", readSpan(&f.At)),
-		strict.Key("for", readSpan(&f.For)),
-		strict.Key("die", s.readRover(&f.Die)),
-		strict.Key("reboot", s.readRover(&f.Reboot)),
-		strict.Key("wipe", s.readRover(&f.Wipe)),
-		strict.Key("alert", s.readRover(&f.Alert)),
-		strict.Key("storm", strict.Share(&f.Storm)),
-		strict.Key("restart_station", strict.Bool(&f.RestartStation)),
-		strict.Key("swap_laptop", strict.Bool(&f.SwapLaptop)),
-		strict.Key("hold_all", strict.Bool(&f.HoldAll)),
-		strict.Key("resume_all", strict.Bool(&f.ResumeAll)),
+	if err := userfile.Map(
+		userfile.Key("at", readSpan(&f.At)),
+		userfile.Key("for", readSpan(&f.For)),
+		userfile.Key("die", s.readRover(&f.Die)),
+		userfile.Key("reboot", s.readRover(&f.Reboot)),
+		userfile.Key("wipe", s.readRover(&f.Wipe)),
+		userfile.Key("alert", s.readRover(&f.Alert)),
+		userfile.Key("storm", userfile.Share(&f.Storm)),
+		userfile.Key("restart_station", userfile.Bool(&f.RestartStation)),
+		userfile.Key("swap_laptop", userfile.Bool(&f.SwapLaptop)),
+		userfile.Key("hold_all", userfile.Bool(&f.HoldAll)),
+		userfile.Key("resume_all", userfile.Bool(&f.ResumeAll)),
 	).Read(v); err != nil {
 		return err
 	}

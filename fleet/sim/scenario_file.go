@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
-	"github.com/roverdeck/roverdeck/fleet/internal/strict"
+	"github.com/roverdeck/roverdeck/fleet/internal/userfile"
 	"github.com/roverdeck/roverdeck/link/textfile"
 )
 
@@ -44,7 +44,7 @@ func LoadScenario(name string) (Scenario, error) {
 
 func readScenario(name string, r io.Reader) (Scenario, error) {
 	s := Scenario{name: name, settings: defaultSettings()}
-	file, err := textfile.Read(name, r, strict.MaxBytes)
+	file, err := textfile.Read(name, r, userfile.MaxBytes)
 	if err != nil {
 		return s, err
 	}
@@ -59,16 +59,20 @@ const (
 	maxStrangers = 13
 )
 
-func readLength(to *float64) strict.Reader { return strict.Number(to, shortestLength, longestLength) }
+func readLength(to *float64) userfile.Reader {
+	return userfile.Number(to, shortestLength, longestLength)
+}
 
-func readOffset(to *float64) strict.Reader { return strict.Number(to, -longestLength, longestLength) }
+func readOffset(to *float64) userfile.Reader {
+	return userfile.Number(to, -longestLength, longestLength)
+}
 
-func readPercent(to *float64) strict.Reader { return strict.Number(to, 0, 100) }
+func readPercent(to *float64) userfile.Reader { return userfile.Number(to, 0, 100) }
 
-func readSpan(to *time.Duration) strict.Reader { return strict.Duration(to, 0, longest) }
+func readSpan(to *time.Duration) userfile.Reader { return userfile.Duration(to, 0, longest) }
 
 // readPeriod takes 0 for never. A period near to that would keep the virtual clock from getting anywhere.
-func readPeriod(to *time.Duration) strict.Reader {
+func readPeriod(to *time.Duration) userfile.Reader {
 	const shortest = 10 * time.Millisecond
 	return readSpan(to).Then(func() error {
 		if *to > 0 && *to < shortest {
@@ -79,36 +83,36 @@ func readPeriod(to *time.Duration) strict.Reader {
 }
 
 // reader takes rovers first, since other keys name them.
-func (s *settings) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("rovers", strict.Int(&s.Rovers, 1, int(codec.MaxRover))),
-		strict.Key("duration", strict.Duration(&s.Duration, time.Millisecond, longest)),
-		strict.Key("day", strict.Duration(&s.Day, time.Minute, longest)),
-		strict.Key("fence_radius", strict.Number(&s.FenceRadius, 0, longestLength).Then(func() error {
+func (s *settings) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("rovers", userfile.Int(&s.Rovers, 1, int(codec.MaxRover))),
+		userfile.Key("duration", userfile.Duration(&s.Duration, time.Millisecond, longest)),
+		userfile.Key("day", userfile.Duration(&s.Day, time.Minute, longest)),
+		userfile.Key("fence_radius", userfile.Number(&s.FenceRadius, 0, longestLength).Then(func() error {
 			if s.FenceRadius > 0 && s.FenceRadius < 1 {
 				return errors.New("fence_radius is in metres: 1 or more, or 0 for no fence")
 			}
 			return nil
 		})),
-		strict.Key("layout", strict.Map(
-			strict.Key("radius", readLength(&s.Layout.Radius)),
-			strict.Key("hops", strict.Int(&s.Layout.Hops, 1, codec.MaxPath)),
+		userfile.Key("layout", userfile.Map(
+			userfile.Key("radius", readLength(&s.Layout.Radius)),
+			userfile.Key("hops", userfile.Int(&s.Layout.Hops, 1, codec.MaxPath)),
 		)),
-		strict.Key("place", strict.List(int(codec.MaxRover), s.readPlacement)),
-		strict.Key("air", s.Air.reader()),
-		strict.Key("vehicle", s.Vehicle.reader()),
-		strict.Key("missions", s.Missions.reader()),
-		strict.Key("commands", strict.Map(strict.Key("every", readPeriod(&s.Commands.Every)))),
-		strict.Key("faults", strict.List(maxFaults, s.readFault)),
-		strict.Key("random_faults", s.RandomFaults.reader()),
-		strict.Key("calm", readSpan(&s.Calm)),
-		strict.Key("earth", strict.Optional(&s.Earth, (*earthSettings).reader)),
-		strict.Key("lander", strict.Optional(&s.Lander, (*landerSettings).reader)),
+		userfile.Key("place", userfile.List(int(codec.MaxRover), s.readPlacement)),
+		userfile.Key("air", s.Air.reader()),
+		userfile.Key("vehicle", s.Vehicle.reader()),
+		userfile.Key("missions", s.Missions.reader()),
+		userfile.Key("commands", userfile.Map(userfile.Key("every", readPeriod(&s.Commands.Every)))),
+		userfile.Key("faults", userfile.List(maxFaults, s.readFault)),
+		userfile.Key("random_faults", s.RandomFaults.reader()),
+		userfile.Key("calm", readSpan(&s.Calm)),
+		userfile.Key("earth", userfile.Optional(&s.Earth, (*earthSettings).reader)),
+		userfile.Key("lander", userfile.Optional(&s.Lander, (*landerSettings).reader)),
 	)
 }
 
-func (s *settings) readRover(to *int) strict.Reader {
-	return strict.Int(to, 1, int(codec.MaxRover)).Then(func() error {
+func (s *settings) readRover(to *int) userfile.Reader {
+	return userfile.Int(to, 1, int(codec.MaxRover)).Then(func() error {
 		if *to > s.Rovers {
 			return fmt.Errorf("there is no rover %d in a scenario of %d: raise rovers", *to, s.Rovers)
 		}
@@ -116,14 +120,14 @@ func (s *settings) readRover(to *int) strict.Reader {
 	})
 }
 
-func (s *settings) readPlacement(v strict.Value) error {
+func (s *settings) readPlacement(v userfile.Value) error {
 	var p placement
-	if err := strict.Map(
-		strict.Key("rover", s.readRover(&p.Rover)).Required(),
-		strict.Key("east", strict.Optional(&p.East, readOffset)),
-		strict.Key("north", strict.Optional(&p.North, readOffset)),
-		strict.Key("charge", strict.Optional(&p.Charge, readPercent)),
-		strict.Key("relay", strict.Bool(&p.Relay)),
+	if err := userfile.Map(
+		userfile.Key("rover", s.readRover(&p.Rover)).Required(),
+		userfile.Key("east", userfile.Optional(&p.East, readOffset)),
+		userfile.Key("north", userfile.Optional(&p.North, readOffset)),
+		userfile.Key("charge", userfile.Optional(&p.Charge, readPercent)),
+		userfile.Key("relay", userfile.Bool(&p.Relay)),
 	).Read(v); err != nil {
 		return err
 	}
@@ -136,51 +140,51 @@ func (s *settings) readPlacement(v strict.Value) error {
 	return nil
 }
 
-func (a *airSettings) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("range", readLength(&a.Range)),
-		strict.Key("loss", strict.Share(&a.Loss)),
-		strict.Key("corruption", strict.Share(&a.Corruption)),
-		strict.Key("duplicates", strict.Share(&a.Duplicates)),
-		strict.Key("delay", strict.Duration(&a.Delay, 0, time.Hour)),
-		strict.Key("jitter", strict.Duration(&a.Jitter, 0, time.Hour)),
-		strict.Key("noise_every", readPeriod(&a.NoiseEvery)),
-		strict.Key("other_fleet", strict.Int(&a.OtherFleet, 0, maxStrangers)),
-		strict.Key("echo", strict.Bool(&a.Echo)),
+func (a *airSettings) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("range", readLength(&a.Range)),
+		userfile.Key("loss", userfile.Share(&a.Loss)),
+		userfile.Key("corruption", userfile.Share(&a.Corruption)),
+		userfile.Key("duplicates", userfile.Share(&a.Duplicates)),
+		userfile.Key("delay", userfile.Duration(&a.Delay, 0, time.Hour)),
+		userfile.Key("jitter", userfile.Duration(&a.Jitter, 0, time.Hour)),
+		userfile.Key("noise_every", readPeriod(&a.NoiseEvery)),
+		userfile.Key("other_fleet", userfile.Int(&a.OtherFleet, 0, maxStrangers)),
+		userfile.Key("echo", userfile.Bool(&a.Echo)),
 	)
 }
 
-func (v *vehicleSettings) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("speed", strict.Number(&v.Speed, 0.001, 999)),
-		strict.Key("endurance", strict.Number(&v.Endurance, 1, 1e9)),
-		strict.Key("min_charge", readPercent(&v.MinCharge)),
-		strict.Key("reading_time", strict.Duration(&v.ReadingTime, time.Millisecond, strict.Day)),
-		strict.Key("charge_time", strict.Duration(&v.ChargeTime, time.Second, longest)),
-		strict.Key("memory", strict.Size(&v.Memory, 64, 1<<30)),
+func (v *vehicleSettings) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("speed", userfile.Number(&v.Speed, 0.001, 999)),
+		userfile.Key("endurance", userfile.Number(&v.Endurance, 1, 1e9)),
+		userfile.Key("min_charge", readPercent(&v.MinCharge)),
+		userfile.Key("reading_time", userfile.Duration(&v.ReadingTime, time.Millisecond, userfile.Day)),
+		userfile.Key("charge_time", userfile.Duration(&v.ChargeTime, time.Second, longest)),
+		userfile.Key("memory", userfile.Size(&v.Memory, 64, 1<<30)),
 	)
 }
 
-func (m *missionSettings) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("open", strict.Int(&m.Open, 0, 999)),
-		strict.Key("total", strict.Int(&m.Total, 0, 1e6)),
-		strict.Key("radius", readLength(&m.Radius)),
-		strict.Key("spread", strict.Number(&m.Spread, 0, longestLength)),
-		strict.Key("teams", strict.Share(&m.Teams)),
-		strict.Key("photos", strict.Share(&m.Photos)),
-		strict.Key("meddle_every", readPeriod(&m.MeddleEvery)),
+func (m *missionSettings) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("open", userfile.Int(&m.Open, 0, 999)),
+		userfile.Key("total", userfile.Int(&m.Total, 0, 1e6)),
+		userfile.Key("radius", readLength(&m.Radius)),
+		userfile.Key("spread", userfile.Number(&m.Spread, 0, longestLength)),
+		userfile.Key("teams", userfile.Share(&m.Teams)),
+		userfile.Key("photos", userfile.Share(&m.Photos)),
+		userfile.Key("meddle_every", readPeriod(&m.MeddleEvery)),
 	)
 }
 
-func (l *landerSettings) reader() strict.Reader {
-	return strict.Map(
-		strict.Key("at", readSpan(&l.At)),
-		strict.Key("fail_after", readSpan(&l.FailAfter)),
-		strict.Key("height", strict.Number(&l.Height, 0, 1000)),
+func (l *landerSettings) reader() userfile.Reader {
+	return userfile.Map(
+		userfile.Key("at", readSpan(&l.At)),
+		userfile.Key("fail_after", readSpan(&l.FailAfter)),
+		userfile.Key("height", userfile.Number(&l.Height, 0, 1000)),
 	)
 }
 
-func (e *earthSettings) reader() strict.Reader {
-	return strict.Map(strict.Key("delay", readSpan(&e.Delay)))
+func (e *earthSettings) reader() userfile.Reader {
+	return userfile.Map(userfile.Key("delay", readSpan(&e.Delay)))
 }

@@ -29,7 +29,7 @@ type ServeOptions struct {
 func Serve(ctx context.Context, scenario Scenario, o ServeOptions, p *port.Port) error {
 	began := time.Now()
 	o.Start = began.Round(0)
-	f, err := newField(scenario, o.Options, func(line []byte) { p.Send(line) })
+	f, err := newSimulation(scenario, o.Options, func(line []byte) { p.Send(line) })
 	if err != nil {
 		return err
 	}
@@ -65,15 +65,15 @@ func Serve(ctx context.Context, scenario Scenario, o ServeOptions, p *port.Port)
 		case <-timer.C:
 		case event = <-p.Events():
 		}
-		f.agenda.runUntil(time.Since(began))
+		f.scheduler.runUntil(time.Since(began))
 		if event.Kind != port.Received && o.OnPort != nil {
 			o.OnPort(event)
 		}
 		for frame, rest, ok := deframer.Next(event.Data); ok; frame, rest, ok = deframer.Next(rest) {
-			f.mast.send(bytes.Clone(frame))
+			f.stationRadio.send(bytes.Clone(frame))
 		}
-		if len(f.agenda.heap) > 0 {
-			timer.Reset(f.agenda.heap[0].at - time.Since(began))
+		if len(f.scheduler.heap) > 0 {
+			timer.Reset(f.scheduler.heap[0].at - time.Since(began))
 		}
 	}
 	return f.err

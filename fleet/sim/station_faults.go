@@ -22,8 +22,8 @@ type laptop struct {
 	assignments map[uint64]bool
 }
 
-// inflictOnStation makes the faults happen that concern the station.
-func (b *base) inflictOnStation(f fault) {
+// applyStationFault makes the faults happen that concern the station.
+func (b *simStation) applyStationFault(f fault) {
 	if f.RestartStation {
 		b.restartStation()
 	}
@@ -55,9 +55,9 @@ func (b *base) inflictOnStation(f fault) {
 }
 
 // whenRunning does something at the station: now, or when it has restarted.
-func (b *base) whenRunning(act func()) {
+func (b *simStation) whenRunning(act func()) {
 	if b.engine == nil {
-		b.agenda.after(time.Second, func() { b.whenRunning(act) })
+		b.scheduler.after(time.Second, func() { b.whenRunning(act) })
 		return
 	}
 	act()
@@ -65,15 +65,15 @@ func (b *base) whenRunning(act func()) {
 }
 
 // restartStation is a crash: the engine gets no chance to tidy up.
-func (b *base) restartStation() {
+func (b *simStation) restartStation() {
 	if b.engine != nil {
 		b.engine = nil
-		b.agenda.after(stationDowntime, b.startStation)
+		b.scheduler.after(stationDowntime, b.startStation)
 	}
 }
 
 // openStore returns a new store in memory, which stays open until the run ends.
-func (b *base) openStore(open func() (*store.Store, error)) (*store.Store, bool) {
+func (b *simStation) openStore(open func() (*store.Store, error)) (*store.Store, bool) {
 	db, err := open()
 	if err != nil {
 		b.fail(err)
@@ -84,7 +84,7 @@ func (b *base) openStore(open func() (*store.Store, error)) (*store.Store, bool)
 }
 
 // swapLaptop starts the station on the other of two laptops. The second begins with a new data folder.
-func (b *base) swapLaptop() {
+func (b *simStation) swapLaptop() {
 	if b.spare == nil {
 		db, ok := b.openStore(store.OpenMemory)
 		if !ok {
@@ -97,14 +97,14 @@ func (b *base) swapLaptop() {
 }
 
 // backUpAndRestore makes a backup now, and later restarts the same laptop from it. What it had is set aside, not lost.
-func (b *base) backUpAndRestore(after time.Duration) {
+func (b *simStation) backUpAndRestore(after time.Duration) {
 	owner := b.laptop
 	backup := laptop{submitted: owner.submitted, assignments: maps.Clone(owner.assignments)}
 	var ok bool
 	if backup.store, ok = b.openStore(owner.store.Copy); !ok {
 		return
 	}
-	b.agenda.after(after, func() {
+	b.scheduler.after(after, func() {
 		if b.laptop == owner {
 			b.restartStation()
 		}
@@ -115,7 +115,7 @@ func (b *base) backUpAndRestore(after time.Duration) {
 }
 
 // laptops lists every data folder that the run has had, the present one last.
-func (b *base) laptops() []laptop {
+func (b *simStation) laptops() []laptop {
 	all := append([]laptop{}, b.setAside...)
 	if b.spare != nil {
 		all = append(all, *b.spare)
@@ -124,38 +124,38 @@ func (b *base) laptops() []laptop {
 }
 
 // commandFromOtherStation has a second station, which has the key and stands beside ours, tell a rover to resume.
-func (b *base) commandFromOtherStation(v *vehicle) {
-	order, err := fleet.Order{Mode: fleet.ModeResume}.Wire(b.agenda.now())
+func (b *simStation) commandFromOtherStation(v *vehicle) {
+	order, err := fleet.Order{Mode: fleet.ModeResume}.Wire(b.scheduler.now())
 	b.fail(err)
-	order.Serial = max(uint64(b.agenda.now().UnixMilli()), v.stored.CommandSerial+1+b.rand.Uint64N(1<<20))
+	order.Serial = max(uint64(b.scheduler.now().UnixMilli()), v.stored.CommandSerial+1+b.rand.Uint64N(1<<20))
 	frame, err := b.signer.Append(nil, codec.Frame{
 		Header: codec.Header{NextHop: v.name, Destination: v.name, Path: codec.NewPath(codec.Station)},
 		Type:   codec.TypeCommand, Nonce: codec.Nonce(b.rand.Uint32()), Args: order.Append(nil),
 	})
 	b.fail(err)
-	b.mast.send(frame)
+	b.stationRadio.send(frame)
 	b.hear(codec.AppendKISS(nil, frame))
 	b.auditor.expectAlarm(fleet.AlarmOtherStation)
 }
 
 // recordAndPlay records what the station transmits for a time, and then plays it on the air.
-func (b *base) recordAndPlay(length time.Duration) {
+func (b *simStation) recordAndPlay(length time.Duration) {
 	const maxFrames, pause, gap = 200, 20 * time.Second, 250 * time.Millisecond
 	var frames [][]byte
-	began, recording := b.agenda.elapsed, true
+	began, recording := b.scheduler.elapsed, true
 	b.listeners = append(b.listeners, func(raw []byte, f *codec.Frame) {
 		if recording && len(frames) < maxFrames && isWorthPlaying(f) {
 			frames = append(frames, raw)
 		}
 	})
-	b.agenda.after(length, func() {
+	b.scheduler.after(length, func() {
 		recording = false
 		for i, frame := range frames {
-			b.agenda.after(pause+time.Duration(i)*gap, func() {
+			b.scheduler.after(pause+time.Duration(i)*gap, func() {
 				// A rover that has lost its memory cannot tell an old command from a new one, and no promise says that it can.
 				header, _ := codec.DecodeHeader(frame)
 				if v := b.vehicle(int(header.Destination)); v == nil || v.wipedAt < began {
-					b.mast.send(frame)
+					b.stationRadio.send(frame)
 				}
 			})
 		}

@@ -61,8 +61,8 @@ type Summary struct {
 	Breaches []string `json:"breaches"`
 }
 
-func (b *base) summarise() (s Summary, err error) {
-	s.Scenario, s.Seed, s.Seconds = b.scenario.name, b.options.Seed, b.agenda.elapsed.Seconds()
+func (b *simStation) summarise() (s Summary, err error) {
+	s.Scenario, s.Seed, s.Seconds = b.scenario.name, b.options.Seed, b.scheduler.elapsed.Seconds()
 	s.Rovers.Total, s.Rovers.WronglyDead = len(b.vehicles), b.claims.falseDeaths
 	for _, v := range b.vehicles {
 		if v.dead {
@@ -70,7 +70,7 @@ func (b *base) summarise() (s Summary, err error) {
 		}
 	}
 	s.Air.Frames, s.Air.Collisions = b.air.frames, b.air.collisions
-	s.Air.InUse = math.Round(1e4*b.mast.inUse.Seconds()/max(s.Seconds, 1)) / 1e4
+	s.Air.InUse = math.Round(1e4*b.stationRadio.inUse.Seconds()/max(s.Seconds, 1)) / 1e4
 	if b.hold != nil {
 		s.Hold = new(b.hold.summary)
 	}
@@ -90,7 +90,7 @@ func (b *base) summarise() (s Summary, err error) {
 	return s, nil
 }
 
-func (b *base) checkResults(s *Summary) error {
+func (b *simStation) checkResults(s *Summary) error {
 	l := b.ledger
 	for _, taken := range l.results {
 		taken.stored = false
@@ -140,7 +140,7 @@ func (b *base) checkResults(s *Summary) error {
 }
 
 // checkMissions checks that a data folder has all its missions, and that their readings were taken for them.
-func (b *base) checkMissions(l laptop) error {
+func (b *simStation) checkMissions(l laptop) error {
 	missions, err := l.store.Missions()
 	if err != nil {
 		return err
@@ -166,7 +166,7 @@ func (b *base) checkMissions(l laptop) error {
 	})
 }
 
-func (b *base) countMissions(s *Summary) error {
+func (b *simStation) countMissions(s *Summary) error {
 	missions, err := b.store.Missions()
 	if err != nil {
 		return err
@@ -188,7 +188,7 @@ func (b *base) countMissions(s *Summary) error {
 			if experiment, _ := b.config.Experiments.Find(task.Experiment); experiment.Numeric && m.Finished(i) {
 				s.Tasks.Numeric++
 				verdict := mission.Judge(m.Progress[i].Values(), experiment)
-				if verdict.Agreed && math.Abs(verdict.Value-b.world.truth(experiment, b.place(task.Site))) <= experiment.Tolerance {
+				if verdict.Agreed && math.Abs(verdict.Value-b.world.truth(experiment, b.pointOf(task.Site))) <= experiment.Tolerance {
 					s.Tasks.RightMajority++
 				}
 			}

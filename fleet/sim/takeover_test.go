@@ -14,7 +14,7 @@ import (
 )
 
 // sendUntilTaken sends a command again if it is refused, as the refusal tells the operator to.
-func (r trial) sendUntilTaken(rover codec.Name, order fleet.Order) {
+func (r harness) sendUntilTaken(rover codec.Name, order fleet.Order) {
 	r.tb.Helper()
 	for range 2 {
 		serial := r.send(rover, order)
@@ -27,10 +27,10 @@ func (r trial) sendUntilTaken(rover codec.Name, order fleet.Order) {
 }
 
 func TestLaptopsThatTakeTurnsNeverPickTheSameSerial(t *testing.T) {
-	for name, change := range map[string]func(trial){
-		"a second laptop":   func(r trial) { r.swapLaptop() },
-		"a restored backup": func(r trial) { r.backUpAndRestore(6 * time.Second) },
-		"a restored backup, and then a clock that is set back": func(r trial) {
+	for name, change := range map[string]func(harness){
+		"a second laptop":   func(r harness) { r.swapLaptop() },
+		"a restored backup": func(r harness) { r.backUpAndRestore(6 * time.Second) },
+		"a restored backup, and then a clock that is set back": func(r harness) {
 			r.backUpAndRestore(6 * time.Second)
 			r.clockError = -time.Hour
 		},
@@ -38,7 +38,7 @@ func TestLaptopsThatTakeTurnsNeverPickTheSameSerial(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := settled(t, "rovers: 1")
 			if !strings.Contains(name, "clock") {
-				r.vehicle(1).stored.CommandSerial = uint64(r.agenda.now().AddDate(1, 0, 0).UnixMilli())
+				r.vehicle(1).stored.CommandSerial = uint64(r.scheduler.now().AddDate(1, 0, 0).UnixMilli())
 				r.vehicle(1).reboot()
 			}
 			r.run(time.Minute)
@@ -171,9 +171,9 @@ func TestAWipedRoversMissionIsDoneAgain(t *testing.T) {
 
 func TestAWaitUntilATimeIsRightWhateverTheRoversClockReads(t *testing.T) {
 	r := settled(t, "rovers: 2")
-	r.inflict(fault{RoverClock: 1, By: -r.agenda.now().Sub(time.Unix(0, 0))})
+	r.applyFault(fault{RoverClock: 1, By: -r.scheduler.now().Sub(time.Unix(0, 0))})
 	r.run(time.Minute)
-	until := fleet.Order{Mode: "wait-time", Until: r.agenda.now().Add(10 * time.Minute)}
+	until := fleet.Order{Mode: "wait-time", Until: r.scheduler.now().Add(10 * time.Minute)}
 	wrong, right := r.send(1, until), r.send(2, until)
 	r.run(10*time.Minute - 5*time.Second)
 	assert.Equal(t, fleet.Acknowledged, r.commandState(wrong))

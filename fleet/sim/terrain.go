@@ -9,8 +9,8 @@ import (
 // Elevation gives the height of the simulated ground in metres, for a console to draw. It is the relief that the
 // rovers measure, with craters on it that are only scenery.
 func (d *Demo) Elevation(l codec.Location) float64 {
-	p := d.base.place(l)
-	height := 110 + 35*d.base.world.relief(p)
+	p := d.station.pointOf(l)
+	height := 110 + 35*d.station.world.relief(p)
 	for _, spacing := range [...]float64{830, 310, 120} {
 		height += crater(p.east/spacing+0.37, p.north/spacing+0.61, uint64(spacing)) * spacing
 	}

@@ -10,14 +10,14 @@ import (
 
 const bootTime = 5 * time.Second
 
-// vehicle is one simulated rover: the real rover's program, in a body, behind a radio.
+// vehicle is one simulated rover: the real rover's program, with simulated hardware and a radio.
 type vehicle struct {
-	field *field
-	name  codec.Name
-	home  codec.Location
-	body  *body
-	radio *radio
-	clock *alarmClock
+	sim      *simulation
+	name     codec.Name
+	home     codec.Location
+	hardware *hardware
+	radio    *radio
+	timer    *timer
 
 	program *rover.Rover // nil while it is off
 	stored  rover.Memory
@@ -31,37 +31,37 @@ type vehicle struct {
 	hidesSerial bool
 }
 
-func (f *field) addVehicle(name codec.Name, at point, charge float64) {
-	v := &vehicle{field: f, name: name, home: f.locate(at), wipedAt: -1}
-	v.body = &body{field: f, rand: f.newRand(), from: at, to: at, location: v.home, charge: charge, warmth: 18}
-	v.body.hours = float64(100 + v.body.rand.IntN(1900))
-	v.radio = f.air.addRadio(v.body.position, v.receive)
-	v.clock = newAlarmClock(f.agenda, v.poll)
+func (f *simulation) addVehicle(name codec.Name, at point, charge float64) {
+	v := &vehicle{sim: f, name: name, home: f.locate(at), wipedAt: -1}
+	v.hardware = &hardware{sim: f, rand: f.newRand(), from: at, to: at, location: v.home, charge: charge, warmth: 18}
+	v.hardware.hours = float64(100 + v.hardware.rand.IntN(1900))
+	v.radio = f.air.addRadio(v.hardware.position, v.receive)
+	v.timer = newTimer(f.scheduler, v.poll)
 	f.vehicles = append(f.vehicles, v)
 }
 
 func (v *vehicle) boot() error {
-	f := v.field
+	f := v.sim
 	program, err := rover.New(v.now(), rover.Config{
 		Name: v.name, Key: f.key, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
-		Hardware: v.body, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
+		Hardware: v.hardware, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
 		Memory: v.stored, Save: func(m rover.Memory) error { v.stored = m; return nil },
 		Packets: f.config.Packets, Actions: f.config.Actions, SiteRadius: f.config.Dispatch.SiteRadius,
-		// A simulated body changes by itself only slowly, and says when a fault strikes it.
+		// Simulated hardware changes by itself only slowly, and says when a fault strikes it.
 		IdleSensePeriod: time.Hour,
-		Observer:        witness{ledger: f.ledger, rover: v.name},
+		Observer:        observer{ledger: f.ledger, rover: v.name},
 	})
 	if err != nil {
 		return err
 	}
 	v.program, v.radio.off = program, false
-	v.clock.wakeBy(program.Deadline().Add(-v.clockError))
+	v.timer.wakeBy(program.Deadline().Add(-v.clockError))
 	return nil
 }
 
 func (v *vehicle) switchOff() {
 	v.program, v.radio.off = nil, true
-	v.body.Stand(v.field.agenda.now(), false)
+	v.hardware.Stand(v.sim.scheduler.now(), false)
 }
 
 func (v *vehicle) die() {
@@ -74,9 +74,9 @@ func (v *vehicle) reboot() {
 		return
 	}
 	v.switchOff()
-	v.field.agenda.after(bootTime, func() {
+	v.sim.scheduler.after(bootTime, func() {
 		if !v.dead {
-			v.field.fail(v.boot())
+			v.sim.fail(v.boot())
 		}
 	})
 }
@@ -84,14 +84,14 @@ func (v *vehicle) reboot() {
 // now is what the rover's own clock reads.
 func (v *vehicle) now() time.Time {
 	if v.clockError == 0 {
-		return v.field.agenda.now()
+		return v.sim.scheduler.now()
 	}
-	return v.field.agenda.now().Add(v.clockError)
+	return v.sim.scheduler.now().Add(v.clockError)
 }
 
 // setFault raises a fault in one of the rover's subsystems, or with zeros ends it.
 func (v *vehicle) setFault(subsystem, code int) {
-	v.body.subsystem, v.body.fault = subsystem, code
+	v.hardware.subsystem, v.hardware.fault = subsystem, code
 	if v.program != nil {
 		v.program.Notify()
 		v.poll()
@@ -108,8 +108,8 @@ func (v *vehicle) wipe() {
 	for _, result := range v.stored.Results {
 		held = append(held, result.Identity)
 	}
-	v.field.ledger.wipe(v.name, held)
-	v.stored, v.wipedAt = rover.Memory{}, v.field.agenda.elapsed
+	v.sim.ledger.wipe(v.name, held)
+	v.stored, v.wipedAt = rover.Memory{}, v.sim.scheduler.elapsed
 }
 
 // corruptSerials reboots the rover with the largest signed serials, as a fault in its storage might leave it.
@@ -124,20 +124,20 @@ func (v *vehicle) corruptSerials(hidden bool) {
 
 // withSerialHidden rewrites the rover's own refusals of a stale serial, and returns any other frame as it is.
 func (v *vehicle) withSerialHidden(raw []byte) []byte {
-	frame, _ := v.field.signer.Decode(raw)
+	frame, _ := v.sim.signer.Decode(raw)
 	if frame.Type != codec.TypeRefuse || frame.Path.Author() != v.name {
 		return raw
 	}
 	refusal := frame.Refusal()
 	refusal.Serial = 0
 	frame.Args = refusal.Append(nil)
-	raw, err := v.field.signer.Append(nil, frame)
-	v.field.fail(err)
+	raw, err := v.sim.signer.Append(nil, frame)
+	v.sim.fail(err)
 	return raw
 }
 
 func (v *vehicle) receive(line, frame []byte) {
-	f := v.field
+	f := v.sim
 	now := v.now()
 	if frame != nil {
 		v.program.Receive(now, frame)
@@ -164,5 +164,5 @@ func (v *vehicle) poll() {
 		}
 		v.radio.send(frame)
 	}
-	v.clock.wakeBy(v.program.Deadline().Add(-v.clockError))
+	v.timer.wakeBy(v.program.Deadline().Add(-v.clockError))
 }

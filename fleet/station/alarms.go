@@ -19,7 +19,7 @@ func (e *Engine) ActOnAlarm(action fleet.AlarmAction) error {
 		return invalid(fmt.Errorf("there is no alarm %q for rover %d", action.Name, action.Rover))
 	}
 	e.note(fleet.Note{Alarm: &action})
-	e.hurry()
+	e.tickSoon()
 	return nil
 }
 

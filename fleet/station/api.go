@@ -107,7 +107,7 @@ func commandRoutes(mux *http.ServeMux, e *Engine) {
 		s := e.Snapshot()
 		commands := make([]fleet.Command, len(s.Commands))
 		for i, c := range s.Commands {
-			commands[i] = commandByDay(c, s.ClockOffset)
+			commands[i] = commandShifted(c, s.ClockOffset)
 		}
 		return commands, nil
 	})

@@ -30,7 +30,7 @@ func TestEveryExampleInTheManualWorks(t *testing.T) {
 	t.Parallel()
 	testneeds.Program(t, "curl")
 	shell := testneeds.Program(t, "sh")
-	s := newSite(t).start().awaitStatus()
+	s := newLiveHarness(t).start().awaitStatus()
 	manual := read(t, "../../docs/api.md")
 	replies := 0
 	for _, block := range regexp.MustCompile("(?s)```sh\r?\n(.*?)```").FindAllSubmatch(manual, -1) {
@@ -55,7 +55,7 @@ func TestEveryExampleInTheManualWorks(t *testing.T) {
 }
 
 func TestBadRequestsSayWhyAndDoNothing(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	for _, c := range []struct {
 		request, body string
 		status        int
@@ -93,7 +93,7 @@ func TestBadRequestsSayWhyAndDoNothing(t *testing.T) {
 
 func TestTheSocketIsItsOwnersAloneHoweverDeepItsFolder(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	folder := config.Folder(filepath.Join(t.TempDir(), strings.Repeat("deep/", 50)))
 	require.NoError(t, os.MkdirAll(string(folder), 0o777))
 	require.NoError(t, os.WriteFile(folder.Socket(), nil, 0o666), "as a station that was killed leaves one")
@@ -119,7 +119,7 @@ func TestTheSocketIsItsOwnersAloneHoweverDeepItsFolder(t *testing.T) {
 
 func TestMissionsAreWorkedWithOrWithoutAStation(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	submit := func(wantRunning bool, wantID uint32) {
 		require.NoError(t, AtDesk(s.options.Folder, s.options.Config, func(d Desk, running bool) error {
 			assert.Equal(t, wantRunning, running)
@@ -141,7 +141,7 @@ func TestMissionsAreWorkedWithOrWithoutAStation(t *testing.T) {
 
 func TestAReaderThatStallsHoldsUpNeitherTheRadioNorClosing(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start()
+	s := newLiveHarness(t).start()
 	large := mission.Plan{Name: "large", Rovers: []int{5}}
 	for n := range int32(100) {
 		large.Tasks = append(large.Tasks, mission.Task{Site: codec.Location{Lat: home.Lat + n*10_000, Lon: home.Lon}, Experiment: 1})

@@ -23,7 +23,7 @@ type core struct {
 
 	node  *link.Node
 	state *fleet.State
-	lines lines
+	ports portStates
 	disk  disk
 	air   airBudget
 
@@ -31,16 +31,16 @@ type core struct {
 	stopped bool
 }
 
-// hurry has the chores done at the next Poll, and that soon.
-func (c *core) hurry() {
+// tickSoon brings the next tick forward to now, so that the parts act on a change at once.
+func (c *core) tickSoon() {
 	c.tickAt = c.now
 	if c.setup.Wake != nil {
 		c.setup.Wake()
 	}
 }
 
-// tell records something about a rover that the operator should know, and that needs no alarm.
-func (c *core) tell(rover codec.Name, text string) {
+// emit records something about a rover that the operator should know, and that needs no alarm.
+func (c *core) emit(rover codec.Name, text string) {
 	c.note(fleet.Note{Notice: &fleet.Notice{Rover: rover, Text: text}})
 }
 

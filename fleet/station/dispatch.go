@@ -33,7 +33,7 @@ func (d *dispatcher) part() part { return part{tick: d.assign} }
 // assign reviews the open missions, and then fills their vacancies.
 func (d *dispatcher) assign() {
 	d.review()
-	if d.lines.radioUp() && slices.ContainsFunc(d.queue.open, func(m *mission.Mission) bool { return m.Vacancies() > 0 }) {
+	if d.ports.radioUp() && slices.ContainsFunc(d.queue.open, func(m *mission.Mission) bool { return m.Vacancies() > 0 }) {
 		d.dispatch()
 	}
 }

@@ -19,8 +19,8 @@ func (e *Engine) startForwarder() (err error) {
 			Name: e.config.Name, Body: e.config.Body, Experiments: e.config.Experiments, TakesOrders: e.config.Earth.Orders,
 		}},
 	})
-	if err == nil && e.lines.earthPort != nil {
-		e.earth.SetPortUp(e.lines.earthPort.Up)
+	if err == nil && e.ports.earthPort != nil {
+		e.earth.SetPortUp(e.ports.earthPort.Up)
 	}
 	return err
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-// chorePeriod is how often the engine looks for what has become due with time alone.
-const chorePeriod = time.Second
+// tickPeriod is how often the engine looks for what has become due with time alone.
+const tickPeriod = time.Second
 
 // Setup is what an Engine is made of.
 type Setup struct {
@@ -112,7 +112,7 @@ func (e *Engine) Poll() (out []Transmission, deadline time.Time) {
 	}
 	e.pollNode()
 	if !e.now.Before(e.tickAt) {
-		e.tickAt = e.now.Add(chorePeriod)
+		e.tickAt = e.now.Add(tickPeriod)
 		e.runParts(func(p part) func() { return p.tick })
 		e.pollNode()
 	}

@@ -66,14 +66,14 @@ func (f *fences) sent(sent link.Sent) (again bool) {
 	case !sent.Answered || sent.Answer == link.Busy():
 		r.failures++
 		if r.failures == fenceTries {
-			f.tell(sent.Peer, "has not taken the fence, so for now only the station checks it")
+			f.emit(sent.Peer, "has not taken the fence, so for now only the station checks it")
 		}
 		return true
 	case sent.Answer.Accepted():
 		r.settled, r.failures, r.evidence = true, 0, evidence{since: f.now}
 	default:
 		r.settled, r.refused = true, true
-		f.tell(sent.Peer, fmt.Sprintf("did not take the fence (%s), so only the station checks it", sent.Answer))
+		f.emit(sent.Peer, fmt.Sprintf("did not take the fence (%s), so only the station checks it", sent.Answer))
 	}
 	return false
 }

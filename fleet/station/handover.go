@@ -104,7 +104,7 @@ func (h *handOvers) call() {
 	}
 	// Rovers that wait for an assignment go before those that only lack the fence.
 	for _, isOwed := range []func(codec.Name) bool{h.isOwed, h.fences.isOwed} {
-		for name := codec.Name(1); name <= codec.MaxRover && opened < h.maxOpened() && h.lines.radioUp(); name++ {
+		for name := codec.Name(1); name <= codec.MaxRover && opened < h.maxOpened() && h.ports.radioUp(); name++ {
 			over := &h.rovers[name]
 			if over.wasLive && !h.isResting(name) && isOwed(name) && h.node.Converse(name) == nil {
 				over.opened = true
@@ -240,7 +240,7 @@ func (h *handOvers) assignmentSent(sent link.Sent) {
 		change = h.declined(sent, holder)
 	}
 	if change == mission.GiveUp {
-		h.tell(sent.Peer, fmt.Sprintf("cannot take mission %d: %s", m.ID, answer))
+		h.emit(sent.Peer, fmt.Sprintf("cannot take mission %d: %s", m.ID, answer))
 	}
 	// A first stale refusal needs no rest: the next serial is past the rover's.
 	if change != mission.Take && (change != mission.RefuseStale || over.declines > 1 || answer.Serial <= offered) {

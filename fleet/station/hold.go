@@ -86,7 +86,7 @@ func (h *fleetHold) startWithNewSerial(since time.Time) {
 	})
 	h.node.BroadcastHold(h.order.Serial, names(h.status().Waiting))
 	h.publish()
-	h.hurry()
+	h.tickSoon()
 }
 
 // end stops the order's delivery. The rovers that are held stay so until they are given a command.

@@ -45,7 +45,7 @@ func (h *fleetHold) tick() {
 	}
 	h.outbox.withoutStoring(func() {
 		h.coverKnownRovers()
-		for rover := codec.Name(1); rover <= codec.MaxRover && h.lines.radioUp(); rover++ {
+		for rover := codec.Name(1); rover <= codec.MaxRover && h.ports.radioUp(); rover++ {
 			h.deliver(rover)
 		}
 	})
@@ -169,12 +169,12 @@ func (h *fleetHold) refusedAsStale(rover codec.Name, held uint64) {
 		// The others are likely to hold such serials too, and a new broadcast is quicker than a hold for each by name.
 		h.outbox.setState(c, fleet.Unconfirmed, "the rover holds a later serial, so the station gives the order again under a later one")
 		h.restartDue = true
-		h.hurry()
+		h.tickSoon()
 	default:
 		h.outbox.setState(c, fleet.Unconfirmed, "the rover holds a later serial, so the station sends the hold again under a later one")
 		d.rest = backoff{}
 		h.renew(rover)
-		h.hurry()
+		h.tickSoon()
 	}
 }
 
@@ -184,7 +184,7 @@ func (h *fleetHold) renewAfterRest(rover codec.Name) {
 	if d := &h.delivery[rover]; d.renewals.tries < maxRenewals && !d.renewals.lasts(h.now) {
 		d.renewals.extend(h.core, longestHoldRest)
 		h.renew(rover)
-		h.hurry()
+		h.tickSoon()
 	} else if d.renewals.tries >= maxRenewals {
 		d.gaveUp = true
 	}

@@ -112,11 +112,11 @@ func (h *handOvers) explainWork(rover codec.Name, serial uint32) {
 		holder.Serial, holder.From, holder.Due = issued.Serial, issued.From, h.dueBack(m, rover)
 	} else {
 		m.Apply(rover, mission.Recall)
-		h.tell(rover, fmt.Sprintf("is still at work on mission %d, which no longer wants it, so it is recalled", m.ID))
+		h.emit(rover, fmt.Sprintf("is still at work on mission %d, which no longer wants it, so it is recalled", m.ID))
 	}
 	*over = handOver{mission: m.ID, evidence: evidence{seen: true}, boots: over.boots, opened: over.opened}
 	h.queue.changed(h.queue.adopt(m))
-	h.hurry()
+	h.tickSoon()
 }
 
 // release takes a rover that is dead or retired off every mission.

@@ -59,7 +59,7 @@ func (l *liveness) handle(event link.Event) {
 
 // tick calls the rovers that have gone stale, and passes the verdict on those that do not answer.
 func (l *liveness) tick() {
-	if !l.lines.radioUp() {
+	if !l.ports.radioUp() {
 		return
 	}
 	calls, anyLive := 0, false
@@ -108,7 +108,7 @@ func (l *liveness) isMissing(name codec.Name) bool {
 	case rover.Period > 0:
 		period = rover.Period
 	}
-	return l.now.Sub(l.lines.upSince) >= 3*period
+	return l.now.Sub(l.ports.upSince) >= 3*period
 }
 
 func (l *liveness) mayBeAway(name codec.Name) bool {

@@ -37,7 +37,7 @@ func (o *outbox) sendMessage(rover codec.Name, data []byte) (fleet.Message, erro
 	}
 	o.messages, o.expiry = append(o.messages, m), earliest(o.expiry, m.expires)
 	o.setMessageState(m, fleet.Sending)
-	o.hurry()
+	o.tickSoon()
 	return m.Message, nil
 }
 

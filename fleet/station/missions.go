@@ -81,7 +81,7 @@ func (q *missionQueue) submit(plans []mission.Plan, add addMissions) ([]mission.
 	for _, m := range missions {
 		q.stored(new(m.Clone()))
 	}
-	q.hurry()
+	q.tickSoon()
 	return missions, nil
 }
 

@@ -30,7 +30,7 @@ func (e *Engine) AwaitCommand(ctx context.Context, serial uint64) (outcome fleet
 		var c *command
 		c, err = e.outbox.command(serial)
 		if err == nil {
-			outcome = commandByDay(c.Command, e.offset)
+			outcome = commandShifted(c.Command, e.offset)
 		}
 		return err != nil || !outcome.State.InFlight()
 	})
@@ -110,7 +110,7 @@ func (e *Engine) Retire(rover codec.Name) error {
 	e.hold.forget(rover)
 	e.reconciler.forget(rover)
 	e.remembered.save()
-	e.hurry()
+	e.tickSoon()
 	return nil
 }
 

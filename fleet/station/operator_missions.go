@@ -46,7 +46,7 @@ func (e *Engine) changeMission(id uint32, save saveMission, change func(*mission
 	if err != nil {
 		return m, err
 	}
-	defer e.hurry()
+	defer e.tickSoon()
 	withdrawn := e.handOvers.withdraw(func(m *mission.Mission, _ *mission.Holder) bool { return m.ID == id })
 	if len(withdrawn) > 0 {
 		e.pollNode()

@@ -63,7 +63,7 @@ func (o *outbox) part() part {
 func (o *outbox) load(stored []fleet.Command) {
 	var earlier []*command
 	for i := range stored {
-		c := &command{Command: commandByDay(stored[i], -o.offset)}
+		c := &command{Command: commandShifted(stored[i], -o.offset)}
 		if c.State.InFlight() {
 			c.State, c.Reason, c.unsaved = fleet.Unconfirmed, "the station stopped before an answer came", true
 		}
@@ -113,14 +113,14 @@ func (o *outbox) queue(rovers []codec.Name, order fleet.Order) (queued []fleet.C
 	if order.ExpireMS > 0 {
 		expires = o.now.Add(time.Duration(order.ExpireMS) * time.Millisecond)
 	}
-	defer o.hurry()
+	defer o.tickSoon()
 	for _, rover := range rovers {
 		c := &command{Command: fleet.Command{Serial: o.serials.next(rover), Rover: rover, Order: order, Issued: o.now, Expires: expires}}
 		if err := o.request(c); err != nil {
 			return queued, fmt.Errorf("rover %d: %w", rover, err)
 		}
 		o.add(c)
-		queued = append(queued, commandByDay(c.Command, o.offset))
+		queued = append(queued, commandShifted(c.Command, o.offset))
 	}
 	return queued, nil
 }
@@ -150,7 +150,7 @@ func (o *outbox) forRoverClock(name codec.Name, order fleet.Order) fleet.Order {
 	}
 	waitMS := max(order.Until.Sub(o.timeOfDay()).Milliseconds(), 1)
 	if waitMS > longestWaitMS {
-		o.tell(name, "goes by its own clock for a wait of over 49 days, and that clock is not known to be right")
+		o.emit(name, "goes by its own clock for a wait of over 49 days, and that clock is not known to be right")
 		return order
 	}
 	order.Until, order.ForMS = time.Time{}, &waitMS
@@ -265,7 +265,7 @@ func (o *outbox) cancel(serial uint64) error {
 		return invalid(errors.New("the command is part of the fleet hold: end that with `send all resume`, or retire the rover"))
 	}
 	o.giveUp(c, fleet.Cancelled, "cancelled by the operator")
-	o.hurry()
+	o.tickSoon()
 	return nil
 }
 
@@ -301,7 +301,7 @@ func (o *outbox) withoutStoring(change func()) {
 }
 
 func (o *outbox) save(c *command) bool {
-	c.unsaved = o.withStore(func(s *store.Store) error { return s.SaveCommand(commandByDay(c.Command, o.offset)) }) != nil
+	c.unsaved = o.withStore(func(s *store.Store) error { return s.SaveCommand(commandShifted(c.Command, o.offset)) }) != nil
 	return !c.unsaved
 }
 

@@ -1,7 +1,6 @@
 package station
 
 import (
-	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/link"
 )
 
@@ -65,8 +64,6 @@ func (e *Engine) runParts(hook func(part) func()) {
 		}
 	}
 }
-
-func (e *Engine) checkForNewStatus(name codec.Name) { e.reconciler.check(name) }
 
 // fenceChanged hands the config's fence to every rover again, and checks the open missions against it.
 func (e *Engine) fenceChanged() {

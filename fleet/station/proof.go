@@ -65,7 +65,7 @@ func (p *proofs) calling(request link.RequestID) (codec.Name, bool) {
 
 func (p *proofs) callIfDue(name codec.Name) {
 	rover := p.state.Rover(name)
-	if rover == nil || !p.lines.radioUp() {
+	if rover == nil || !p.ports.radioUp() {
 		return
 	}
 	call, doubtedAt := &p.rovers[name], rover.DoubtedAt()

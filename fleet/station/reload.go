@@ -99,5 +99,5 @@ func (r *reloader) settingsChanged(keys []string) {
 			r.note(fleet.Note{Notice: &fleet.Notice{Alarm: fleet.AlarmEarth, Text: "nothing is forwarded to Earth: " + err.Error()}})
 		}
 	}
-	r.hurry()
+	r.tickSoon()
 }

@@ -25,7 +25,7 @@ func activeAlarm(name string) func(*fleet.Snapshot) bool {
 
 func TestTheConfigIsTakenUpWhileRunning(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	started := s.options.Config
 	s.options.ConfigFile = s.options.Folder.Config()
 	s.options.Override = func(c config.Config) config.Config {
@@ -82,7 +82,7 @@ func TestAConfigThatIsHalfWrittenEmptiedOrDeletedDropsNoSetting(t *testing.T) {
 
 func TestADeletedCaptureIsFollowedByOneThatSaysSo(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start()
+	s := newLiveHarness(t).start()
 	s.await("it records", func(*fleet.Snapshot) bool { return s.captureFile() != "" })
 	require.NoError(t, os.Remove(s.captureFile()))
 	s.await("it says so", func(now *fleet.Snapshot) bool { return len(now.Alarms) > 0 })
@@ -96,7 +96,7 @@ func TestADeletedCaptureIsFollowedByOneThatSaysSo(t *testing.T) {
 
 func TestAnRNodesReportsGiveSignalAndNoNoise(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start().awaitStatus()
+	s := newLiveHarness(t).start().awaitStatus()
 	report := func(rssi byte, key []byte) []byte {
 		return codec.AppendKISS([]byte{0xC0, 0x25, 0, 1, 0, 2, 0xC0, 0xC0, 0x23, rssi, 0xC0, 0xC0, 0x24, 30, 0xC0}, seal(t, key, 1, codec.TypeHere, make([]byte, 4)))
 	}

@@ -123,6 +123,6 @@ func (e *Engine) MarkRead(through uint64) error {
 	e.lock()
 	defer e.mu.Unlock()
 	e.note(fleet.Note{Read: &fleet.ReadNote{Through: through}})
-	e.hurry()
+	e.tickSoon()
 	return nil
 }

@@ -25,7 +25,7 @@ func (e *Engine) newCaptureFile(start func()) {
 			Open: earth.Open, Changes: earth.Changes, Backlog: earth.Backlog, BacklogBytes: earth.BacklogBytes,
 		}})
 	}
-	for _, port := range []*fleet.PortNote{e.lines.radioPort, e.lines.earthPort} {
+	for _, port := range []*fleet.PortNote{e.ports.radioPort, e.ports.earthPort} {
 		if port != nil {
 			e.note(fleet.Note{Restated: true, Port: port})
 		}

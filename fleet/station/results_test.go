@@ -24,7 +24,7 @@ func encoded(t *testing.T, r codec.Result) []byte {
 }
 
 func TestResultsOfAnUnknownMissionAreKept(t *testing.T) {
-	b := newBench(t, result(1, 5000))
+	b := newHarness(t, result(1, 5000))
 	b.until("it is delivered", func() bool { return len(b.delivered) == 1 })
 	assert.Equal(t, []codec.Result{result(1, 5000)}, stored(t, b.db))
 	assert.Empty(t, raised(b.events))
@@ -32,7 +32,7 @@ func TestResultsOfAnUnknownMissionAreKept(t *testing.T) {
 }
 
 func TestAResultWithEveryBitSetIsKept(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	odd := codec.Result{Data: codec.NumericData(math.NaN()), Identity: codec.Identity{
 		Experiment: 1, Params: "\xff\x00", Location: codec.Location{Lat: math.MinInt32, Lon: math.MaxInt32},
 		TimeMS: 1<<48 - 1, Mission: math.MaxUint32, Revision: math.MaxUint16, Rover: codec.Everyone,
@@ -44,7 +44,7 @@ func TestAResultWithEveryBitSetIsKept(t *testing.T) {
 }
 
 func TestAnUploadThatDoesNotParseIsKeptRaw(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	content := append(encoded(t, result(1, 10)), "cut sh"...)
 	assert.Equal(t, codec.TypeAck, b.upload(9, content).Type)
 	assert.Equal(t, []codec.Result{result(1, 10)}, stored(t, b.db), "with what came before the fault")
@@ -62,7 +62,7 @@ func TestAnUploadThatDoesNotParseIsKeptRaw(t *testing.T) {
 }
 
 func TestAFailingStoreAcknowledgesAndAssignsNothingButHoldsRovers(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	id := b.submit()
 	require.NoError(t, b.db.Close())
 	for _, content := range [][]byte{encoded(t, result(1, 10)), []byte("not results")} {
@@ -86,7 +86,7 @@ func heap() int64 {
 }
 
 func TestHugeOffersTakeNoMemoryAndHoldUpNobody(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	before := heap()
 	for name := codec.Name(2); name <= codec.MaxRover; name++ {
 		b.ask(name, codec.TypeBegin, nil)
@@ -104,7 +104,7 @@ func TestHugeOffersTakeNoMemoryAndHoldUpNobody(t *testing.T) {
 }
 
 func TestARecordingPlayedBackRunsNothingAgain(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	b.awaitMission(b.submit(), mission.Done)
 	require.Equal(t, fleet.Acknowledged, b.outcome(b.send(hold)))
 	require.Equal(t, fleet.Acknowledged, b.outcome(b.send(fleet.Order{Mode: fleet.ModeResume})))
@@ -123,7 +123,7 @@ func TestARecordingPlayedBackRunsNothingAgain(t *testing.T) {
 }
 
 func TestACommandInFlightAtACrashIsNeverSentAgain(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	b.deaf = true
 	serial := b.send(hold)
 	b.run(time.Second)

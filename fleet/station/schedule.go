@@ -37,7 +37,7 @@ func (q *missionQueue) queueNextRuns() {
 		m.Next = added[0].ID
 		q.changed(m)
 		if missed > 0 {
-			q.tell(codec.Station, fmt.Sprintf("mission %d set off so late that it stood for %d of its runs", m.ID, missed+1))
+			q.emit(codec.Station, fmt.Sprintf("mission %d set off so late that it stood for %d of its runs", m.ID, missed+1))
 		}
 	}
 }

@@ -49,8 +49,8 @@ func BenchmarkSeason(b *testing.B) {
 			require.NoError(b, again.Close())
 		})
 		measure("snapshot", func() { e.Snapshot() })
-		measure("chores", func() {
-			now = now.Add(chorePeriod)
+		measure("tick", func() {
+			now = now.Add(tickPeriod)
 			// An idle rover with a flat battery, which no mission can have.
 			var report codec.Report
 			require.NoError(b, report.Status.Set(codec.FieldTime, float64(now.UnixMilli())))

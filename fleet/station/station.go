@@ -12,7 +12,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/config"
-	"github.com/roverdeck/roverdeck/fleet/internal/crash"
+	"github.com/roverdeck/roverdeck/fleet/internal/panichook"
 	"github.com/roverdeck/roverdeck/fleet/internal/rotate"
 	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link/bus"
@@ -73,7 +73,7 @@ func start(o Options, clock *steadyClock) (*Station, error) {
 	stop, done := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)
-		crash.Warn(o.OnPanic, func() { s.run(stop) })
+		panichook.Warn(o.OnPanic, func() { s.run(stop) })
 	}()
 	if o.ConfigFile != "" {
 		go newConfigWatcher(o.ConfigFile, o.Override).run(s.configUpdates, stop)
@@ -217,19 +217,19 @@ func (s *Station) run(stop <-chan struct{}) {
 		case <-timer.C:
 		}
 		if offset, set := s.clock.wasSet(); set {
-			s.setClockOffset(offset)
+			s.SetClockOffset(offset)
 		}
 		out, deadline := s.Poll()
 		s.send(out)
-		s.tendCapture()
+		s.checkCapture()
 		s.serveRequests()
 		s.reopenStore()
 		timer.Reset(deadline.Sub(s.clock.now()))
 	}
 }
 
-// tendCapture starts a new capture file when one is due, and reports trouble with the capture or its disk.
-func (s *Station) tendCapture() {
+// checkCapture starts a new capture file when one is due, and reports trouble with the capture or its disk.
+func (s *Station) checkCapture() {
 	s.captureTrouble(s.recorder.Tend(s.clock.now(), s.newCaptureFile))
 	for _, note := range s.recorder.News() {
 		s.lock()

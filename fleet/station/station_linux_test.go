@@ -23,7 +23,7 @@ import (
 
 func TestAnAdapterThatIsMissingThenUnpluggedBlamesNoRover(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	s.unplug()
 	device := filepath.Join(t.TempDir(), "ttyUSB0")
 	s.options.Config.Link.Address = device
@@ -46,7 +46,7 @@ func TestAPortThatStopsTakingBytesIsAnAlarmAndHoldsUpNothing(t *testing.T) {
 	master, slave, err := pty.Open()
 	require.NoError(t, err)
 	defer func() { _, _ = master.Close(), slave.Close() }()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	s.options.Config.Link.Address = slave.Name()
 	<-s.start().Tried()
 	// As a radio does that lowers CTS.
@@ -97,7 +97,7 @@ func (d smallDisk) fill() {
 func (d smallDisk) free() { require.NoError(d.t, os.Remove(filepath.Join(d.dir, "filler"))) }
 
 // assertCopesAndRecovers takes a station on a full disk, whose rover has one result for it.
-func assertCopesAndRecovers(t *testing.T, s *site, disk smallDisk) {
+func assertCopesAndRecovers(t *testing.T, s *liveHarness, disk smallDisk) {
 	s.await("both alarms are raised", func(now *fleet.Snapshot) bool { return now.CaptureError != "" && now.DatabaseError != "" })
 	assert.Contains(t, s.Snapshot().CaptureError, "no space left")
 	assert.Contains(t, s.Snapshot().DatabaseError, "check that the disk has room")
@@ -128,7 +128,7 @@ func assertCopesAndRecovers(t *testing.T, s *site, disk smallDisk) {
 
 func TestADiskThatFillsLosesNothing(t *testing.T) {
 	onSmallDisk(t, func(disk smallDisk) {
-		s := newSite(t, result(1, 50_000))
+		s := newLiveHarness(t, result(1, 50_000))
 		s.unplug()
 		s.options.Folder = config.Folder(disk.dir)
 		stock(t, s.options.Folder, 1)
@@ -142,7 +142,7 @@ func TestADiskThatFillsLosesNothing(t *testing.T) {
 
 func TestAStationStartedOnAFullDiskRecovers(t *testing.T) {
 	onSmallDisk(t, func(disk smallDisk) {
-		s := newSite(t, result(1, 50_000))
+		s := newLiveHarness(t, result(1, 50_000))
 		s.options.Folder = config.Folder(disk.dir)
 		stock(t, s.options.Folder, 1)
 		disk.fill()

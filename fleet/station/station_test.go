@@ -50,7 +50,7 @@ func stock(tb testing.TB, folder config.Folder, count int) {
 
 func TestADroppedConnectionIsOneAlarmAndBlamesNoRover(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start().awaitStatus()
+	s := newLiveHarness(t).start().awaitStatus()
 	s.unplug()
 	s.awaitPortDown("has dropped")
 	s.slept.Add(int64(7 * time.Second)) // too short to count as sleep, and long enough for the readings to go stale
@@ -63,7 +63,7 @@ func TestADroppedConnectionIsOneAlarmAndBlamesNoRover(t *testing.T) {
 
 func TestClosingWithThePortDownSettlesWhatWaits(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	s.unplug()
 	<-s.start().Tried()
 	s.awaitPortDown("cannot connect")
@@ -81,7 +81,7 @@ func TestClosingWithThePortDownSettlesWhatWaits(t *testing.T) {
 
 func TestTheStationTellsSleepFromItsClockBeingSet(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start().awaitStatus()
+	s := newLiveHarness(t).start().awaitStatus()
 	for _, offset := range []time.Duration{time.Hour, -time.Hour} {
 		s.set.Store(int64(offset))
 		s.await("the change is seen", func(now *fleet.Snapshot) bool { return (now.ClockOffset - offset).Abs() < clockStep })
@@ -98,7 +98,7 @@ func TestTheStationTellsSleepFromItsClockBeingSet(t *testing.T) {
 
 func TestASecondStationIsRefusedByName(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start()
+	s := newLiveHarness(t).start()
 	_, err := Start(s.options)
 	assert.ErrorContains(t, err, fmt.Sprintf("another station (process %d) is already running in %s", os.Getpid(), s.options.Folder))
 	_, err = Dial(s.options.Folder)
@@ -110,7 +110,7 @@ func TestASecondStationIsRefusedByName(t *testing.T) {
 
 func TestANewerDatabaseIsRefusedUntouched(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	folder := s.options.Folder
 	stock(t, folder, 1)
 	const userVersionAt = 60
@@ -129,7 +129,7 @@ func TestANewerDatabaseIsRefusedUntouched(t *testing.T) {
 
 func TestADamagedDatabaseIsLeftAloneAndRoversCanStillBeHeld(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, result(1, 100))
+	s := newLiveHarness(t, result(1, 100))
 	folder := s.options.Folder
 	stock(t, folder, 100)
 	damaged := read(t, folder.Database())
@@ -156,7 +156,7 @@ func TestADamagedDatabaseIsLeftAloneAndRoversCanStillBeHeld(t *testing.T) {
 
 func TestEachCaptureFileStandsAlone(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
+	s := newLiveHarness(t)
 	// What each file restates is then larger than the limit.
 	stock(t, s.options.Folder, restatedResults)
 	s.options.Config.CaptureSize = 64 << 10
@@ -194,7 +194,7 @@ func TestEachCaptureFileStandsAlone(t *testing.T) {
 
 // It runs alone, since it weighs the heap.
 func TestAFloodLeavesMemoryBoundedAndTheRadioServed(t *testing.T) {
-	s := newSite(t).start().awaitStatus()
+	s := newLiveHarness(t).start().awaitStatus()
 	noise := make([]byte, 16<<10)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	foreign := codec.AppendKISS(nil, seal(t, []byte("another fleet"), 3, codec.TypeMessage, make([]byte, 100)))
@@ -222,7 +222,7 @@ func TestAFloodLeavesMemoryBoundedAndTheRadioServed(t *testing.T) {
 
 func TestTheKeyReachesNoFileEventOrError(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, result(1, 100)).start().awaitStatus()
+	s := newLiveHarness(t, result(1, 100)).start().awaitStatus()
 	s.assertHolds()
 	s.await("the result is stored", func(now *fleet.Snapshot) bool { return now.ResultCount == 1 })
 	_, refused := Start(s.options)
@@ -254,7 +254,7 @@ func TestTheKeyReachesNoFileEventOrError(t *testing.T) {
 
 func TestADatabaseThatAnotherProgramHasLockedHoldsUpNoCommand(t *testing.T) {
 	t.Parallel()
-	s := newSite(t).start().awaitStatus()
+	s := newLiveHarness(t).start().awaitStatus()
 	other, err := sql.Open("sqlite", s.options.Folder.Database())
 	require.NoError(t, err)
 	other.SetMaxOpenConns(1)
@@ -270,7 +270,7 @@ func TestADatabaseThatAnotherProgramHasLockedHoldsUpNoCommand(t *testing.T) {
 }
 
 func TestTheLargestMissionFitsACapturesRecord(t *testing.T) {
-	b, largest := newBench(t), 0
+	b, largest := newHarness(t), 0
 	b.setup.Record = func(record capture.Record) { largest = max(largest, len(record.Data)) }
 	tasks := slices.Repeat([]mission.Task{{Site: codec.Location{Lat: -123456789, Lon: -1234567891}, Params: strings.Repeat("<", 255), Repetitions: 5}}, mission.MaxTasks)
 	m := mission.New(mission.Plan{Tasks: tasks}, epoch)

@@ -15,8 +15,8 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// patience is only ever used up by a test that fails.
-const patience = time.Minute
+// waitLimit is only ever used up by a test that fails.
+const waitLimit = time.Minute
 
 func route(t *testing.T, fixed ...uint16) *Router {
 	r, err := Route("127.0.0.1:0", fixed...)
@@ -36,7 +36,7 @@ func dial(t *testing.T, router netip.AddrPort) *Client {
 func stranger(t *testing.T) (*net.UDPConn, netip.AddrPort) {
 	conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	require.NoError(t, err)
-	require.NoError(t, conn.SetDeadline(time.Now().Add(patience)))
+	require.NoError(t, conn.SetDeadline(time.Now().Add(waitLimit)))
 	t.Cleanup(func() { _ = conn.Close() })
 	return conn, conn.LocalAddr().(*net.UDPAddr).AddrPort()
 }
@@ -45,7 +45,7 @@ func next(t *testing.T, c *Client) []byte {
 	select {
 	case datagram := <-c.Datagrams():
 		return datagram
-	case <-time.After(patience):
+	case <-time.After(waitLimit):
 		require.FailNow(t, "no datagram")
 		return nil
 	}

@@ -10,11 +10,11 @@ import (
 
 // A Menu is a dialog with a few things to choose from.
 type Menu struct {
-	Title  string
+	Title string
 	// Introduction, if there is one, is written above the menu.
 	Introduction string
-	Items  []MenuItem
-	cursor draw.Cursor[string]
+	Items        []MenuItem
+	cursor       draw.Cursor[string]
 }
 
 // A MenuItem is one row of a menu. Its key calls Choose.

@@ -1,13 +1,13 @@
 package format
 
 import (
-	"time"
-	"strings"
 	"fmt"
+	"strings"
+	"time"
 
-	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/fleet/parse"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 )
 

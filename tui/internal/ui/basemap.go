@@ -1,15 +1,15 @@
 package ui
 
 import (
-	"strings"
 	"fmt"
 	"path/filepath"
 	"runtime/debug"
 	"slices"
+	"strings"
 
-	"github.com/roverdeck/roverdeck/fleet/geofile"
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/config"
+	"github.com/roverdeck/roverdeck/fleet/geofile"
 	"github.com/roverdeck/roverdeck/tui/internal/basemap"
 )
 

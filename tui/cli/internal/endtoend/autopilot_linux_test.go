@@ -23,7 +23,7 @@ type autopilot struct {
 	address string // for --mavlink
 }
 
-func startAutopilot(s site, flags ...string) autopilot {
+func startAutopilot(s harness, flags ...string) autopilot {
 	cache, err := os.UserCacheDir()
 	require.NoError(s.t, err)
 	modules := filepath.Join(cache, "roverdeck-tests", "node_modules")
@@ -61,13 +61,13 @@ func (r *roverTest) navigateFar() {
 func TestAutopilotDoesAMissionWithTheDriversInstruments(t *testing.T) {
 	for _, firmware := range []string{"new", "old"} {
 		t.Run(firmware, func(t *testing.T) {
-			r := newRoverTest(newSite(t))
+			r := newRoverTest(newHarness(t))
 			flags := []string{firmware}
 			if firmware == "old" {
 				_, port, _ := net.SplitHostPort(freeAddress(t))
 				flags = append(flags, "udp="+port)
 			}
-			vehicle := startAutopilot(r.site, flags...)
+			vehicle := startAutopilot(r.harness, flags...)
 			r.start("--mavlink", vehicle.address, "--exec", pythonDriver(t))
 			r.awaitBlocked("disarmed")
 			awaitPrinted(r.station, 1, `"message"`, "FS_GCS_ENABLE is 0")
@@ -90,8 +90,8 @@ func TestAutopilotDoesAMissionWithTheDriversInstruments(t *testing.T) {
 }
 
 func TestAutopilotIsLeftToThePersonWhoTookIt(t *testing.T) {
-	r := newRoverTest(newSite(t))
-	vehicle := startAutopilot(r.site)
+	r := newRoverTest(newHarness(t))
+	vehicle := startAutopilot(r.harness)
 	vehicle.set(`{"armed": true, "fix": true}`)
 	r.start("--mavlink", vehicle.address)
 	r.navigateFar()
@@ -115,8 +115,8 @@ func TestAutopilotIsLeftToThePersonWhoTookIt(t *testing.T) {
 }
 
 func TestAutopilotStopsWhenGPSOrRoverdeckGoes(t *testing.T) {
-	r := newRoverTest(newSite(t))
-	vehicle := startAutopilot(r.site, "boat")
+	r := newRoverTest(newHarness(t))
+	vehicle := startAutopilot(r.harness, "boat")
 	vehicle.set(`{"armed": true, "fix": true, "FS_GCS_ENABLE": 1, "remaining": 64}`)
 	r.start("--mavlink", vehicle.address)
 	r.navigateFar()
@@ -141,8 +141,8 @@ func TestAutopilotStopsWhenGPSOrRoverdeckGoes(t *testing.T) {
 }
 
 func TestAutopilotThatAcceptsATargetAndDoesNotMoveIsBlocked(t *testing.T) {
-	r := newRoverTest(newSite(t))
-	vehicle := startAutopilot(r.site, "old")
+	r := newRoverTest(newHarness(t))
+	vehicle := startAutopilot(r.harness, "old")
 	vehicle.set(`{"armed": true, "fix": true, "stuck": true}`)
 	r.start("--mavlink", vehicle.address)
 	r.navigateFar()

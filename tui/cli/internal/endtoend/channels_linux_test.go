@@ -25,7 +25,7 @@ func fortyChannels() string {
 }
 
 func TestAnActionChangesAChannel(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	s.write("config.yaml", `
 packets: {130: {name: body, every: 200ms, fields: [{name: lamp, bits: 7}]}}
 actions: {1: {name: lights, fields: [{name: level, bits: 7, max: 100, unit: "%"}]}}`)
@@ -44,7 +44,7 @@ actions: {1: {name: lights, fields: [{name: level, bits: 7, max: 100, unit: "%"}
 func BenchmarkConsoleWithChannels(b *testing.B) {
 	const watched = time.Minute
 	for b.Loop() {
-		s := site{t: b, dir: b.TempDir()}
+		s := harness{t: b, dir: b.TempDir()}
 		s.write("config.yaml", fortyChannels())
 		_, link := s.serveFleet("pty", "--rovers", "50")
 		console := s.openTerminal(200, 60, "console", "--link", link)

@@ -19,7 +19,7 @@ import (
 )
 
 func TestConsoleCommandsAFleetOverASerialLineAndReplaysIt(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	_, link := s.serveFleet("pty")
 	console := s.openTerminal(140, 40, "console", "--link", link).await(`LIVE`).await(`01 +live`).await(`02 +live`)
 
@@ -50,7 +50,7 @@ func TestTerminalIsRestored(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := newSite(t)
+			s := newHarness(t)
 			console := s.openTerminal(80, 24).await(`SIMULATED`).await(`01 Acacia +live`)
 			require.NotEqual(t, console.original, console.modes())
 			end(console)
@@ -63,19 +63,19 @@ func TestTerminalIsRestored(t *testing.T) {
 
 func TestNoColorIsObeyed(t *testing.T) {
 	const colour = `\x1b\[[0-9;]*[34]8[;:]`
-	s := newSite(t)
+	s := newHarness(t)
 	assert.Regexp(t, colour, s.openTerminal(80, 24).await(`Acacia`).output())
 	s.env = []string{"NO_COLOR=1"}
 	assert.NotRegexp(t, colour, s.openTerminal(80, 24).await(`Acacia`).output())
 }
 
 func TestConsoleWithNoLinkOffersPorts(t *testing.T) {
-	console := newSite(t).openTerminal(80, 24, "console").await(`Which port is the radio on|No serial port was found`)
+	console := newHarness(t).openTerminal(80, 24, "console").await(`Which port is the radio on|No serial port was found`)
 	assert.Zero(t, console.press("q").stop(0))
 }
 
 func TestAnotherSimulatorsDescentIsShownLiveWithNoRouter(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	log, err := os.ReadFile(testneeds.Shared(t, "data/moonwire-descent.hex"))
 	require.NoError(t, err)
 	lander, err := net.ListenPacket("udp", "127.0.0.1:0")

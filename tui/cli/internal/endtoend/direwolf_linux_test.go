@@ -32,7 +32,7 @@ type modem struct {
 	microphone io.Writer
 }
 
-func startModem(s site) modem {
+func startModem(s harness) modem {
 	t := s.t
 	dir := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "modem.conf"), []byte(modemSettings), 0o600))
@@ -86,7 +86,7 @@ func carrySound(ctx context.Context, from, to modem) {
 }
 
 func TestThroughTwoDireWolfModems(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	testneeds.Program(t, "direwolf")
 	var air sync.WaitGroup
 	t.Cleanup(air.Wait)

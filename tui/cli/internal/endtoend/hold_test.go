@@ -11,7 +11,7 @@ import (
 )
 
 func TestSendAllHoldIsAStandingOrder(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	link := "tcp://" + freeAddress(t)
 	station := s.startStation(link)
 	_, stderr, status := s.try("send", "ALL", "hold")

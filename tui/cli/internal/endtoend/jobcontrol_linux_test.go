@@ -18,7 +18,7 @@ import (
 )
 
 func TestConsoleWithAStalledTerminalObeysSIGTERM(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	_, link := s.serveFleet("pty")
 	console := s.openTerminal(80, 24, "console", "--link", link).await(`01 +live`)
 	require.NoError(t, unix.IoctlSetInt(int(console.line.Fd()), unix.TCXONC, unix.TCOOFF)) // every write now blocks
@@ -34,7 +34,7 @@ type shellJob struct {
 }
 
 func startInShell(t *testing.T) shellJob {
-	s := newSite(t)
+	s := newHarness(t)
 	_, link := s.serveFleet("pty")
 	bash := exec.Command(testneeds.Program(t, "bash"), "--norc", "-i")
 	bash.Dir, bash.Env = s.dir, append(s.command().Env, "PS1=shell> ", "HISTFILE=")
@@ -102,6 +102,6 @@ func TestConsoleTakesTheTerminalBackAfterAStop(t *testing.T) {
 }
 
 func TestSuspendingWithNoShellIsNoTrap(t *testing.T) {
-	console := newSite(t).openTerminal(80, 24).await(`Acacia`)
+	console := newHarness(t).openTerminal(80, 24).await(`Acacia`)
 	console.press("\x1a").await(`Press Enter to return`).press("\r").await(`Acacia`).press("?").await(`Keys`)
 }

@@ -23,8 +23,8 @@ import (
 
 const (
 	root = "../../../.."
-	// patience only ends a test that has failed. Nothing is timed against it.
-	patience = 90 * time.Second
+	// waitLimit only ends a test that has failed. Nothing is timed against it.
+	waitLimit = 90 * time.Second
 )
 
 var binary string
@@ -47,30 +47,30 @@ func TestMain(m *testing.M) {
 	os.Exit(status)
 }
 
-// site is a data folder, and the processes that a test runs on it.
-type site struct {
+// harness is a data folder, and the processes that a test runs on it.
+type harness struct {
 	t   testing.TB
 	dir string
 	env []string
 }
 
-func newSite(t *testing.T) site {
+func newHarness(t *testing.T) harness {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("it runs other processes in real time")
 	}
 	t.Parallel()
-	return site{t: t, dir: t.TempDir()}
+	return harness{t: t, dir: t.TempDir()}
 }
 
-func (s site) command(args ...string) *exec.Cmd {
+func (s harness) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(binary, args...)
 	cmd.Dir, cmd.Env = s.dir, append(os.Environ(), "ROVERDECK_DATA="+s.dir, "TERM=xterm-256color", "LANG=C.UTF-8", "LC_ALL=C.UTF-8", "NO_COLOR=")
 	cmd.Env = append(cmd.Env, s.env...)
 	return cmd
 }
 
-func (s site) write(name, text string) string {
+func (s harness) write(name, text string) string {
 	s.t.Helper()
 	path := filepath.Join(s.dir, name)
 	require.NoError(s.t, os.WriteFile(path, []byte(text), 0o600))
@@ -78,7 +78,7 @@ func (s site) write(name, text string) string {
 }
 
 // try runs a subcommand to its end.
-func (s site) try(args ...string) (stdout, stderr string, status int) {
+func (s harness) try(args ...string) (stdout, stderr string, status int) {
 	s.t.Helper()
 	var out, errs bytes.Buffer
 	cmd := s.command(args...)
@@ -87,7 +87,7 @@ func (s site) try(args ...string) (stdout, stderr string, status int) {
 	return out.String(), errs.String(), cmd.ProcessState.ExitCode()
 }
 
-func (s site) run(args ...string) string {
+func (s harness) run(args ...string) string {
 	s.t.Helper()
 	stdout, stderr, status := s.try(args...)
 	require.Zero(s.t, status, "roverdeck %s: %s", strings.Join(args, " "), stderr)
@@ -103,7 +103,7 @@ type row struct {
 	Lat, Lon                               float64
 }
 
-func (s site) list(args ...string) (rows []row) {
+func (s harness) list(args ...string) (rows []row) {
 	s.t.Helper()
 	for line := range strings.Lines(s.run(append(args, "--format", "jsonl")...)) {
 		var r row
@@ -113,16 +113,16 @@ func (s site) list(args ...string) (rows []row) {
 	return rows
 }
 
-func (s site) eventually(what string, done func() bool) {
+func (s harness) eventually(what string, done func() bool) {
 	s.t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); !done(); time.Sleep(50 * time.Millisecond) {
 		require.True(s.t, time.Now().Before(deadline), "waiting until %s", what)
 	}
 }
 
 // process is one that runs beside the test, until it is stopped or the test ends.
 type process struct {
-	site
+	harness
 	cmd  *exec.Cmd
 	done chan struct{}
 
@@ -130,11 +130,11 @@ type process struct {
 	lines []string
 }
 
-func (s site) start(args ...string) *process { return s.startCommand(s.command(args...)) }
+func (s harness) start(args ...string) *process { return s.startCommand(s.command(args...)) }
 
-func (s site) startCommand(cmd *exec.Cmd) *process {
+func (s harness) startCommand(cmd *exec.Cmd) *process {
 	s.t.Helper()
-	p := &process{site: s, cmd: cmd, done: make(chan struct{})}
+	p := &process{harness: s, cmd: cmd, done: make(chan struct{})}
 	p.cmd.Stderr = os.Stderr
 	stdout, err := p.cmd.StdoutPipe()
 	require.NoError(s.t, err)
@@ -157,7 +157,7 @@ func (p *process) stop(signal syscall.Signal) (status int) {
 	_ = p.cmd.Process.Signal(signal)
 	select {
 	case <-p.done:
-	case <-time.After(patience):
+	case <-time.After(waitLimit):
 		p.t.Fatal("the process does not end")
 	}
 	return p.cmd.ProcessState.ExitCode()
@@ -193,21 +193,21 @@ vehicle: {speed: 50, reading_time: 100ms}
 `
 
 // serveFleet returns the link to it.
-func (s site) serveFleet(on string, more ...string) (*process, string) {
+func (s harness) serveFleet(on string, more ...string) (*process, string) {
 	s.t.Helper()
 	fleet := s.start(append([]string{"sim", "--serve", on, "--scenario", s.write("fleet.yaml", nearbyFleet)}, more...)...)
 	s.eventually("the fleet gives its link", func() bool { return len(fleet.output()) > 0 })
 	return fleet, fleet.output()[0]
 }
 
-func (s site) startStation(link string, more ...string) *process {
+func (s harness) startStation(link string, more ...string) *process {
 	s.t.Helper()
 	station := s.start(append([]string{"station", "--link", link}, more...)...)
 	station.await("ready", "", 1)
 	return station
 }
 
-func (s site) submit(tasks string) {
+func (s harness) submit(tasks string) {
 	s.t.Helper()
 	s.run("mission", "submit", s.write("mission.yaml", "name: test\ntasks:\n"+tasks))
 }

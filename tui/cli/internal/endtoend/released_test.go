@@ -38,14 +38,14 @@ func buildRelease(t *testing.T) (path string) {
 }
 
 func TestTheReleaseAndThisBuildWorkTogether(t *testing.T) {
-	newSite(t)
+	newHarness(t)
 	released := buildRelease(t)
 	for name, programs := range map[string]struct{ rovers, station string }{
 		"released rovers and our station":   {released, binary},
 		"our rovers and a released station": {binary, released},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := newSite(t)
+			s := newHarness(t)
 			start := func(program string, args ...string) *process {
 				cmd := s.command(args...)
 				cmd.Path = program

@@ -31,15 +31,15 @@ actions:
 
 // roverTest is a station with rover 7.
 type roverTest struct {
-	site
+	harness
 	station, rover *process
 	flags          []string // of the rover
 	launch         func(args ...string) *exec.Cmd
 }
 
-func newRoverTest(s site) *roverTest {
+func newRoverTest(s harness) *roverTest {
 	s.write("config.yaml", roverConfig)
-	return &roverTest{site: s, launch: s.command}
+	return &roverTest{harness: s, launch: s.command}
 }
 
 // start runs the rover as the far end of a link, and the station on that link.
@@ -130,7 +130,7 @@ func (r *roverTest) savedFiles() (files [][]byte) {
 }
 
 func TestRoverWithThePythonExampleAcrossAKill(t *testing.T) {
-	r := newRoverTest(newSite(t))
+	r := newRoverTest(newHarness(t))
 	r.start("--exec", pythonDriver(t))
 	did := func(what string, count int) {
 		t.Helper()
@@ -166,7 +166,7 @@ func TestRoverWithThePythonExampleAcrossAKill(t *testing.T) {
 }
 
 func TestRoverStaysOnTheAirWhenItsDriverCrashes(t *testing.T) {
-	r := newRoverTest(newSite(t))
+	r := newRoverTest(newHarness(t))
 	r.start("--exec", `[ -e mended ] || exit 3; while read -r line; do echo '{"lat":38.4,"lon":-110.8,"blocked":"bumper pressed"}'; done`)
 	awaitPrinted(r.station, 1, `"message"`, "the driver ended (exit status 3)")
 	r.run("send", "7", "hold")
@@ -178,7 +178,7 @@ func TestRoverStaysOnTheAirWhenItsDriverCrashes(t *testing.T) {
 }
 
 func TestRoverWithTheROSExample(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	_, port, _ := net.SplitHostPort(freeAddress(t))
 	s.env = []string{"ROS_MASTER_URI=http://127.0.0.1:" + port, "ROS_IP=127.0.0.1", "ROS_HOME=" + s.dir}
 	startROS := func(program string, args ...string) *process {
@@ -208,7 +208,7 @@ func TestRoverWithTheROSExample(t *testing.T) {
 }
 
 func TestRoverWithOnlyAGPSIsATracker(t *testing.T) {
-	r := newRoverTest(newSite(t))
+	r := newRoverTest(newHarness(t))
 	log, err := os.ReadFile(testneeds.Shared(t, "data/nmea/ublox-zed-f9p-nmea.nmea"))
 	require.NoError(t, err)
 	receiver, err := net.Listen("tcp", "127.0.0.1:0")
@@ -239,18 +239,18 @@ func TestRoverWithOnlyAGPSIsATracker(t *testing.T) {
 }
 
 func TestRoverOverUDP(t *testing.T) {
-	r := newRoverTest(newSite(t))
+	r := newRoverTest(newHarness(t))
 	link := "udp://" + freeAddress(t)
 	r.station = r.startStation(link)
 	for _, number := range []string{"7", "8"} {
-		r.site.start("rover", "--number", number, "--link", link, "--exec", `while read -r line; do echo '{"lat":38.4,"lon":-110.8}'; done`)
+		r.harness.start("rover", "--number", number, "--link", link, "--exec", `while read -r line; do echo '{"lat":38.4,"lon":-110.8}'; done`)
 	}
 	r.station.await("rover", "live", 2)
 	r.run("send", "all", "hold")
 }
 
 func TestRoverRefusesBadFlags(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	for flags, want := range map[string]string{
 		"--number 7 --exec x":                            "either --link",
 		"--number 7 --serve pty":                         "needs a vehicle",
@@ -275,7 +275,7 @@ func TestRoverOnARM(t *testing.T) {
 	}
 	for arch, emulator := range map[string]string{"arm": "qemu-arm", "arm64": "qemu-aarch64"} {
 		t.Run(arch, func(t *testing.T) {
-			r := newRoverTest(newSite(t))
+			r := newRoverTest(newHarness(t))
 			r.launch = func(args ...string) *exec.Cmd {
 				cmd := r.command(append([]string{filepath.Join(dist, "roverdeck-linux-"+arch)}, args...)...)
 				cmd.Path = testneeds.Program(t, emulator)

@@ -24,12 +24,12 @@ func BenchmarkIdleRover(b *testing.B) {
 	for _, name := range []string{"exec", "mavlink"} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				r := newRoverTest(site{t: b, dir: b.TempDir()})
+				r := newRoverTest(harness{t: b, dir: b.TempDir()})
 				r.write("config.yaml", strings.Replace(roverConfig, "timers: {status: 2s}", "", 1))
 				if name == "exec" {
 					r.start("--exec", pythonDriver(b))
 				} else {
-					vehicle := startAutopilot(r.site)
+					vehicle := startAutopilot(r.harness)
 					vehicle.set(`{"armed": true, "fix": true}`)
 					r.start("--mavlink", vehicle.address)
 				}
@@ -47,7 +47,7 @@ func BenchmarkIdleRover(b *testing.B) {
 
 // BenchmarkHoldReachesTheDriver times 200 holds, from the write of the frame to the driver's copy of the stop line.
 func BenchmarkHoldReachesTheDriver(b *testing.B) {
-	s := site{t: b, dir: b.TempDir()}
+	s := harness{t: b, dir: b.TempDir()}
 	fifo := filepath.Join(s.dir, "told")
 	require.NoError(b, syscall.Mkfifo(fifo, 0o600))
 	rover := s.start("rover", "--number", "7", "--serve", "tcp://127.0.0.1:0", "--exec",

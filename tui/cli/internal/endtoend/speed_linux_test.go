@@ -36,7 +36,7 @@ func BenchmarkConsole(b *testing.B) {
 	for _, name := range []string{"serial", "demo"} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				s, args := site{t: b, dir: b.TempDir()}, []string{"--rovers", "50"}
+				s, args := harness{t: b, dir: b.TempDir()}, []string{"--rovers", "50"}
 				if name == "serial" {
 					_, link := s.serveFleet("pty", args...)
 					args = []string{"console", "--link", link, "--metrics", "127.0.0.1:0"}

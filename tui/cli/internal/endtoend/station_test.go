@@ -36,7 +36,7 @@ func freeAddress(t *testing.T) string {
 }
 
 func TestAFieldDayFromTheCommandLine(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	s.write("config.yaml", "rovers: {2: {name: Juniper}}\nfence: [[18.2, 77.4], [18.2, 77.8], [18.6, 77.8], [18.6, 77.4]]\n")
 	s.submit(thermometerTask) // before any station runs
 	_, link := s.serveFleet("tcp://127.0.0.1:0")
@@ -84,7 +84,7 @@ func TestAFieldDayFromTheCommandLine(t *testing.T) {
 	assertKeyIsOnlyInItsFile(s, strings.Join(station.output(), "\n")+s.run("config")+string(page))
 }
 
-func assertKeyIsOnlyInItsFile(s site, printed string) {
+func assertKeyIsOnlyInItsFile(s harness, printed string) {
 	text, err := os.ReadFile(filepath.Join(s.dir, "key"))
 	require.NoError(s.t, err)
 	text = bytes.TrimSpace(text)
@@ -105,7 +105,7 @@ func assertKeyIsOnlyInItsFile(s site, printed string) {
 }
 
 func TestKilledStationLosesNothing(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	_, link := s.serveFleet("pty")
 	station := s.startStation(link)
 	station.await("rover", "live", 2)
@@ -127,7 +127,7 @@ func TestKilledStationLosesNothing(t *testing.T) {
 }
 
 func TestStationWaitsForItsPortAndOutlivesIt(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	link := "tcp://" + freeAddress(t)
 	station := s.startStation(link)
 	station.await("link", "down", 1)
@@ -151,7 +151,7 @@ func TestStationWaitsForItsPortAndOutlivesIt(t *testing.T) {
 func TestStationServesTheRadioThoughNobodyReadsItsOutput(t *testing.T) {
 	for _, readerGone := range []bool{false, true} {
 		t.Run(fmt.Sprint("reader gone ", readerGone), func(t *testing.T) {
-			s := newSite(t)
+			s := newHarness(t)
 			_, link := s.serveFleet("pty")
 			reader, writer, err := os.Pipe()
 			require.NoError(t, err)
@@ -178,14 +178,14 @@ func TestStationServesTheRadioThoughNobodyReadsItsOutput(t *testing.T) {
 }
 
 func TestWithoutATerminalTheDemoSaysWhatToUse(t *testing.T) {
-	_, stderr, status := newSite(t).try()
+	_, stderr, status := newHarness(t).try()
 	assert.Equal(t, 2, status)
 	assert.Contains(t, stderr, "roverdeck sim")
 	assert.Contains(t, stderr, "roverdeck station")
 }
 
 func TestTheManualsRoverCarriesOutAMission(t *testing.T) {
-	s := newSite(t)
+	s := newHarness(t)
 	program := filepath.Join(t.TempDir(), "rover")
 	out, err := exec.Command("go", "build", "-o", program, filepath.Join(root, "docs", "rover")).CombinedOutput()
 	require.NoError(t, err, "%s", out)

@@ -30,20 +30,20 @@ type terminal struct {
 	received []byte
 }
 
-func (s site) openTerminal(width, height int, args ...string) *terminal {
+func (s harness) openTerminal(width, height int, args ...string) *terminal {
 	s.t.Helper()
 	cmd := s.command(args...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // so that suspending it stops nothing else
 	return s.runInTerminal(width, height, cmd)
 }
 
-func (s site) runInTerminal(width, height int, cmd *exec.Cmd) *terminal {
+func (s harness) runInTerminal(width, height int, cmd *exec.Cmd) *terminal {
 	s.t.Helper()
 	keyboard, line, err := pty.Open()
 	require.NoError(s.t, err)
 	require.NoError(s.t, pty.Setsize(keyboard, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)}))
 	t := &terminal{
-		process:  &process{site: s, cmd: cmd, done: make(chan struct{})},
+		process:  &process{harness: s, cmd: cmd, done: make(chan struct{})},
 		keyboard: keyboard, line: line, emulator: vt.NewEmulator(width, height),
 	}
 	t.original = t.modes()

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/codec"
+	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 	"github.com/roverdeck/roverdeck/tui/internal/ui"

@@ -2,11 +2,11 @@
 package missionform
 
 import (
-	"time"
 	"errors"
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/mission"
@@ -28,9 +28,9 @@ type editor struct {
 	amends uint32
 
 	name, rovers, team, priority, confidence, start, every, outside *widget.Input
-	head                                              []*widget.Input
-	tasks                                             []taskInputs
-	scrolled                                          int // how many rows are above the top of the box
+	head                                                            []*widget.Input
+	tasks                                                           []taskInputs
+	scrolled                                                        int // how many rows are above the top of the box
 }
 
 type taskInputs struct {
@@ -63,8 +63,8 @@ func newEditor(c *ui.Console, plan mission.Plan, amends uint32) *editor {
 		team:       widget.NewTextInput("team size", "", "How many rovers go.").WithPlaceholder("as named, or 1"),
 		priority:   widget.NewTextInput("priority", optional(plan.Priority), "From 1 to 9. Higher goes first.").WithPlaceholder(optional(mission.DefaultPriority)),
 		confidence: widget.NewTextInput("confidence", "", "Sets the repetitions that are left empty.").WithPlaceholder(format.Percent(mission.DefaultConfidence)),
-		start: widget.NewTextInput("start", "", "A time with its zone, such as 2030-05-17 14:00Z.").WithPlaceholder("now"),
-		every: widget.NewTextInput("every", "", "How often it runs again, such as 6h.").WithPlaceholder("only once"),
+		start:      widget.NewTextInput("start", "", "A time with its zone, such as 2030-05-17 14:00Z.").WithPlaceholder("now"),
+		every:      widget.NewTextInput("every", "", "How often it runs again, such as 6h.").WithPlaceholder("only once"),
 		outside:    widget.NewChoiceInput("outside fence", widget.Refuse, widget.Refuse, widget.Allow),
 	}
 	if len(plan.Rovers) == 0 {

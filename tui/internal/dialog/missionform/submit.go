@@ -1,8 +1,8 @@
 package missionform
 
 import (
-	"slices"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"

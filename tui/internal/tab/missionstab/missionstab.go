@@ -35,8 +35,8 @@ type pane struct {
 
 	// tasks and length describe the mission tasksOf. A survey has thousands of tasks, so they are kept until it changes.
 	tasksOf *mission.Mission
-	tasks []draw.Line
-	length float64 // in metres
+	tasks   []draw.Line
+	length  float64 // in metres
 }
 
 // stateOrder lists what needs the operator first.

@@ -26,8 +26,8 @@ const (
 	quick      = 4_000_000 // baud
 )
 
-// site is a real Station, and rover 1 at the far end of its link.
-type site struct {
+// liveHarness is a real Station, and rover 1 at the far end of its link.
+type liveHarness struct {
 	*Station
 	vehicle
 	t       *testing.T
@@ -43,9 +43,9 @@ type site struct {
 	events   []fleet.Event
 }
 
-// newSite has the rover wait on loopback. It does not start the station.
-func newSite(t *testing.T, results ...codec.Result) *site {
-	s := &site{t: t}
+// newLiveHarness has the rover wait on loopback. It does not start the station.
+func newLiveHarness(t *testing.T, results ...codec.Result) *liveHarness {
+	s := &liveHarness{t: t}
 	s.options = Options{Folder: config.Folder(t.TempDir()), Config: config.Default(), Key: key, OnEvent: func(e fleet.Event) {
 		s.eventsMu.Lock()
 		defer s.eventsMu.Unlock()
@@ -59,7 +59,7 @@ func newSite(t *testing.T, results ...codec.Result) *site {
 }
 
 // reboot starts the rover afresh, with results to deliver.
-func (s *site) reboot(results ...codec.Result) {
+func (s *liveHarness) reboot(results ...codec.Result) {
 	profile, err := port.Settings(s.options.Config.Link).Profile()
 	require.NoError(s.t, err)
 	s.busy.Lock()
@@ -68,7 +68,7 @@ func (s *site) reboot(results ...codec.Result) {
 }
 
 // plugIn runs the rover behind a port until unplug, and returns the link to it.
-func (s *site) plugIn(address string) string {
+func (s *liveHarness) plugIn(address string) string {
 	far, err := port.Serve(port.Settings{Address: address, Baud: quick})
 	require.NoError(s.t, err)
 	var running sync.WaitGroup
@@ -99,7 +99,7 @@ func (s *site) plugIn(address string) string {
 	return far.Link()
 }
 
-func (s *site) start() *site {
+func (s *liveHarness) start() *liveHarness {
 	station, err := start(s.options, newSteadyClock(
 		func() time.Time { return time.Now().Add(time.Duration(s.slept.Load() + s.set.Load())) },
 		func() time.Duration { return uptime() + time.Duration(s.slept.Load()) },
@@ -110,27 +110,27 @@ func (s *site) start() *site {
 	return s
 }
 
-func (s *site) await(what string, is func(*fleet.Snapshot) bool) {
+func (s *liveHarness) await(what string, is func(*fleet.Snapshot) bool) {
 	s.t.Helper()
 	require.Eventually(s.t, func() bool { return is(s.Snapshot()) }, longEnough, 5*time.Millisecond, "it never came about that %s", what)
 }
 
 // awaitStatus waits for one that is newer than the call.
-func (s *site) awaitStatus() *site {
+func (s *liveHarness) awaitStatus() *liveHarness {
 	s.t.Helper()
 	since := s.Snapshot().Now
 	s.await("a Status comes", func(now *fleet.Snapshot) bool { return now.Rover(1) != nil && now.Rover(1).StatusAt.After(since) })
 	return s
 }
 
-func (s *site) awaitPortDown(reason string) {
+func (s *liveHarness) awaitPortDown(reason string) {
 	s.t.Helper()
 	s.await("the port is down", func(now *fleet.Snapshot) bool { return now.Port.Down })
 	assert.Contains(s.t, s.Snapshot().Port.Reason, reason)
 }
 
 // assertHolds checks that a hold reaches the rover, and runs once.
-func (s *site) assertHolds() {
+func (s *liveHarness) assertHolds() {
 	s.t.Helper()
 	before, _ := s.done()
 	commands, err := s.Send([]codec.Name{1}, hold)
@@ -145,13 +145,13 @@ func (s *site) assertHolds() {
 }
 
 // done counts the commands that the rover has run, and the results that it has let go.
-func (s *site) done() (commands, delivered int) {
+func (s *liveHarness) done() (commands, delivered int) {
 	s.busy.Lock()
 	defer s.busy.Unlock()
 	return s.commands, len(s.delivered)
 }
 
-func (s *site) told() []fleet.Event {
+func (s *liveHarness) told() []fleet.Event {
 	s.eventsMu.Lock()
 	defer s.eventsMu.Unlock()
 	return slices.Clone(s.events)

@@ -1,4 +1,4 @@
-package crash
+package panichook
 
 import (
 	"testing"

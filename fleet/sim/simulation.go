@@ -28,79 +28,81 @@ type Options struct {
 	Start time.Time
 }
 
-// field is everything but the station: the air, and whoever else is on it.
-type field struct {
+// simulation is everything but the station: the air, and whoever else is on it.
+type simulation struct {
 	scenario Scenario
 	config   config.Config
 	key      []byte
 	signer   *codec.Signer
 	radio    link.Radio
 
-	agenda   *agenda
-	rand     *rand.Rand
-	world    world
-	air      *air
-	mast     *radio // the station's
-	vehicles []*vehicle
-	ledger   *ledger
+	scheduler    *scheduler
+	rand         *rand.Rand
+	world        world
+	air          *air
+	stationRadio *radio // the station's
+	vehicles     []*vehicle
+	ledger       *ledger
 
 	camera   camera
 	deframer codec.Deframer
 	err      error // the first that stopped something from starting
 }
 
-func newField(scenario Scenario, o Options, toStation func(line []byte)) (*field, error) {
+func newSimulation(scenario Scenario, o Options, toStation func(line []byte)) (*simulation, error) {
 	s := &scenario.settings
-	f := &field{
+	f := &simulation{
 		scenario: scenario, key: o.Key, radio: cmp.Or(o.Radio, link.DefaultRadio()),
-		agenda: &agenda{start: o.Start}, rand: rand.New(rand.NewPCG(o.Seed, 0x726f766572)),
+		scheduler: &scheduler{start: o.Start}, rand: rand.New(rand.NewPCG(o.Seed, 0x726f766572)),
 	}
 	if f.key == nil {
 		f.key = config.DemoKey()
 	}
-	f.ledger = newLedger(f.agenda)
+	f.ledger = newLedger(f.scheduler)
 	var err error
 	if f.signer, err = codec.NewSigner(f.key); err != nil {
 		return nil, err
 	}
 	if o.Start.IsZero() {
-		f.agenda.start = time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)
+		f.scheduler.start = time.Date(2027, time.March, 1, 9, 0, 0, 0, time.UTC)
 	}
-	f.agenda.set(0)
+	f.scheduler.set(0)
 	f.config = scenario.config()
 	if o.Config != nil {
 		f.config = *o.Config
 	}
 	f.world = world{day: s.Day, phase: 2 * math.Pi * f.rand.Float64()}
-	f.air = &air{agenda: f.agenda, rand: f.newRand(), settings: s.Air, byteRate: f.radio.ByteRate}
-	f.mast = f.air.addRadio(func() point { return point{} }, func(line, _ []byte) { toStation(line) })
+	f.air = &air{scheduler: f.scheduler, rand: f.newRand(), settings: s.Air, byteRate: f.radio.ByteRate}
+	f.stationRadio = f.air.addRadio(func() point { return point{} }, func(line, _ []byte) { toStation(line) })
 	f.layOut()
 	for _, v := range f.vehicles {
 		if err := v.boot(); err != nil {
 			return nil, err
 		}
 	}
-	f.startStrangers()
+	f.startForeignFleet()
 	f.startNoise(toStation)
 	return f, f.err
 }
 
 // newRand gives each part its own stream, so that one part's draws do not move another's.
-func (f *field) newRand() *rand.Rand { return rand.New(rand.NewPCG(f.rand.Uint64(), f.rand.Uint64())) }
+func (f *simulation) newRand() *rand.Rand {
+	return rand.New(rand.NewPCG(f.rand.Uint64(), f.rand.Uint64()))
+}
 
-func (f *field) fail(err error) { f.err = cmp.Or(f.err, err) }
+func (f *simulation) fail(err error) { f.err = cmp.Or(f.err, err) }
 
-func (f *field) locate(p point) codec.Location {
+func (f *simulation) locate(p point) codec.Location {
 	return f.config.Body.Move(f.config.Site, p.east, p.north)
 }
 
-func (f *field) place(l codec.Location) (p point) {
+func (f *simulation) pointOf(l codec.Location) (p point) {
 	p.east, p.north = f.config.Body.Offset(f.config.Site, l)
 	return p
 }
 
 // vehicle returns nil for a rover that a smaller fleet does not have.
-func (f *field) vehicle(name int) *vehicle {
+func (f *simulation) vehicle(name int) *vehicle {
 	if name < 1 || name > len(f.vehicles) {
 		return nil
 	}
@@ -108,7 +110,7 @@ func (f *field) vehicle(name int) *vehicle {
 }
 
 // layOut puts each rover that the scenario does not place at random, but within the hops that it allows.
-func (f *field) layOut() {
+func (f *simulation) layOut() {
 	s := &f.scenario.settings
 	type post struct {
 		at   point
@@ -145,8 +147,8 @@ func (f *field) layOut() {
 }
 
 // reachable reports whether a frame from the station could get to a rover just now.
-func (f *field) reachable(target *vehicle) bool {
-	frontier, seen := []*radio{f.mast}, f.mast.bit
+func (f *simulation) reachable(target *vehicle) bool {
+	frontier, seen := []*radio{f.stationRadio}, f.stationRadio.bit
 	for range codec.MaxPath {
 		var next []*radio
 		for _, from := range frontier {

@@ -11,7 +11,7 @@ import (
 
 const (
 	// longestGap is more than an engine that is running ever goes without a Poll.
-	longestGap = 10 * chorePeriod
+	longestGap = 10 * tickPeriod
 	// drainTime is how long it takes, after such a gap, to read what the system has kept for us meanwhile.
 	drainTime = 500 * time.Millisecond
 )
@@ -21,7 +21,7 @@ const (
 func (e *Engine) advance() {
 	now := e.setup.Now()
 	gap := now.Sub(e.now)
-	slept := gap > longestGap && e.lines.radioUp() && !e.stopped
+	slept := gap > longestGap && e.ports.radioUp() && !e.stopped
 	if slept {
 		e.setPort(capture.Radio, false, fmt.Sprint("the computer slept, or held the station up, for ", gap.Round(time.Second)))
 	}
@@ -33,7 +33,7 @@ func (e *Engine) advance() {
 		e.setPort(capture.Radio, true, "")
 	}
 	if gap > longestGap {
-		e.lines.deafUntil = now.Add(drainTime)
+		e.ports.deafUntil = now.Add(drainTime)
 	}
 }
 
@@ -61,8 +61,8 @@ func missionShifted(m mission.Mission, by time.Duration) mission.Mission {
 	return m
 }
 
-// commandByDay returns a copy of a command with its times moved in the same way.
-func commandByDay(c fleet.Command, offset time.Duration) fleet.Command {
+// commandShifted returns a copy of a command with its times moved in the same way.
+func commandShifted(c fleet.Command, offset time.Duration) fleet.Command {
 	c.Issued, c.Expires = shifted(c.Issued, offset), shifted(c.Expires, offset)
 	return c
 }
@@ -74,5 +74,3 @@ func shifted(t time.Time, by time.Duration) time.Time {
 	}
 	return t.Add(by)
 }
-
-func (e *Engine) setClockOffset(offset time.Duration) { e.SetClockOffset(offset) }

@@ -16,10 +16,10 @@ const (
 	idleShare    = 0.08
 )
 
-// body is a rover's hardware. It outlives reboots.
-type body struct {
-	field *field
-	rand  *rand.Rand
+// hardware is a rover's hardware. It outlives reboots.
+type hardware struct {
+	sim  *simulation
+	rand *rand.Rand
 
 	from, to         point // the leg being driven; equal when it stands
 	leaves, arrives  time.Duration
@@ -33,8 +33,8 @@ type body struct {
 	subsystem, fault int // a scripted fault, which sets the alert bit
 }
 
-func (b *body) position() point {
-	now := b.field.agenda.elapsed
+func (b *hardware) position() point {
+	now := b.sim.scheduler.elapsed
 	if now >= b.arrives {
 		return b.to
 	}
@@ -42,16 +42,16 @@ func (b *body) position() point {
 	return point{b.from.east + float64(done*(b.to.east-b.from.east)), b.from.north + float64(done*(b.to.north-b.from.north))}
 }
 
-func (b *body) whereabouts() codec.Location {
-	if b.field.agenda.elapsed >= b.arrives {
+func (b *hardware) locate() codec.Location {
+	if b.sim.scheduler.elapsed >= b.arrives {
 		return b.location
 	}
-	return b.field.locate(b.position())
+	return b.sim.locate(b.position())
 }
 
 // update brings charge and temperature up to now. A rover senses every few seconds, which is often enough.
-func (b *body) update() weather {
-	f, now := b.field, b.field.agenda.elapsed
+func (b *hardware) update() weather {
+	f, now := b.sim, b.sim.scheduler.elapsed
 	weather := f.world.weatherAt(now, b.position(), f.air.storm > 0)
 	vehicle := &f.scenario.settings.Vehicle
 	seconds, driven := (now - b.updated).Seconds(), max(0, min(now, b.arrives)-b.updated).Seconds()
@@ -74,31 +74,31 @@ func (b *body) update() weather {
 	return weather
 }
 
-func (b *body) Sense(time.Time) rover.Senses {
+func (b *hardware) Sense(time.Time) rover.Senses {
 	weather := b.update()
 	return rover.Senses{
-		Location: b.whereabouts(), Elevation: 110 + 35*b.field.world.relief(b.position()),
+		Location: b.locate(), Elevation: 110 + 35*b.sim.world.relief(b.position()),
 		Light: weather.light, Wind: weather.wind, AmbientTemp: weather.temperature, InternalTemp: b.warmth,
 		Charge: b.charge, Hours: b.hours, Subsystem: uint16(b.subsystem), SubsystemCode: uint8(b.fault), Alert: b.fault != 0,
 	}
 }
 
-func (b *body) DriveTo(now time.Time, target codec.Location) {
+func (b *hardware) DriveTo(now time.Time, target codec.Location) {
 	b.Stand(now, false)
-	b.to, b.location = b.field.place(target), target
+	b.to, b.location = b.sim.pointOf(target), target
 	b.heading = math.Mod(math.Atan2(b.to.east-b.from.east, b.to.north-b.from.north)*180/math.Pi+360, 360)
-	b.arrives = b.leaves + time.Duration(b.from.distance(b.to)/b.field.scenario.settings.Vehicle.Speed*float64(time.Second))
+	b.arrives = b.leaves + time.Duration(b.from.distance(b.to)/b.sim.scenario.settings.Vehicle.Speed*float64(time.Second))
 }
 
-func (b *body) Stand(_ time.Time, charge bool) {
+func (b *hardware) Stand(_ time.Time, charge bool) {
 	b.update()
-	here, now := b.position(), b.field.agenda.elapsed
-	b.location = b.whereabouts()
+	here, now := b.position(), b.sim.scheduler.elapsed
+	b.location = b.locate()
 	b.from, b.to, b.leaves, b.arrives, b.charging = here, here, now, now, charge
 }
 
-func (b *body) Measure(_ time.Time, experimentType uint8, params string) ([]byte, time.Duration, bool) {
-	f := b.field
+func (b *hardware) Measure(_ time.Time, experimentType uint8, params string) ([]byte, time.Duration, bool) {
+	f := b.sim
 	takes := f.scenario.settings.Vehicle.ReadingTime
 	experiment, known := f.config.Experiments.Find(experimentType)
 	switch {

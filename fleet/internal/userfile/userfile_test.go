@@ -1,4 +1,4 @@
-package strict
+package userfile
 
 import (
 	"encoding/csv"

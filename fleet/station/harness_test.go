@@ -103,8 +103,8 @@ func stored(tb testing.TB, db *store.Store) (results []codec.Result) {
 	return results
 }
 
-// bench is an Engine and one rover on a perfect line, in virtual time.
-type bench struct {
+// harness is an Engine and one rover on a perfect line, in virtual time.
+type harness struct {
 	*Engine
 	vehicle
 	t      *testing.T
@@ -117,11 +117,11 @@ type bench struct {
 	aired  [][]byte // by the station
 }
 
-func newBench(t *testing.T, results ...codec.Result) *bench {
+func newHarness(t *testing.T, results ...codec.Result) *harness {
 	db, err := store.OpenMemory()
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = db.Close() })
-	b := &bench{t: t, clock: epoch, db: db}
+	b := &harness{t: t, clock: epoch, db: db}
 	b.rover = b.boot(t, epoch, link.Radio{}, link.Timers{}, results...)
 	b.restart(0)
 	b.until("the rover is heard", func() bool { return b.Snapshot().Rover(1) != nil && b.Snapshot().Rover(1).HasStatus() })
@@ -129,7 +129,7 @@ func newBench(t *testing.T, results ...codec.Result) *bench {
 }
 
 // restart is a crash, and a new run on a computer whose clock is wrong by so much.
-func (b *bench) restart(wrong time.Duration) {
+func (b *harness) restart(wrong time.Duration) {
 	var err error
 	b.Engine, err = NewEngine(Setup{
 		Run: fleet.Run{Radio: link.DefaultRadio(), Config: config.Default()}, Key: key, Store: b.db,
@@ -141,7 +141,7 @@ func (b *bench) restart(wrong time.Duration) {
 	b.PortChanged(capture.Radio, true, "")
 }
 
-func (b *bench) step() {
+func (b *harness) step() {
 	out, deadline := b.Poll()
 	for _, t := range out {
 		if b.aired = append(b.aired, t.Data); !b.deaf {
@@ -161,13 +161,13 @@ func (b *bench) step() {
 	b.clock = next
 }
 
-func (b *bench) run(d time.Duration) {
+func (b *harness) run(d time.Duration) {
 	for end := b.clock.Add(d); b.clock.Before(end); {
 		b.step()
 	}
 }
 
-func (b *bench) until(what string, is func() bool) {
+func (b *harness) until(what string, is func() bool) {
 	b.t.Helper()
 	for end := b.clock.Add(3 * time.Hour); !is(); b.step() {
 		require.True(b.t, b.clock.Before(end), "it never came about that %s", what)
@@ -175,7 +175,7 @@ func (b *bench) until(what string, is func() bool) {
 }
 
 // ask sends a packet by hand, and returns the station's answer.
-func (b *bench) ask(from codec.Name, t codec.Type, args []byte) (answer codec.Frame) {
+func (b *harness) ask(from codec.Name, t codec.Type, args []byte) (answer codec.Frame) {
 	raw := seal(b.t, key, from, t, args)
 	asked, _ := (*codec.Signer)(nil).Decode(raw)
 	b.aired = nil
@@ -191,33 +191,33 @@ func (b *bench) ask(from codec.Name, t codec.Type, args []byte) (answer codec.Fr
 }
 
 // upload sends content that fits one segment, and returns the last answer.
-func (b *bench) upload(from codec.Name, content []byte) codec.Frame {
+func (b *harness) upload(from codec.Name, content []byte) codec.Frame {
 	size := codec.SizeOf(codec.KindResults, content)
 	require.Equal(b.t, codec.TypeAck, b.ask(from, codec.TypeBegin, nil).Type)
 	require.Equal(b.t, codec.TypeAck, b.ask(from, codec.TypeSize, size.Append(nil)).Type)
 	return b.ask(from, codec.TypeDataSegment, codec.Segment{Tag: size.Tag(), Data: content}.Append(nil))
 }
 
-func (b *bench) send(order fleet.Order) uint64 {
+func (b *harness) send(order fleet.Order) uint64 {
 	commands, err := b.Send([]codec.Name{1}, order)
 	require.NoError(b.t, err)
 	return commands[0].Serial
 }
 
-func (b *bench) outcome(serial uint64) fleet.CommandState {
+func (b *harness) outcome(serial uint64) fleet.CommandState {
 	c, err := b.outbox.command(serial)
 	require.NoError(b.t, err)
 	b.until("the command is settled", func() bool { return !c.State.InFlight() })
 	return c.State
 }
 
-func (b *bench) submit() uint32 {
+func (b *harness) submit() uint32 {
 	missions, err := b.Submit([]mission.Plan{plan()})
 	require.NoError(b.t, err)
 	return missions[0].ID
 }
 
-func (b *bench) awaitMission(id uint32, state mission.State) {
+func (b *harness) awaitMission(id uint32, state mission.State) {
 	b.t.Helper()
 	b.until("the mission is "+string(state), func() bool { return b.Snapshot().Mission(id).State == state })
 }

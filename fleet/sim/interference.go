@@ -6,8 +6,8 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 )
 
-// startStrangers puts another fleet on the channel. Its devices have the same names as ours, and another key.
-func (f *field) startStrangers() {
+// startForeignFleet puts another fleet on the channel. Its devices have the same names as ours, and another key.
+func (f *simulation) startForeignFleet() {
 	signer, err := codec.NewSigner([]byte("the fleet next door"))
 	f.fail(err)
 	r := f.newRand()
@@ -20,24 +20,24 @@ func (f *field) startStrangers() {
 			if name == codec.Station {
 				// Obeyed, this would send one of our rovers to the south pole and lock out our own commands.
 				to := codec.Name(1 + r.IntN(int(codec.MaxRover)))
-				order := codec.Order{Serial: uint64(f.agenda.now().AddDate(1, 0, 0).UnixMilli())}
+				order := codec.Order{Serial: uint64(f.scheduler.now().AddDate(1, 0, 0).UnixMilli())}
 				frame.NextHop, frame.Destination, frame.Type, frame.Args = to, to, codec.TypeCommand, order.Append(nil)
 			} else {
 				var report codec.Report
-				f.fail(report.Status.Set(codec.FieldTime, float64(f.agenda.now().UnixMilli())))
+				f.fail(report.Status.Set(codec.FieldTime, float64(f.scheduler.now().UnixMilli())))
 				frame.Type, frame.Args = codec.TypeStatus, report.Append(nil)
 			}
 			raw, err := signer.Append(nil, frame)
 			f.fail(err)
 			radio.send(raw)
-			f.agenda.after(10*time.Second+time.Duration(r.Int64N(int64(20*time.Second))), talk)
+			f.scheduler.after(10*time.Second+time.Duration(r.Int64N(int64(20*time.Second))), talk)
 		}
-		f.agenda.after(time.Duration(r.Int64N(int64(10*time.Second))), talk)
+		f.scheduler.after(time.Duration(r.Int64N(int64(10*time.Second))), talk)
 	}
 }
 
 // startNoise has the station's modem print a banner, and bursts of static between frames.
-func (f *field) startNoise(toStation func(line []byte)) {
+func (f *simulation) startNoise(toStation func(line []byte)) {
 	every := f.scenario.settings.Air.NoiseEvery
 	if every == 0 {
 		return
@@ -50,10 +50,10 @@ func (f *field) startNoise(toStation func(line []byte)) {
 			static[i] = byte(r.Uint32())
 		}
 		toStation(static)
-		f.agenda.after(time.Duration(r.ExpFloat64()*float64(every)), crackle)
+		f.scheduler.after(time.Duration(r.ExpFloat64()*float64(every)), crackle)
 	}
-	f.agenda.after(0, func() {
+	f.scheduler.after(0, func() {
 		toStation([]byte("\r\nmodem ready, 57600 8N1\r\n"))
-		f.agenda.after(every, crackle)
+		f.scheduler.after(every, crackle)
 	})
 }

@@ -1,9 +1,9 @@
-// Package strict reads YAML that people write. It takes any spelling that has one meaning, and refuses the rest
+// Package userfile reads YAML that people write. It takes any spelling that has one meaning, and refuses the rest
 // with file, line and cause.
 //
 // A caller describes its file by nesting Readers, each of which checks a value and stores it. Scalars stay text
 // until a Reader says what they are, so 1.7 never becomes 1, 010 is ten, and a rover may be called No.
-package strict
+package userfile
 
 import (
 	"errors"

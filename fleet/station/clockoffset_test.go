@@ -16,7 +16,7 @@ import (
 const year = 365 * 24 * time.Hour
 
 func TestSleepAgesReadingsBlamesNoRoverAndSendsNothingLate(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	serial := b.send(hold)
 	b.clock = b.clock.Add(2 * time.Hour)
 
@@ -34,7 +34,7 @@ func TestSleepAgesReadingsBlamesNoRoverAndSendsNothingLate(t *testing.T) {
 }
 
 func TestARoverThatDiedDuringSleepIsFoundOut(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	b.clock, b.deaf = b.clock.Add(2*time.Hour), true
 	b.run(10 * time.Minute)
 	assert.Equal(t, []string{fleet.AlarmPort, fleet.AlarmStale, fleet.AlarmDead}, raised(b.events))
@@ -43,17 +43,17 @@ func TestARoverThatDiedDuringSleepIsFoundOut(t *testing.T) {
 func TestSettingTheClockMovesNoTimerOrAge(t *testing.T) {
 	for _, step := range []time.Duration{year, -year} {
 		t.Run(step.String(), func(t *testing.T) {
-			b := newBench(t)
+			b := newHarness(t)
 			b.deaf = true
 			serial, issued := b.send(fleet.Order{Mode: fleet.ModeHold, ExpireMS: 5000}), b.clock
 			before := roverInfos(b.Snapshot())[0]
-			b.setClockOffset(step)
+			b.SetClockOffset(step)
 			after := roverInfos(b.Snapshot())[0]
 			assert.Equal(t, before.Age, after.Age)
 			assert.Equal(t, before.Time.Add(step), *after.Time)
 
 			assert.Equal(t, fleet.Unconfirmed, b.outcome(serial))
-			assert.WithinDuration(t, issued.Add(5*time.Second), b.clock, chorePeriod)
+			assert.WithinDuration(t, issued.Add(5*time.Second), b.clock, tickPeriod)
 			c, err := b.AwaitCommand(t.Context(), serial)
 			require.NoError(t, err)
 			assert.Equal(t, issued.Add(step), c.Issued)
@@ -65,13 +65,13 @@ func TestSettingTheClockMovesNoTimerOrAge(t *testing.T) {
 }
 
 func TestSerialsRiseWhateverTheClockDoes(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	var last uint64
 	for i, change := range []func(){
 		func() {},
-		func() { b.setClockOffset(-year) },
-		func() { b.setClockOffset(year) },
-		func() { b.setClockOffset(0) },
+		func() { b.SetClockOffset(-year) },
+		func() { b.SetClockOffset(year) },
+		func() { b.SetClockOffset(0) },
 		func() { b.restart(-70 * year) }, // a flat clock battery
 	} {
 		change()
@@ -85,28 +85,28 @@ func TestSerialsRiseWhateverTheClockDoes(t *testing.T) {
 
 func TestAMissionIsDueAtTheSameMomentAcrossClockChangesAndRestarts(t *testing.T) {
 	for _, wrong := range []time.Duration{year, -year} {
-		for name, story := range map[string]func(b *bench, assign func()){
-			"put right before": func(b *bench, assign func()) {
+		for name, story := range map[string]func(b *harness, assign func()){
+			"put right before": func(b *harness, assign func()) {
 				b.restart(wrong)
-				b.setClockOffset(-wrong)
+				b.SetClockOffset(-wrong)
 				assign()
 				b.restart(0)
 			},
-			"put right after": func(b *bench, assign func()) {
+			"put right after": func(b *harness, assign func()) {
 				b.restart(wrong)
 				assign()
-				b.setClockOffset(-wrong)
+				b.SetClockOffset(-wrong)
 				b.restart(0)
 			},
-			"wrong at the next start": func(b *bench, assign func()) {
+			"wrong at the next start": func(b *harness, assign func()) {
 				assign()
 				b.restart(wrong)
 				b.run(time.Minute)
-				b.setClockOffset(-wrong)
+				b.SetClockOffset(-wrong)
 			},
 		} {
 			t.Run(wrong.String()+" "+name, func(t *testing.T) {
-				b := newBench(t)
+				b := newHarness(t)
 				b.stuck = true
 				var due time.Time
 				story(b, func() {
@@ -117,14 +117,14 @@ func TestAMissionIsDueAtTheSameMomentAcrossClockChangesAndRestarts(t *testing.T)
 				require.NoError(t, err)
 				assert.Equal(t, due, missions[0].Due)
 				b.awaitMission(1, mission.Overdue)
-				assert.WithinDuration(t, due, b.clock, 3*chorePeriod)
+				assert.WithinDuration(t, due, b.clock, 3*tickPeriod)
 			})
 		}
 	}
 }
 
 func TestWhatWaitedInTheSystemDuringAPauseIsNotShownAsLive(t *testing.T) {
-	b := newBench(t)
+	b := newHarness(t)
 	waiting := b.rover.Poll(b.clock.Add(15 * time.Second))
 	require.NotEmpty(t, waiting)
 	b.clock = b.clock.Add(time.Minute)

@@ -1,5 +1,5 @@
-// Package repeat recognises a packet that is heard again: through a relay, as a hop retry, or as a duplicate.
-package repeat
+// Package dedup recognises a packet that is heard again: through a relay, as a hop retry, or as a duplicate.
+package dedup
 
 import (
 	"encoding/binary"

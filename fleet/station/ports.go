@@ -10,8 +10,8 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-// lines is the state of the ports.
-type lines struct {
+// portStates is the state of the ports.
+type portStates struct {
 	radio, earth         codec.Deframer
 	radioPort, earthPort *fleet.PortNote // nil until tried
 	upSince              time.Time
@@ -24,7 +24,7 @@ type lines struct {
 	lastByteAt  time.Time
 }
 
-func (l *lines) radioUp() bool { return l.radioPort != nil && l.radioPort.Up }
+func (l *portStates) radioUp() bool { return l.radioPort != nil && l.radioPort.Up }
 
 // Hear takes bytes from the radio's or the Earth link's port, or one datagram from the bus.
 func (e *Engine) Hear(channel capture.Channel, data []byte) {
@@ -32,19 +32,19 @@ func (e *Engine) Hear(channel capture.Channel, data []byte) {
 	defer e.mu.Unlock()
 	switch {
 	case e.stopped:
-	case channel != capture.Earth && e.now.Before(e.lines.deafUntil):
+	case channel != capture.Earth && e.now.Before(e.ports.deafUntil):
 		// Its age is unknown, so it must not pass for new. What matters is sent again.
 	case channel == capture.Radio:
-		e.lines.unframed += len(data)
-		e.lines.lastByteAt = e.now
-		reported := e.lines.radio.ReportBytes
-		for frame, rest, ok := e.lines.radio.Next(data); ok; frame, rest, ok = e.lines.radio.Next(rest) {
-			e.lines.unframed -= codec.KISSLen(frame)
-			e.hearFrame(frame, e.lines.radio.Signal())
+		e.ports.unframed += len(data)
+		e.ports.lastByteAt = e.now
+		reported := e.ports.radio.ReportBytes
+		for frame, rest, ok := e.ports.radio.Next(data); ok; frame, rest, ok = e.ports.radio.Next(rest) {
+			e.ports.unframed -= codec.KISSLen(frame)
+			e.hearFrame(frame, e.ports.radio.Signal())
 		}
-		e.lines.unframed -= int(e.lines.radio.ReportBytes - reported)
+		e.ports.unframed -= int(e.ports.radio.ReportBytes - reported)
 	case channel == capture.Earth:
-		for frame, rest, ok := e.lines.earth.Next(data); ok; frame, rest, ok = e.lines.earth.Next(rest) {
+		for frame, rest, ok := e.ports.earth.Next(data); ok; frame, rest, ok = e.ports.earth.Next(rest) {
 			e.record(capture.Earth, false, frame)
 			if e.earth != nil {
 				e.earth.Receive(e.now, frame)
@@ -62,7 +62,7 @@ func (e *Engine) hearFrame(frame []byte, signal codec.Signal) {
 		e.noteSignal(frame, signal)
 	}
 	if header, ok := codec.DecodeHeader(frame); ok && header.Path.Author().IsRover() {
-		e.checkForNewStatus(header.Path.Author())
+		e.reconciler.check(header.Path.Author())
 	}
 	e.node.Receive(e.now, frame)
 	e.pollNode()
@@ -70,10 +70,10 @@ func (e *Engine) hearFrame(frame []byte, signal codec.Signal) {
 
 // noteSignal records how well a frame was heard. Another fleet's frame says nothing about our rover of that number.
 func (e *Engine) noteSignal(frame []byte, signal codec.Signal) {
-	if e.lines.signer == nil {
-		e.lines.signer, _ = codec.NewSigner(e.setup.Key) // NewEngine has checked the key
+	if e.ports.signer == nil {
+		e.ports.signer, _ = codec.NewSigner(e.setup.Key) // NewEngine has checked the key
 	}
-	decoded, verdict := e.lines.signer.Decode(frame)
+	decoded, verdict := e.ports.signer.Decode(frame)
 	if verdict != codec.Intact || !decoded.Path.Transmitter().IsRover() {
 		return
 	}
@@ -94,12 +94,12 @@ func (e *Engine) PortChanged(channel capture.Channel, up bool, reason string) {
 func (e *Engine) setPort(channel capture.Channel, up bool, reason string) {
 	note := &fleet.PortNote{Earth: channel == capture.Earth, Up: up, Reason: reason}
 	if note.Earth {
-		e.lines.earthPort = note
+		e.ports.earthPort = note
 		if e.earth != nil {
 			e.earth.SetPortUp(up)
 		}
 	} else {
-		e.lines.radioPort, e.lines.upSince = note, e.now
+		e.ports.radioPort, e.ports.upSince = note, e.now
 		e.node.SetPortUp(e.now, up)
 	}
 	e.note(fleet.Note{Port: note})
@@ -108,9 +108,9 @@ func (e *Engine) setPort(channel capture.Channel, up bool, reason string) {
 // reportNoise records the bytes that came outside any frame. It does not count the start of a frame that is still arriving.
 func (e *Engine) reportNoise() {
 	const longerThanAnyFrame = 4200
-	l := &e.lines
+	l := &e.ports
 	runs := l.radio.Skipped - l.skippedRuns
-	if runs > 0 || l.unframed > longerThanAnyFrame || (l.unframed > 0 && e.now.Sub(l.lastByteAt) >= chorePeriod/2) {
+	if runs > 0 || l.unframed > longerThanAnyFrame || (l.unframed > 0 && e.now.Sub(l.lastByteAt) >= tickPeriod/2) {
 		bytes := max(l.unframed, 0)
 		e.note(fleet.Note{Noise: &fleet.NoiseNote{Bytes: uint64(bytes), Runs: runs}})
 		l.unframed, l.skippedRuns = 0, l.radio.Skipped
@@ -149,6 +149,6 @@ func (e *Engine) CutEngine() error {
 	}
 	cutoff := moonwire.Message{Type: moonwire.TypeCutoff, TimeMS: uint32(e.state.Snapshot().Lander.MissionTime.Milliseconds())}
 	e.transmit(capture.Bus, cutoff.Append(nil))
-	e.hurry()
+	e.tickSoon()
 	return nil
 }

@@ -25,9 +25,9 @@ type StationOptions struct {
 	OnPanic func()
 }
 
-// base is a field with the real station's engine at its mast.
-type base struct {
-	*field
+// simStation is a simulation with the real engine behind the station's radio.
+type simStation struct {
+	*simulation
 	// laptop is the one in use, and spare the other if there has been a swap.
 	*laptop
 	spare *laptop
@@ -39,7 +39,7 @@ type base struct {
 	options  StationOptions
 	capture  *capture.Writer
 	engine   *station.Engine // nil while it restarts
-	clock    *alarmClock
+	timer    *timer
 	lander   *lander.Lander
 	earth    *simEarth // nil without that link
 	operator *operator
@@ -53,11 +53,11 @@ type base struct {
 	captureErr error
 }
 
-func newBase(scenario Scenario, o StationOptions) (b *base, err error) {
-	b = &base{
+func newSimStation(scenario Scenario, o StationOptions) (b *simStation, err error) {
+	b = &simStation{
 		options: o, laptop: &laptop{store: o.Store, assignments: map[uint64]bool{}}, claims: claims{commands: map[commandID]commandClaim{}},
 	}
-	if b.field, err = newField(scenario, o.Options, b.hear); err != nil {
+	if b.simulation, err = newSimulation(scenario, o.Options, b.hear); err != nil {
 		return nil, err
 	}
 	if o.Capture != nil {
@@ -74,7 +74,7 @@ func newBase(scenario Scenario, o StationOptions) (b *base, err error) {
 		b.earth = startEarth(b)
 	}
 	b.auditor = startAuditor(b)
-	b.clock = newAlarmClock(b.agenda, b.poll)
+	b.timer = newTimer(b.scheduler, b.poll)
 	b.startStation()
 	b.operator = startOperator(b)
 	b.scriptLander()
@@ -84,7 +84,7 @@ func newBase(scenario Scenario, o StationOptions) (b *base, err error) {
 	return b, nil
 }
 
-func (b *base) startStation() {
+func (b *simStation) startStation() {
 	run := fleet.Run{
 		Version: b.options.Version, Simulated: true, Link: "simulator", Radio: b.radio,
 		Recording: b.capture != nil, Config: b.config,
@@ -96,7 +96,7 @@ func (b *base) startStation() {
 		run.EarthLink = "simulator"
 	}
 	engine, err := station.NewEngine(station.Setup{
-		Run: run, Key: b.key, EarthRadio: earthRadio(), Store: b.store, Rand: b.newRand(), Now: b.agenda.sharedNow,
+		Run: run, Key: b.key, EarthRadio: earthRadio(), Store: b.store, Rand: b.newRand(), Now: b.scheduler.sharedNow,
 		Record: b.record, OnEvent: b.observe,
 	})
 	if err != nil {
@@ -114,7 +114,7 @@ func (b *base) startStation() {
 	b.poll()
 }
 
-func (b *base) close() error {
+func (b *simStation) close() error {
 	if b.engine != nil {
 		b.engine.Stop()
 	}
@@ -127,19 +127,19 @@ func (b *base) close() error {
 	return b.err
 }
 
-func (b *base) hear(line []byte) {
+func (b *simStation) hear(line []byte) {
 	if b.engine != nil {
 		b.engine.Hear(capture.Radio, line)
 		b.poll()
 	}
 }
 
-func (b *base) poll() {
+func (b *simStation) poll() {
 	if b.engine == nil {
 		return
 	}
 	out, deadline := b.engine.Poll()
-	b.clock.wakeBy(deadline)
+	b.timer.wakeBy(deadline)
 	for _, t := range out {
 		switch {
 		case t.Channel == capture.Radio:
@@ -152,40 +152,40 @@ func (b *base) poll() {
 	}
 }
 
-func (b *base) transmit(raw []byte) {
-	b.mast.send(raw)
+func (b *simStation) transmit(raw []byte) {
+	b.stationRadio.send(raw)
 	frame, _ := (*codec.Signer)(nil).Decode(raw) // it is our own, so its signature needs no check
 	for _, listen := range b.listeners {
 		listen(raw, &frame)
 	}
 	if b.air.settings.Echo {
-		b.agenda.after(time.Millisecond, func() { b.hear(codec.AppendKISS(nil, raw)) })
+		b.scheduler.after(time.Millisecond, func() { b.hear(codec.AppendKISS(nil, raw)) })
 	}
 }
 
-func (b *base) record(r capture.Record) {
+func (b *simStation) record(r capture.Record) {
 	if b.capture != nil && b.captureErr == nil {
 		b.captureErr = b.capture.Write(r)
 	}
 }
 
-func (b *base) scriptLander() {
+func (b *simStation) scriptLander() {
 	settings := b.scenario.settings.Lander
 	if settings == nil {
 		return
 	}
 	random := b.newRand()
-	var clock *alarmClock
-	clock = newAlarmClock(b.agenda, func() {
-		for _, datagram := range b.lander.Step(b.agenda.now()) {
+	var clock *timer
+	clock = newTimer(b.scheduler, func() {
+		for _, datagram := range b.lander.Step(b.scheduler.now()) {
 			if b.engine != nil {
 				b.engine.Hear(capture.Bus, datagram)
 			}
 		}
 		clock.wakeBy(b.lander.Deadline())
 	})
-	b.agenda.at(settings.At, func() {
-		b.lander = lander.New(b.agenda.now(), settings.options(), random)
+	b.scheduler.at(settings.At, func() {
+		b.lander = lander.New(b.scheduler.now(), settings.options(), random)
 		clock.wakeBy(b.lander.Deadline())
 	})
 }

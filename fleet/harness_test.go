@@ -16,16 +16,16 @@ import (
 
 type values = logtest.Values
 
-// rig is a State in a run whose port is up.
-type rig struct {
+// harness is a State in a run whose port is up.
+type harness struct {
 	*logtest.Maker
 	*fleet.State
 	t      *testing.T
 	events []fleet.Event
 }
 
-func newRig(t *testing.T, configure ...func(*config.Config)) *rig {
-	r := &rig{Maker: logtest.NewMaker(logtest.Key), t: t}
+func newHarness(t *testing.T, configure ...func(*config.Config)) *harness {
+	r := &harness{Maker: logtest.NewMaker(logtest.Key), t: t}
 	r.State = fleet.NewState(r.Signer, func(e fleet.Event) { r.events = append(r.events, e) })
 	c := config.Default()
 	for _, change := range configure {
@@ -37,28 +37,28 @@ func newRig(t *testing.T, configure ...func(*config.Config)) *rig {
 	return r
 }
 
-func (r *rig) note(note fleet.Note) { r.Apply(r.Note(note)) }
+func (r *harness) note(note fleet.Note) { r.Apply(r.Note(note)) }
 
-func (r *rig) wait(span time.Duration) {
+func (r *harness) wait(span time.Duration) {
 	r.Now = r.Now.Add(span)
 	r.Advance(r.Now)
 }
 
 // status has a rover report, a second from now.
-func (r *rig) status(rover codec.Name, v values) {
+func (r *harness) status(rover codec.Name, v values) {
 	r.wait(time.Second)
 	r.Apply(r.Status(rover, r.Report(v)))
 }
 
 // charges has rover 1 report each in turn.
-func (r *rig) charges(charges ...float64) {
+func (r *harness) charges(charges ...float64) {
 	for _, charge := range charges {
 		r.status(1, values{codec.FieldCharge: charge})
 	}
 }
 
 // expect checks the events of one kind since it was last called, each as its rover, name and state.
-func (r *rig) expect(kind fleet.EventKind, want ...string) {
+func (r *harness) expect(kind fleet.EventKind, want ...string) {
 	r.t.Helper()
 	var got []string
 	for _, e := range r.events {
@@ -74,7 +74,7 @@ func (r *rig) expect(kind fleet.EventKind, want ...string) {
 	assert.Equal(r.t, want, got)
 }
 
-func (r *rig) expectAlarms(want ...string) {
+func (r *harness) expectAlarms(want ...string) {
 	r.t.Helper()
 	r.expect(fleet.EventAlarm, want...)
 }
