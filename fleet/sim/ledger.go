@@ -29,6 +29,7 @@ type ledger struct {
 type takenResult struct {
 	digest       [sha256.Size]byte
 	assignment   uint64 // the serial of the one that it was taken for
+	at           time.Duration
 	acknowledged bool
 	stored       bool
 	// wiped says that it was on a rover when that lost its memory.
@@ -102,7 +103,7 @@ func (w observer) TookResult(result codec.Result) {
 	if w.results[result.Identity] != nil {
 		w.breach(describe(result.Identity) + " has the identity of an earlier one")
 	}
-	w.results[result.Identity] = &takenResult{digest: sha256.Sum256(result.Data), assignment: w.lastAssignment[w.rover]}
+	w.results[result.Identity] = &takenResult{digest: sha256.Sum256(result.Data), assignment: w.lastAssignment[w.rover], at: w.scheduler.elapsed}
 	w.taken = append(w.taken, result.Identity)
 }
 

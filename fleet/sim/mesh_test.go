@@ -72,8 +72,8 @@ place:
 		require.True(t, r.shown(4).Report.Status.Alert())
 		require.NotEmpty(t, *statuses)
 		require.Empty(t, *rounds, "seed %d", seed)
-		require.NotEqual(t, relay, r.shown(4).Path.Transmitter())
 		r.untilCommand(r.send(4, r.navigate(1200, 0)), fleet.Done, time.Minute)
+		require.NotEqual(t, relay, r.shown(4).Path.Transmitter(), "seed %d", seed)
 		require.NoError(t, r.close())
 	}
 	slices.Sort(delays)

@@ -55,7 +55,7 @@ type simStation struct {
 
 func newSimStation(scenario Scenario, o StationOptions) (b *simStation, err error) {
 	b = &simStation{
-		options: o, laptop: &laptop{store: o.Store, assignments: map[uint64]bool{}}, claims: claims{commands: map[commandID]commandClaim{}},
+		options: o, laptop: newLaptop(o.Store), claims: claims{commands: map[commandID]commandClaim{}},
 	}
 	if b.simulation, err = newSimulation(scenario, o.Options, b.hear); err != nil {
 		return nil, err

@@ -20,6 +20,26 @@ type laptop struct {
 	submitted int
 	// assignments has the serial of each that was transmitted from its store, or from the backup that this came from.
 	assignments map[uint64]bool
+	// asked has the time at which each piece of work was first transmitted, likewise.
+	asked map[work]time.Duration
+}
+
+// work is all that a result says of the assignment that it was taken for.
+type work struct {
+	rover    codec.Name
+	mission  uint32
+	revision uint16
+}
+
+func newLaptop(db *store.Store) *laptop {
+	return &laptop{store: db, assignments: map[uint64]bool{}, asked: map[work]time.Duration{}}
+}
+
+// askedFor reports whether a result was taken for one of this laptop's assignments, or after it had asked the same
+// rover for the same work. No station can tell that from another laptop's.
+func (l *laptop) askedFor(id codec.Identity, taken *takenResult) bool {
+	at, asked := l.asked[work{id.Rover, id.Mission, id.Revision}]
+	return l.assignments[taken.assignment] || asked && at < taken.at
 }
 
 // applyStationFault makes the faults happen that concern the station.
@@ -90,7 +110,7 @@ func (b *simStation) swapLaptop() {
 		if !ok {
 			return
 		}
-		b.spare = &laptop{store: db, assignments: map[uint64]bool{}}
+		b.spare = newLaptop(db)
 	}
 	b.restartStation()
 	b.laptop, b.spare = b.spare, b.laptop
@@ -99,7 +119,7 @@ func (b *simStation) swapLaptop() {
 // backUpAndRestore makes a backup now, and later restarts the same laptop from it. What it had is set aside, not lost.
 func (b *simStation) backUpAndRestore(after time.Duration) {
 	owner := b.laptop
-	backup := laptop{submitted: owner.submitted, assignments: maps.Clone(owner.assignments)}
+	backup := laptop{submitted: owner.submitted, assignments: maps.Clone(owner.assignments), asked: maps.Clone(owner.asked)}
 	var ok bool
 	if backup.store, ok = b.openStore(owner.store.Copy); !ok {
 		return

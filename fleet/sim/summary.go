@@ -159,7 +159,7 @@ func (b *simStation) checkMissions(l laptop) error {
 	return l.store.EachResult(store.Filter{}, b.config.Experiments, func(r mission.Result, _ []byte) error {
 		// Only its clock tells one rover's results for two missions with the same number and site apart.
 		taken, v := b.ledger.results[r.Identity], b.vehicle(int(r.Rover))
-		if counted[r.ID] && taken != nil && !l.assignments[taken.assignment] && !v.clockMoved {
+		if counted[r.ID] && taken != nil && !l.askedFor(r.Identity, taken) && !v.clockMoved {
 			b.ledger.breach(describe(r.Identity) + " counts for a mission of a data folder that did not ask for it")
 		}
 		return nil

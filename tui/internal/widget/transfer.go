@@ -8,6 +8,9 @@ import (
 	"github.com/roverdeck/roverdeck/tui/internal/format"
 )
 
+// narrowTransfer is the width under which a transfer's bar and size give way to its state.
+const narrowTransfer = 56
+
 // DrawTransfer draws one transfer on one row: its direction, a progress bar, its size and its state.
 func DrawTransfer(a draw.Area, s *fleet.Snapshot, t fleet.Transfer) {
 	way, state := "to", draw.Accent.Text(format.Percent(t.Share()))
@@ -25,7 +28,12 @@ func DrawTransfer(a draw.Area, s *fleet.Snapshot, t fleet.Transfer) {
 	if t.ResumedAt > 0 && t.ResumedAt < t.Size {
 		state.Text += ", resumed at " + format.Percent(float64(t.ResumedAt)/float64(t.Size))
 	}
-	a.Print(0, 0, draw.Plain.Text(fmt.Sprint(t.Kind, " ", way, " ")), draw.Strong.Text(format.RoverNumber(t.Rover)))
+	name := draw.Line{draw.Plain.Text(fmt.Sprint(t.Kind, " ", way, " ")), draw.Strong.Text(format.RoverNumber(t.Rover))}
+	if a.W < narrowTransfer {
+		a.Print(0, 0, append(name, draw.Plain.Text(" "), state)...)
+		return
+	}
+	a.Print(0, 0, name...)
 	bar := a.Sub(18, 0, min(a.W/4, 30), 1)
 	style := state.Style
 	if t.Done {

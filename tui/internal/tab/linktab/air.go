@@ -60,8 +60,10 @@ func listUses(uses []fleet.AirUse, width int) (lines []draw.Line) {
 		length := draw.Width(kind.Text + share.Text)
 		if x+length > width {
 			lines, x = append(lines, nil), 0
+		} else {
+			kind.Text = "  " + kind.Text
 		}
-		lines[len(lines)-1] = append(lines[len(lines)-1], kind, share, draw.Plain.Text("  "))
+		lines[len(lines)-1] = append(lines[len(lines)-1], kind, share)
 		x += length + 2
 	}
 	return lines

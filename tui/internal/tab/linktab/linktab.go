@@ -49,8 +49,8 @@ func (p *pane) Draw(c *ui.Console, a draw.Area) {
 	} else {
 		top, rest := a.CutTop(radioRows)
 		radio, routes = top.CutLeft(max(a.W*11/20, 40))
-		middle, bottom := rest.CutTop(min(max(rest.H/2, 3), 7))
-		air, transfers = middle.CutLeft(radio.W)
+		middle, bottom := rest.CutTop(min(max(rest.H/2-1, 3), 7))
+		air, transfers = middle.CutLeft(a.W / 2)
 		packets = bottom
 	}
 	drawRadio(radio, s)
