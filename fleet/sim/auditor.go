@@ -128,9 +128,7 @@ func (a *auditor) checkTransmitted(_ []byte, f *codec.Frame) {
 		return
 	}
 	shown, first := a.engine.Snapshot(), assignment.Instructions[0]
-	if given := (work{rover, first.Mission, first.Revision}); a.asked[given] == 0 {
-		a.asked[given] = a.scheduler.elapsed
-	}
+	a.ask(work{rover, first.Mission, first.Revision}, a.scheduler.elapsed)
 	m := shown.Mission(first.Mission)
 	switch {
 	case m == nil:

@@ -20,7 +20,7 @@ type laptop struct {
 	submitted int
 	// assignments has the serial of each that was transmitted from its store, or from the backup that this came from.
 	assignments map[uint64]bool
-	// asked has the time at which each piece of work was first transmitted, likewise.
+	// asked has the time at which it first asked a rover for each piece of work.
 	asked map[work]time.Duration
 }
 
@@ -33,6 +33,26 @@ type work struct {
 
 func newLaptop(db *store.Store) *laptop {
 	return &laptop{store: db, assignments: map[uint64]bool{}, asked: map[work]time.Duration{}}
+}
+
+func (l *laptop) ask(w work, now time.Duration) {
+	if _, known := l.asked[w]; !known {
+		l.asked[w] = now
+	}
+}
+
+// enterOffers enters the hand-overs that the laptop's store has begun. Call it before the store is copied or put aside,
+// because the station cannot know afterwards how much of them was transmitted.
+func (b *simStation) enterOffers() {
+	missions, err := b.store.Missions()
+	b.fail(err)
+	for _, m := range missions {
+		for _, holder := range m.Holders {
+			if holder.Serial != 0 {
+				b.ask(work{holder.Rover, m.ID, m.Revision}, b.scheduler.elapsed)
+			}
+		}
+	}
 }
 
 // askedFor reports whether a result was taken for one of this laptop's assignments, or after it had asked the same
@@ -113,11 +133,13 @@ func (b *simStation) swapLaptop() {
 		b.spare = newLaptop(db)
 	}
 	b.restartStation()
+	b.enterOffers()
 	b.laptop, b.spare = b.spare, b.laptop
 }
 
 // backUpAndRestore makes a backup now, and later restarts the same laptop from it. What it had is set aside, not lost.
 func (b *simStation) backUpAndRestore(after time.Duration) {
+	b.enterOffers()
 	owner := b.laptop
 	backup := laptop{submitted: owner.submitted, assignments: maps.Clone(owner.assignments), asked: maps.Clone(owner.asked)}
 	var ok bool
