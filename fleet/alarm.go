@@ -79,7 +79,7 @@ func (s *State) alarm(rover codec.Name, name string) *Alarm {
 
 // raiseDeclared says that a condition holds, with the severity and text of its entry in alarmKinds.
 func (s *State) raiseDeclared(rover codec.Name, name, detail string) {
-	kind, _ := kindOf(name)
+	kind := kindOf(name)
 	s.raise(rover, name, kind.severity, kind.describe(detail))
 }
 

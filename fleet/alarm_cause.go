@@ -24,7 +24,7 @@ func (s *State) IsNews(c Condition) bool {
 	if known == nil || !c.Holds {
 		return c.Holds != (known != nil)
 	}
-	kind, _ := kindOf(c.Name)
+	kind := kindOf(c.Name)
 	return known.inherited || known.Text != kind.describe(c.Detail)
 }
 
@@ -57,14 +57,14 @@ func (s *State) explains(cause, effect *Alarm) bool {
 	if effect.Severity == Critical && cause.Severity != Critical {
 		return false
 	}
-	kind, _ := kindOf(effect.Name)
+	kind := kindOf(effect.Name)
 	named := slices.ContainsFunc(kind.explainedBy, func(declared string) bool { return matchesAlarm(declared, cause.Name) })
 	return named && (kind.explains == nil || kind.explains(s.Rover(effect.Rover), cause, effect))
 }
 
 // isExplained reports whether a listed alarm is the cause of a condition.
 func (s *State) isExplained(effect *Alarm) bool {
-	if kind, _ := kindOf(effect.Name); len(kind.explainedBy) == 0 {
+	if kind := kindOf(effect.Name); len(kind.explainedBy) == 0 {
 		return false
 	}
 	return slices.ContainsFunc(s.known.Alarms, func(cause Alarm) bool { return s.explains(&cause, effect) })

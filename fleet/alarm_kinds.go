@@ -111,12 +111,12 @@ var alarmKinds = []alarmKind{
 }
 
 // kindOf finds an alarm's declaration. A name that has none, as in a later release's capture, is a plain warning.
-func kindOf(name string) (kind alarmKind, declared bool) {
+func kindOf(name string) alarmKind {
 	i := slices.IndexFunc(alarmKinds, func(k alarmKind) bool { return matchesAlarm(k.name, name) })
 	if i < 0 {
-		return alarmKind{name: name, severity: Warning}, false
+		return alarmKind{name: name, severity: Warning}
 	}
-	return alarmKinds[i], true
+	return alarmKinds[i]
 }
 
 // matchesAlarm reports whether a name is the declared one, or belongs to its family.

@@ -18,7 +18,7 @@ func TestEveryAlarmIsDeclaredOnceAndDocumented(t *testing.T) {
 		assert.NotContains(t, names, kind.name)
 		names = append(names, kind.name)
 		assert.LessOrEqual(t, strings.Count(kind.text, "%"), 1, kind.name)
-		assert.True(t, strings.Contains(string(page), "`"+strings.TrimSuffix(kind.name, "*")), "docs/alarms.md does not describe %s", kind.name)
+		assert.Contains(t, string(page), "`"+strings.TrimSuffix(kind.name, "*"), "docs/alarms.md does not describe %s", kind.name)
 	}
 	for _, kind := range alarmKinds {
 		for _, cause := range kind.explainedBy {

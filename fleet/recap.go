@@ -170,7 +170,7 @@ func (s *State) restoreReadings(r *Rover) {
 
 // applyListed restores an alarm that was on the list when a capture file began, or when an earlier run ended.
 func (s *State) applyListed(a Alarm, earlierRun bool) {
-	kind, _ := kindOf(a.Name)
+	kind := kindOf(a.Name)
 	if earlierRun && kind.thisRunOnly {
 		return
 	}

@@ -163,7 +163,7 @@ func (s *script) flush() {
 		if slices.Contains(s.hidden, f.Type.String()) {
 			continue
 		}
-		way := strings.ReplaceAll(strings.Trim(fmt.Sprint(f.Path.Names()), "[]"), " ", ">") + fmt.Sprint(">", f.NextHop)
+		way := strings.ReplaceAll(strings.Trim(fmt.Sprintf("%d", f.Path.Names()), "[]"), " ", ">") + fmt.Sprint(">", f.NextHop)
 		if f.NextHop != f.Destination {
 			way += fmt.Sprint("..", f.Destination)
 		}

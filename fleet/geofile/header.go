@@ -93,7 +93,7 @@ func findTable(top []userfile.Row, separator rune) (best table, found bool) {
 
 var (
 	axisWords = [2][]string{
-		{"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad"},
+		{"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad"}, //nolint:misspell // Italian
 		{"lon", "long", "lng", "longitude", "longitud", "longitudine", "länge", "laenge", "längengrad"},
 	}
 	xyWords   = [2][]string{{"y"}, {"x"}}

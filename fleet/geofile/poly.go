@@ -78,7 +78,7 @@ func (r *reader) addOsmosisRing(shape Shape, isHole bool) error {
 			return r.errorf(shape.Line, "a polygon has more than the limit of %d holes", maxHoles)
 		}
 		if geo.Fence(outer.Points).Contains(hole[0]) {
-			r.Shapes[i].Holes = append(outer.Holes, hole)
+			r.Shapes[i].Holes = append(r.Shapes[i].Holes, hole)
 			return nil
 		}
 	}

@@ -30,7 +30,7 @@ func check[T any](t *testing.T, read func(string) (T, error), taken map[string]T
 
 func TestWhole(t *testing.T) {
 	check(t, Whole[int],
-		map[string]int{"010": 10, "08": 8, " +7 ": 7, "−3": -3, "2.0": 2, "1e3": 1000, "115_200": 115200, "0x1F": 31, "0o17": 15, "0b11": 3, "１２": 12},
+		map[string]int{"010": 10, "08": 8, " +7 ": 7, "−3": -3, "2.0": 2, "1e3": 1000, "115_200": 115200, "0x1F": 31, "0o17": 15, "0b11": 3, "１２": 12}, //nolint:gocritic // the spaces are the case
 		map[string]string{"": "not a number", "1.7": "not a whole number", "1,500": "two ways", "0xg": "not a number", "1e30": "out of range", "_1": "not a number"})
 	check(t, Whole[uint64], map[string]uint64{"18446744073709551615": math.MaxUint64, "-0": 0},
 		map[string]string{"18446744073709551616": "out of range", "-1": "out of range"})
@@ -89,7 +89,7 @@ func TestRover(t *testing.T) {
 func TestRovers(t *testing.T) {
 	check(t, func(text string) ([]codec.Name, error) { return Rovers(text, testNames) },
 		map[string][]codec.Name{"3,7": {3, 7}, "3 7": {3, 7}, "7; 3,": {7, 3}, "juniper 8": {1, 8}, "Red Fox, R7": {4, 7}, "Smith, Jr": {6}, "3,3": {3, 3}},
-		map[string]string{" , ": "no rover is named", "3,Rowan": `"Rowan" is not a rover`, "3.7": "not a rover"})
+		map[string]string{" , ": "no rover is named", "3,Rowan": `"Rowan" is not a rover`, "3.7": "not a rover"}) //nolint:gocritic // the spaces are the case
 }
 
 func TestNamesThatWouldMeanAnotherRover(t *testing.T) {

@@ -80,8 +80,8 @@ func (b *simStation) applyStationFault(f fault) {
 		b.recordAndPlay(f.For)
 	}
 	if f.StationClock {
-		b.laptop.clockError = f.By
-		b.whenRunning(func() { b.engine.SetClockOffset(b.laptop.clockError) })
+		b.clockError = f.By
+		b.whenRunning(func() { b.engine.SetClockOffset(b.clockError) })
 	}
 	if f.HoldAll {
 		b.whenRunning(b.holdAll)

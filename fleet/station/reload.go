@@ -25,17 +25,22 @@ func (c *Client) Config() (config.Config, error) { return get[config.Config](c, 
 // NotInForce names the keys in which the station's settings differ from these. If any of them can change without
 // a restart, it first gives the station time to notice a file that has only just been saved.
 func (c *Client) NotInForce(ctx context.Context, settings config.Config) ([]string, error) {
-	deadline := time.Now().Add(4 * configPollPeriod)
+	ctx, cancel := context.WithTimeout(ctx, 4*configPollPeriod)
+	defer cancel()
 	for {
 		inForce, err := c.Config()
 		if err != nil {
 			return nil, err
 		}
 		_, changed, restart := inForce.Update(settings)
-		if len(changed) == 0 || ctx.Err() != nil || time.Now().After(deadline) {
-			return slices.Concat(changed, restart), nil
+		if len(changed) == 0 {
+			return restart, nil
 		}
-		time.Sleep(configPollPeriod / 4)
+		select {
+		case <-ctx.Done():
+			return slices.Concat(changed, restart), nil
+		case <-time.After(configPollPeriod / 4):
+		}
 	}
 }
 

@@ -99,7 +99,7 @@ var loggerLines = map[string]func([]byte) string{
 	"python": func(b []byte) string {
 		return "b'" + strings.NewReplacer(`\x61`, "a", `\x0a`, `\n`, `\x27`, `\'`).Replace(eachByte(`\x%02x`)(b)) + "'"
 	},
-	"decimal": func(b []byte) string { return fmt.Sprint("got ", b) },
+	"decimal": func(b []byte) string { return fmt.Sprintf("got %d", b) },
 	"node":    func(b []byte) string { return fmt.Sprintf("<Buffer % x>", b) },
 	"length":  func(b []byte) string { return fmt.Sprintf("RX %d: % x", len(b), b) },
 	"counted": func(b []byte) string { return fmt.Sprintf("len=%d % x", len(b)%100, b) },

@@ -329,7 +329,7 @@ func TestItSparesTheEEPROM(t *testing.T) {
 	assert.LessOrEqual(t, h.wear, idle+commands/3)
 	h.tell("boot")
 	order := navigate(1, 0)
-	assert.EqualValues(t, commands-1+uint64(rover), h.ask(codec.TypeCommand, order.Append(nil)).Refusal().Serial, "the slots' numbers have wrapped round")
+	assert.Equal(t, commands-1+uint64(rover), h.ask(codec.TypeCommand, order.Append(nil)).Refusal().Serial, "the slots' numbers have wrapped round")
 }
 
 func TestItKeepsToThePaceThatADiscoverSets(t *testing.T) {

@@ -66,7 +66,7 @@ func TestUDPIsOneChannelForTheFleetAlone(t *testing.T) {
 
 func TestFramesCutAcrossDatagramsDoNotMix(t *testing.T) {
 	first, second := codec.AppendKISS(nil, []byte("first")), codec.AppendKISS(nil, []byte("second"))
-	for cut := range len(first) {
+	for cut := range first {
 		hub := udpHub{partial: map[netip.AddrPort][]byte{}}
 		line := slices.Concat(
 			hub.wholeFrames(first[:cut], address(1)), hub.wholeFrames(second, address(2)), hub.wholeFrames(first[cut:], address(1)))

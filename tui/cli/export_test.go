@@ -44,7 +44,9 @@ func TestExportWritesRowsWhileThePipeIsOpen(t *testing.T) {
 		for _, part := range [][]byte{dump[:end], dump[end:]} { // the heading and a row, then two rows
 			_, err := feed.Write(part)
 			require.NoError(t, err)
-			require.True(t, rows.Scan() && rows.Scan())
+			for range 2 {
+				require.True(t, rows.Scan())
+			}
 		}
 		assert.Contains(t, rows.Text(), "1970-01-01T00:00:03")
 		require.NoError(t, feed.Close())

@@ -44,8 +44,7 @@ func (c sendCmd) sendToFleet(e *env, mode string) error {
 // holdFleet gives the order before it asks the station anything else, and waits up to --expire for the rovers.
 // Neither that limit nor an interrupt ends the order.
 func (c sendCmd) holdFleet(e *env, client *station.Client) error {
-	hold, err := client.HoldAll()
-	if err != nil {
+	if _, err := client.HoldAll(); err != nil {
 		return err
 	}
 	heard, fleetErr := client.Fleet()
@@ -54,9 +53,11 @@ func (c sendCmd) holdFleet(e *env, client *station.Client) error {
 	}
 	ctx, cancel := context.WithTimeout(e.ctx, cmp.Or(c.Expire, fleet.DefaultExpiry))
 	defer cancel()
-	if settled, err := client.AwaitHold(ctx); err == nil {
-		hold = settled
-	} else if hold, err = client.Hold(); err != nil {
+	hold, err := client.AwaitHold(ctx)
+	if err != nil {
+		hold, err = client.Hold()
+	}
+	if err != nil {
 		return fmt.Errorf("the hold was given, but the station no longer answers, so it is not known which rovers took it: %w", err)
 	}
 	commands, _ := client.Commands() // they only add detail

@@ -28,6 +28,9 @@ const (
 	kittyImageID = 7
 )
 
+// requestCellSize is the window operation that asks for a cell's size in pixels.
+const requestCellSize = 16
+
 // graphics shows a frame's graphic with the kitty protocol or with sixel, if the terminal has either.
 // The terminal is asked only when the first graphic is wanted.
 type graphics struct {
@@ -79,7 +82,7 @@ func (g *graphics) sync(wanted draw.Graphic) tea.Cmd {
 	case wanted.Image == nil || g.onScreen || g.encoding:
 	case !g.asked:
 		g.asked = true
-		commands = append(commands, tea.Raw(ansi.RequestNameVersion+ansi.WindowOp(ansi.RequestCellSizeWinOp)+ansi.RequestPrimaryDeviceAttributes))
+		commands = append(commands, tea.Raw(ansi.RequestNameVersion+ansi.WindowOp(requestCellSize)+ansi.RequestPrimaryDeviceAttributes))
 	case finished != nil && finished.Graphic == g.current:
 		g.onScreen = true
 		corner := wanted.Cells.Min
@@ -105,7 +108,7 @@ func (g *graphics) remove() tea.Cmd {
 	case !wasOnScreen:
 		return nil
 	case g.hasKitty:
-		options := kitty.Options{Action: kitty.Delete, Delete: kitty.DeleteID, DeleteResources: true, ID: kittyImageID, Quite: 2}
+		options := kitty.Options{Action: kitty.Delete, Delete: kitty.DeleteID, DeleteResources: true, ID: kittyImageID, Quiet: 2}
 		return tea.Raw(ansi.KittyGraphics(nil, options.Options()...))
 	}
 	return tea.ClearScreen
@@ -115,7 +118,7 @@ func (g *graphics) remove() tea.Cmd {
 func encodeKitty(g draw.Graphic) string {
 	var codes strings.Builder
 	err := kitty.EncodeGraphics(&codes, g.Image, &kitty.Options{
-		Action: kitty.TransmitAndPut, Transmission: kitty.Direct, Format: kitty.PNG, ID: kittyImageID, Quite: 2, Chunk: true,
+		Action: kitty.TransmitAndPut, Transmission: kitty.Direct, Format: kitty.PNG, ID: kittyImageID, Quiet: 2, Chunk: true,
 		Columns: g.Cells.Dx(), Rows: g.Cells.Dy(), DoNotMoveCursor: true,
 	})
 	if err != nil {

@@ -149,7 +149,7 @@ func TestTheDocsListEachRuleAndHaveWhatItCites(t *testing.T) {
 		return strings.ToLower(string(text))
 	}
 	for _, r := range rules {
-		assert.True(t, strings.Contains(page("docs/check.md"), "`"+r.name+"`"), r.name)
+		assert.Contains(t, page("docs/check.md"), "`"+r.name+"`")
 		path, anchor, _ := strings.Cut(r.docs, "#")
 		heading := regexp.MustCompile(`(?m)^#+ ` + strings.ReplaceAll(anchor, "-", "[-, ]+") + "$")
 		assert.True(t, heading.MatchString(page(path)) || anchor == "", r.docs)

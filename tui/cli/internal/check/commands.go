@@ -199,7 +199,11 @@ func checkHoldRecording(s *session) error {
 	serial := s.nextSerial()
 	s.sendHold(serial, 24*time.Hour)
 	sent := s.lastSent + ", stamped a day ago"
-	if s.wantSerialHeld(serial) != nil {
+	reply := s.askCommand(holdCommand(), 1)
+	if !isRefusal(reply, codec.ReasonStaleSerial) {
+		return s.fail(describeReply(reply), "refuse: stale serial")
+	}
+	if reply.Refusal().Serial != serial {
 		return nil
 	}
 	s.commandSerial, s.lastSent = serial, sent

@@ -14,7 +14,7 @@ var errLeaf = unsupported("its Status says that it does not relay")
 
 // phantomRover returns the number of a rover that is not on the air, for the check to play.
 func (s *session) phantomRover() (codec.Name, error) {
-	for name := codec.Name(codec.MaxRover); s.phantom == 0 && name.IsRover(); name-- {
+	for name := codec.MaxRover; s.phantom == 0 && name.IsRover(); name-- {
 		if name != s.Rover && !s.others.Has(name) {
 			s.phantom = name
 		}

@@ -37,7 +37,8 @@ func startInShell(t *testing.T) shellJob {
 	s := newHarness(t)
 	_, link := s.serveFleet("pty")
 	bash := exec.Command(testneeds.Program(t, "bash"), "--norc", "-i")
-	bash.Dir, bash.Env = s.dir, append(s.command().Env, "PS1=shell> ", "HISTFILE=")
+	bash.Dir, bash.Env = s.dir, s.command().Env
+	bash.Env = append(bash.Env, "PS1=shell> ", "HISTFILE=")
 	bash.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
 	job := shellJob{terminal: s.runInTerminal(80, 24, bash).await(`shell>`)}
 	job.press(fmt.Sprintf("sh -c 'echo $$ >pid; exec %s console --link %s'\r", binary, link)).await(`01 +live`)

@@ -5,6 +5,7 @@ import (
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
+	"slices"
 )
 
 // drawProgress shows how far the open missions are, those that rovers hold first.
@@ -17,7 +18,7 @@ func drawProgress(panel draw.Area, s *fleet.Snapshot) {
 			waiting = append(waiting, m)
 		}
 	}
-	a, open := panel.Panel(false, format.Title("Missions")...), append(held, waiting...)
+	a, open := panel.Panel(false, format.Title("Missions")...), slices.Concat(held, waiting)
 	if len(open) == 0 {
 		a.Notice(draw.Dim.Text("None is open."))
 	} else if len(open) > a.H {
