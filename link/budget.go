@@ -46,6 +46,14 @@ func (b *budget) noteAirtime(airtime time.Duration) {
 func (b *budget) noteSent(bytes int, p priority) {
 	b.noteAirtime(b.airtime(bytes))
 	b.duty.spend(b.now, b.frameTime(bytes), p)
+	if minutes, due := b.duty.report(); due {
+		b.emit(AirtimeSpent{At: b.timeOf(b.now), Minutes: minutes})
+	}
+}
+
+// RestoreAirtime counts against the duty cycle what the device transmitted before a restart. Call it before the first Poll.
+func (n *Node) RestoreAirtime(spent AirtimeSpent) {
+	n.budget.duty.restore(n.now, spent.Minutes, n.timeOf(n.now).Sub(spent.At))
 }
 
 // makeWayForHold keeps transfers and routine traffic off the air while a fleet hold spreads and is confirmed.

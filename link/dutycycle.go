@@ -9,6 +9,8 @@ const (
 	// and may be ahead of that by burstShare of it.
 	steadyShare = 0.7
 	burstShare  = 0.08
+	// unreportedShare is how much of the allowance may be spent between two reports of AirtimeSpent.
+	unreportedShare = 0.02
 )
 
 // dutyCycle keeps a device's transmissions within a share of any hour. Its zero value sets no limit.
@@ -20,6 +22,8 @@ type dutyCycle struct {
 	minute    int64                      // the latest in spent
 	// evenAt is when all that was sent will have been paid for at the steady rate.
 	evenAt instant
+	// credit is how much more may be spent before the next report.
+	credit time.Duration
 }
 
 func newDutyCycle(share float64) dutyCycle {
@@ -71,6 +75,7 @@ func (d *dutyCycle) spend(now instant, airtime time.Duration, p priority) {
 	}
 	d.advance(now)
 	d.spent[d.minute%dutyMinutes] += airtime
+	d.credit -= airtime
 	if p != priorityHold {
 		d.evenAt = max(d.evenAt, now) + time.Duration(float64(airtime)/float64(d.allowance)*float64(time.Hour)/steadyShare)
 	}
@@ -96,4 +101,31 @@ func (d *dutyCycle) allowedAt(now instant, airtime time.Duration, p priority) in
 		at = max(at, d.evenAt-time.Duration(burstShare/steadyShare*hour))
 	}
 	return at
+}
+
+func (d *dutyCycle) mostUnreported() time.Duration {
+	return time.Duration(unreportedShare * float64(d.allowance))
+}
+
+// report returns the airtime of each minute, the latest first, if enough has been spent since it last did.
+func (d *dutyCycle) report() (minutes []time.Duration, due bool) {
+	if d.credit >= 0 {
+		return nil, false
+	}
+	d.credit = d.mostUnreported()
+	for back := range int64(dutyMinutes) {
+		minutes = append(minutes, d.spent[(d.minute-back)%dutyMinutes])
+	}
+	return minutes, true
+}
+
+// restore adds a report that was made some time ago, and as much as may have been spent after it.
+func (d *dutyCycle) restore(now instant, minutes []time.Duration, ago time.Duration) {
+	d.advance(now)
+	d.spent[d.minute%dutyMinutes] += d.mostUnreported()
+	for i, spent := range minutes {
+		if back := int64(i) + int64(max(ago, 0)/time.Minute); back < dutyMinutes {
+			d.spent[(d.minute-back)%dutyMinutes] += min(max(spent, 0), d.allowance)
+		}
+	}
 }

@@ -1,6 +1,10 @@
 package link
 
-import "github.com/roverdeck/roverdeck/codec"
+import (
+	"time"
+
+	"github.com/roverdeck/roverdeck/codec"
+)
 
 // Event is something that happened at a node: one of the struct types of this package that implement it.
 type Event interface{ isEvent() }
@@ -79,6 +83,15 @@ type HoldAnswered struct {
 // StatusAsked says that a rover should send a Status now: the station has asked for one, or has quickened the pace.
 type StatusAsked struct{}
 
+// AirtimeSpent is what a device has lately used of its duty cycle. It comes only if the radio has one. Store it before
+// transmitting the frames of the same Poll, and give it to RestoreAirtime after a restart.
+type AirtimeSpent struct {
+	At time.Time
+	// Minutes is the airtime in each minute up to At, the latest first.
+	Minutes []time.Duration
+}
+
+func (AirtimeSpent) isEvent()    {}
 func (StatusAsked) isEvent()     {}
 func (HoldAnswered) isEvent()    {}
 func (Transmitted) isEvent()     {}

@@ -6,6 +6,7 @@ import (
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/geo"
 	"github.com/roverdeck/roverdeck/fleet/mission"
+	"github.com/roverdeck/roverdeck/link"
 )
 
 // deliveredMemory is how many delivered results are remembered by identity, besides as many as the present task needs.
@@ -41,6 +42,9 @@ type Memory struct {
 	ActionState  codec.ActionState `json:",omitempty"`
 
 	LastMessage [codec.MaxRover + 1]*uint32 // its ID, by author
+
+	// Airtime is what the rover has used of its duty cycle, if the radio has one.
+	Airtime *link.AirtimeSpent `json:",omitempty"`
 }
 
 // Held is a result that the station has not acknowledged.

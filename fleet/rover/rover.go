@@ -115,6 +115,9 @@ func New(now time.Time, c Config) (*Rover, error) {
 	if err != nil {
 		return nil, err
 	}
+	if spent := r.memory.Airtime; spent != nil {
+		r.node.RestoreAirtime(*spent)
+	}
 	if r.isHeld() {
 		r.hold()
 	} else {
@@ -220,6 +223,8 @@ func (r *Rover) handle(event link.Event) {
 		r.handleStatusAsked()
 	case link.Settled:
 		r.handleSettled(e)
+	case link.AirtimeSpent:
+		r.commit(func(m *Memory) { m.Airtime = &e })
 	}
 }
 

@@ -139,9 +139,9 @@ func TestARoverThatDiesIsDeclaredDeadAtAnyPace(t *testing.T) {
 	}
 }
 
-func TestAFleetWorksWithinItsDutyCycle(t *testing.T) {
-	const duty = 0.1
-	r := startOnRadio(t, port.Settings{Radio: "e22", DutyCycle: duty}, cell{"e22", 8, 2}.scenario(t, 6*time.Hour), 1)
+// startWithinDutyCycle starts a cell, and fails the test as soon as a device passes the duty cycle in any hour.
+func startWithinDutyCycle(t *testing.T, c cell, duty float64) harness {
+	r := startOnRadio(t, port.Settings{Radio: c.radio, DutyCycle: duty}, c.scenario(t, 6*time.Hour), 1)
 	type transmission struct{ at, airtime time.Duration }
 	lastHour := map[codec.Name][]transmission{}
 	r.air.tap = func(raw []byte) {
@@ -155,6 +155,26 @@ func TestAFleetWorksWithinItsDutyCycle(t *testing.T) {
 		}
 		require.LessOrEqual(t, sum.Hours(), duty, "device %d", from)
 	}
+	return r
+}
+
+func TestARestartDoesNotRenewTheDutyCycle(t *testing.T) {
+	r := startWithinDutyCycle(t, cell{"rnode", 2, 1}, 0.01)
+	for range 30 {
+		r.run(4 * time.Minute)
+		for range 10 {
+			r.send(1, fleet.Order{Mode: fleet.ModeResume})
+			r.run(5 * time.Second)
+		}
+		r.restartStation()
+		r.vehicle(1).reboot()
+	}
+	assert.Greater(t, r.summary().Commands.Acknowledged, 20)
+	require.NoError(t, r.close())
+}
+
+func TestAFleetWorksWithinItsDutyCycle(t *testing.T) {
+	r := startWithinDutyCycle(t, cell{"e22", 8, 2}, 0.1)
 	r.run(6 * time.Hour)
 	summary := r.summary()
 	t.Logf("%+v %+v", summary, r.engine.Snapshot().Air())

@@ -1,26 +1,69 @@
 package station
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet"
+	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
 )
 
-// dutyNoteStep is how far the spent share of the duty cycle must move before it is noted again.
-const dutyNoteStep = 0.05
+const (
+	// dutyNoteStep is how far the spent share of the duty cycle must move before it is noted again.
+	dutyNoteStep = 0.05
+	// airtimeKey is where the store keeps a link.AirtimeSpent, as JSON with its time by the time of day.
+	airtimeKey = "airtime"
+)
 
 // airBudget follows the pace that the link sets, adapts the station's waits to it, and notes it for the operator.
 type airBudget struct {
 	pace  link.Pace
 	shown fleet.Pace
+	// restored says that the last run's airtime has been looked for. A backup that is restored later has nothing to add.
+	restored bool
 }
 
 func (a *airBudget) part(e *Engine) part {
 	c := &e.core
 	return part{
+		load:    func() { a.loadAirtime(c) },
+		handle:  func(event link.Event) { saveAirtime(c, event) },
 		tick:    func() { a.follow(c) },
 		restate: func() { c.note(fleet.Note{Restated: true, Pace: &a.shown}) },
+	}
+}
+
+// loadAirtime counts against the duty cycle what the last run transmitted.
+func (a *airBudget) loadAirtime(c *core) {
+	if a.restored {
+		return
+	}
+	var text []byte
+	a.restored = c.readStore(func(s *store.Store) (err error) {
+		text, err = s.LoadState(airtimeKey)
+		return err
+	}) == nil
+	var spent link.AirtimeSpent
+	if json.Unmarshal(text, &spent) == nil {
+		spent.At = shifted(spent.At, -c.offset)
+		c.node.RestoreAirtime(spent)
+	}
+}
+
+// saveAirtime stores what the duty cycle has been charged. A failure stops no frame, and the next report tries again.
+func saveAirtime(c *core, event link.Event) {
+	spent, ok := event.(link.AirtimeSpent)
+	if !ok || c.setup.Store == nil {
+		return
+	}
+	spent.At = shifted(spent.At, c.offset)
+	text, err := json.Marshal(spent)
+	if err == nil {
+		err = c.setup.Store.SaveState(airtimeKey, text)
+	}
+	if err != nil {
+		c.noteDatabase(err)
 	}
 }
 
