@@ -2,6 +2,7 @@ package firmware_test
 
 import (
 	"math"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -345,4 +346,23 @@ func TestItKeepsToThePaceThatADiscoverSets(t *testing.T) {
 	h.sent = nil
 	h.run(8 * time.Minute)
 	assert.Empty(t, h.sent)
+}
+
+// The fixture is a rover that was held between the two tasks of assignment 9, with the first reading undelivered.
+func TestStorageOfEveryVersionLoadsWhole(t *testing.T) {
+	stored, err := os.ReadFile("testdata/storage-version1.bin")
+	require.NoError(t, err)
+	h := newHarness(t)
+	h.order("storage %x", stored)
+	h.tell("boot")
+	h.runUntil("the first reading came", func() bool { return len(h.results) == 1 })
+	h.run(15 * time.Second)
+	assert.Equal(t, "stopped", h.wheels)
+	assert.EqualValues(t, 9, h.status.Progress.AssignmentSerial)
+	assert.EqualValues(t, 1<<40+uint64(rover), h.settle(h.station.Command(rover, navigate(1, 0))).Serial)
+
+	require.True(t, h.settle(h.station.Command(rover, navigate(1<<41, 0))).Accepted())
+	h.runUntil("the second reading came", func() bool { return len(h.results) == 2 })
+	assert.InDelta(t, home.Lat+500, h.results[0].Location.Lat, 100)
+	assert.InDelta(t, home.Lat+1000, h.results[1].Location.Lat, 100)
 }

@@ -4,6 +4,7 @@
  *   run MS HEX          lets the time pass, and then delivers the bytes; what is transmitted is printed after "tx"
  *   boot [tracker]      reboots
  *   cut N               has the power fail in the Nth store from now, after which the rover reboots
+ *   storage [HEX]       replaces what is stored, or prints it
  *   worn 0|1            says whether stores fail
  *   set NAME VALUE      sets a member of the senses
  *   say TEXT            sends a Message
@@ -120,6 +121,13 @@ static void obey(const char *order) {
         print_event("boot", fake_boot() ? "ok" : "failed");
     } else if (strcmp(order, "cut") == 0) {
         fake.stores_to_cut = (unsigned)atoi(next_word());
+    } else if (strcmp(order, "storage") == 0) {
+        if (next_hex(bytes) == sizeof fake.storage) {
+            memcpy(fake.storage, bytes, sizeof fake.storage);
+        } else {
+            print_hex(fake.storage, sizeof fake.storage);
+            printf("\n");
+        }
     } else if (strcmp(order, "worn") == 0) {
         fake.is_worn_out = next_byte() != 0;
     } else if (strcmp(order, "set") == 0) {
