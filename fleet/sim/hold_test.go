@@ -230,6 +230,19 @@ func TestRetiringTheOnlyMissingRoverSettlesTheHold(t *testing.T) {
 	assert.Equal(t, []int{1}, r.fleetHold().Held)
 }
 
+func TestACommandReleasesACorruptRoverAfterARestartAndAClockSetBack(t *testing.T) {
+	r := settled(t, "rovers: 2")
+	r.vehicle(1).corruptSerials(false)
+	r.run(time.Minute)
+	r.holdAll()
+	r.untilHeld(1, 2)
+	r.restartStation()
+	r.run(time.Minute)
+	r.applyStationFault(fault{StationClock: true, By: -time.Hour})
+	r.sendUntilTaken(1, resumeOrder)
+	assert.Equal(t, []int{1}, r.engine.Snapshot().Hold.Released)
+}
+
 func TestTheHoldPassesSerialsThatAreAheadOrCorrupt(t *testing.T) {
 	r := settled(t, "rovers: 4")
 	r.applyStationFault(fault{StationClock: true, By: 24 * time.Hour})

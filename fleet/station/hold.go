@@ -158,8 +158,10 @@ func (h *fleetHold) isLater(c *command) bool {
 	if c.isStanding() || c.Order.IsAction() || c.Serial <= h.order.serialFor(c.Rover) {
 		return false
 	}
-	// Corrupt serials say nothing about the order in which they were issued.
-	return c.Serial < corruptSerial || !c.Issued.Add(h.offset).Before(h.order.Since)
+	// Corrupt serials say nothing about the order in which they were issued. Nor does the time of an earlier run's order,
+	// if the clock has been set since, but all of this run's commands come after it.
+	afterEarlierRun := !h.decided && !c.Issued.Before(h.setup.Run.Started)
+	return c.Serial < corruptSerial || afterEarlierRun || !c.Issued.Add(h.offset).Before(h.order.Since)
 }
 
 // release takes a rover out of the order.
