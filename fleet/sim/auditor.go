@@ -163,14 +163,14 @@ func (a *auditor) checkCommandTaken(rover codec.Name, order codec.Order) {
 	if a.hold != nil {
 		a.hold.tookHold(rover, a.scheduler.elapsed)
 	}
-	if ended, known := a.holdEndedAt[order.Serial]; known && a.scheduler.elapsed-ended > lateHold && !a.mayStand(order.Serial) {
+	if ended, known := a.holdEndedAt[order.Serial]; known && a.scheduler.elapsed-ended > lateHold && !a.mayBeCovered(rover) {
 		a.ledger.breach(fmt.Sprintf("rover %d was stopped by a fleet hold that had long ended", rover))
 	}
 }
 
-// mayStand reports whether a fleet hold that was ended may be in force all the same, as it is in a backup from before.
-func (a *auditor) mayStand(serial uint64) bool {
-	return a.engine == nil || slices.Contains(a.engine.Snapshot().Hold.Serials, serial)
+// mayBeCovered reports whether a rover may be under a fleet hold all the same, as it is in a backup from before the end.
+func (a *auditor) mayBeCovered(rover codec.Name) bool {
+	return a.engine == nil || a.engine.Snapshot().Hold.Covers(rover)
 }
 
 // resumeAll is the operator's ending the fleet hold.

@@ -32,7 +32,7 @@ type fleetHold struct {
 	// restarts counts the times that this order was given again under a later serial.
 	restarts   int
 	restartDue bool
-	// byNameOnly says that the broadcast must not be started again, since it could stop a released rover that has been wiped.
+	// byNameOnly says that no more rovers may be given to the broadcast, since it could stop a released rover that has been wiped.
 	byNameOnly bool
 	shown      fleet.Hold
 }
@@ -253,6 +253,9 @@ func (h *fleetHold) publish() {
 	sameWaiting := slices.Equal(now.Waiting, was.Waiting)
 	if sameWaiting && now.Standing == was.Standing && slices.Equal(now.Released, was.Released) && slices.Equal(now.Serials, was.Serials) {
 		return
+	}
+	if h.order.hasReleased() && slices.ContainsFunc(now.Waiting, func(rover int) bool { return !slices.Contains(was.Waiting, rover) }) {
+		h.byNameOnly = true
 	}
 	if now.Standing && !sameWaiting && !h.byNameOnly {
 		h.node.BroadcastHold(h.order.Serial, h.awaitingBroadcast())
