@@ -50,6 +50,11 @@ func (m *Mission) record(issued Issued) {
 	}
 }
 
+// forgetIssued drops an offer that its rover is known not to have taken, so that no result counts because of it.
+func (m *Mission) forgetIssued(serial uint64) {
+	m.Issued = slices.DeleteFunc(slices.Clone(m.Issued), func(is Issued) bool { return is.Serial == serial })
+}
+
 // RecordHolders adds the present holders to Issued, for a mission that was stored by a release which kept no such record.
 func (m *Mission) RecordHolders() {
 	if len(m.Issued) > 0 {

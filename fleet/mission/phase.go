@@ -142,6 +142,9 @@ func (m *Mission) Apply(rover codec.Name, change Change) bool {
 	case change == GiveUp && phase != PhaseRecalling:
 		m.Unfit |= 1 << rover
 	}
+	if phase == PhaseOffering && (change == NotTake || change == GiveUp || change == RefuseStale) {
+		m.forgetIssued(m.Holders[i].Serial)
+	}
 	if next == PhaseNone {
 		m.Release(rover)
 		return true

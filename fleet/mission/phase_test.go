@@ -78,4 +78,6 @@ func TestAResultCountsOnlyIfThisStationAskedForIt(t *testing.T) {
 	assert.True(t, m.Asked(result(1, 2, 1, 500), 600), "its clock is known to have gone back")
 	m.Issued[0].HadResults = true
 	assert.False(t, m.Asked(result(1, 1, 1, 500), 2000))
+	m.Apply(1, NotTake)
+	assert.False(t, m.Asked(result(1, 1, 1, 1500), 2000), "the rover is known not to have taken the offer")
 }

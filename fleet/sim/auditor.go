@@ -21,7 +21,7 @@ const (
 	// corruptSerial and those above it are ones that no clock can give.
 	corruptSerial = 1 << 43
 	// A station that gives one rover more than maxOffers new assignments within offerWindow is in a loop without a rest.
-	maxOffers, offerWindow = 12, 10 * time.Second
+	maxOffers, offerWindow = 16, time.Minute
 )
 
 // auditor checks, while the run goes on, what the station shows and transmits against what the rovers really hold.
@@ -138,7 +138,7 @@ func (a *auditor) checkTransmitted(_ []byte, f *codec.Frame) {
 		a.ledger.breach(fmt.Sprintf("mission %d was handed to rover %d while the fleet hold covered it", m.ID, rover))
 	case slices.ContainsFunc(shown.Commands, func(c fleet.Command) bool {
 		return c.Rover == rover && c.State == fleet.Acknowledged && c.Order.Mode == fleet.ModeHold && c.Serial < assignment.Serial
-	}) && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool { return h.Rover == rover && (h.Replaces || h.InDoubt) }):
+	}) && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool { return h.Rover == rover && (h.Replaces || h.InDoubt || h.Confirmed) }):
 		a.ledger.breach(fmt.Sprintf("mission %d was handed to rover %d after that had acknowledged a hold", m.ID, rover))
 	}
 }

@@ -20,12 +20,18 @@
 
 enum { HERTZ = 16000000, MILLIVOLTS = 5000 };
 
+/* simavr needs a whole core to keep up with real time. So once the serial line has been quiet for QUIET_MS, the processor
+ * runs for only a part of each millisecond, while its timers keep time. The sketch sees a slower processor. */
+enum { QUIET_MS = 400, QUIET_SLOWDOWN = 8 };
+static unsigned quiet_ms;
+
 static int client = -1;
 static bool uart_is_full;
 
 static void on_output(struct avr_irq_t *irq, uint32_t value, void *unused) {
     (void)irq, (void)unused;
     const uint8_t byte = (uint8_t)value;
+    quiet_ms = 0;
     if (client >= 0) {
         send(client, &byte, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
     }
@@ -62,6 +68,7 @@ static void serve(avr_t *avr, int listener) {
     uint8_t byte;
     while (client >= 0 && !uart_is_full && recv(client, &byte, 1, MSG_DONTWAIT) == 1) {
         avr_raise_irq(uart(avr, UART_IRQ_INPUT), byte);
+        quiet_ms = 0;
     }
 }
 
@@ -82,7 +89,8 @@ static long milliseconds(void) {
  * enabled or one is being served, since a function disables them while the pointer is half written. */
 static void run(avr_t *avr, unsigned *lowest) {
     const avr_cycle_count_t end = avr->cycle + HERTZ / 1000;
-    while (avr->cycle < end) {
+    const avr_cycle_count_t pause_at = ++quiet_ms > QUIET_MS ? avr->cycle + HERTZ / 1000 / QUIET_SLOWDOWN : end;
+    while (avr->cycle < pause_at) {
         if (avr_run(avr) == cpu_Crashed) {
             fprintf(stderr, "the sketch has crashed\n");
             exit(1);
@@ -93,6 +101,7 @@ static void run(avr_t *avr, unsigned *lowest) {
             *lowest = pointer;
         }
     }
+    avr->cycle = avr->cycle < end ? end : avr->cycle;
 }
 
 int main(int argc, char **argv) {
@@ -122,6 +131,7 @@ int main(int argc, char **argv) {
         }
         if (key == '\n') {
             avr_reset(avr);
+            quiet_ms = 0;
             make_uart_plain(avr);
         }
         serve(avr, listener);

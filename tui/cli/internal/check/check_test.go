@@ -57,6 +57,18 @@ func TestALossyLinkFailsNoRule(t *testing.T) {
 	}
 }
 
+func TestARoverWithNoFixAndNoSensorsFailsNoRule(t *testing.T) {
+	h := newHarness(t, 1).withEveryRule()
+	misreports(func(r *codec.Report) {
+		for field := codec.FieldLight; field <= codec.FieldCharge; field++ {
+			r.SetUnknown(field)
+		}
+	})(h)
+	h.run()
+	assert.Empty(t, h.failures())
+	assert.Equal(t, Pass, h.results["status-fields"].Outcome)
+}
+
 func withoutProgress(r *codec.Report) { r.HasProgress = false }
 
 func TestARoverWithWorkOfItsOwnKeepsItAndIsNotReleased(t *testing.T) {

@@ -79,7 +79,7 @@ func isResume(f *codec.Frame) bool {
 // faults has, for each rule, what makes a rover break that rule and no other.
 var faults = map[string]fault{
 	"status":        neverSends(ofType(codec.TypeStatus)),
-	"status-fields": misreports(func(r *codec.Report) { r.Status[21], r.Status[22] = r.Status[21]|0x03, r.Status[22]|0xFE }),
+	"status-fields": misreports(func(r *codec.Report) { r.Status[21], r.Status[22] = r.Status[21]|0x03, r.Status[22]&1|0xFC }),
 	"call":          ignores(ofType(codec.TypeWhosHere)),
 	"escapes":       ignores(func(f *codec.Frame) bool { return f.Nonce>>16 == 0xC0DB }),
 	"framing": func(h *harness) {

@@ -44,7 +44,11 @@ func (s *session) otherRovers() (names []int) {
 
 func checkStatusFields(s *session) error {
 	for field := codec.FieldLight; field <= codec.FieldCharge; field++ {
-		if _, valid := s.latest.Status.Value(field); !valid && !s.latest.Unknown.Has(field) {
+		// A position or a charge says that it is unknown by its raw number.
+		var unknown codec.Report
+		unknown.SetUnknown(field)
+		isUnknown := s.latest.Unknown.Has(field) || s.latest.Status.Raw(field) == unknown.Status.Raw(field)
+		if _, valid := s.latest.Status.Value(field); !valid && !isUnknown {
 			low, high := field.Range()
 			return s.fail(fmt.Sprintf("a Status whose %s has the raw number %d", field, s.latest.Status.Raw(field)),
 				fmt.Sprintf("a value from %v to %v, or the field marked as unknown", low, high))
