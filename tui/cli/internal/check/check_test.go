@@ -66,7 +66,7 @@ func TestARoverWithNoFixAndNoSensorsFailsNoRule(t *testing.T) {
 	})(h)
 	h.run()
 	assert.Empty(t, h.failures())
-	assert.Equal(t, Pass, h.results["status-fields"].Outcome)
+	assert.Equal(t, Passed, h.results["status-fields"].Outcome)
 }
 
 func withoutProgress(r *codec.Report) { r.HasProgress = false }
