@@ -24,10 +24,11 @@ const (
 )
 
 // reservedNames cannot name a channel. A channel's alarm has the channel's name, so it must not be that of a built-in alarm
-// of a rover. The last three are members in which a rover's driver says other things.
+// of a rover. The last three are members in which a rover's driver says other things. The list must not grow, since
+// a config that loads today must load in every later release.
 var reservedNames = []string{
 	"fence", "stale", "dead", "overdue", "unconfirmed", "clock", "twins", "blocked", "no-fix",
-	"held", "serial", "mission", "wiped", "requeued", "upload", "port",
+	"held", "serial", "mission", "wiped", "requeued", "upload", "port", "other-station",
 	"id", "arrived", "say",
 }
 

@@ -359,7 +359,7 @@ func TestStorageOfEveryVersionLoadsWhole(t *testing.T) {
 	h.run(15 * time.Second)
 	assert.Equal(t, "stopped", h.wheels)
 	assert.EqualValues(t, 9, h.status.Progress.AssignmentSerial)
-	assert.EqualValues(t, 1<<40+uint64(rover), h.settle(h.station.Command(rover, navigate(1, 0))).Serial)
+	assert.Equal(t, 1<<40+uint64(rover), h.settle(h.station.Command(rover, navigate(1, 0))).Serial)
 
 	require.True(t, h.settle(h.station.Command(rover, navigate(1<<41, 0))).Accepted())
 	h.runUntil("the second reading came", func() bool { return len(h.results) == 2 })

@@ -38,7 +38,11 @@ func drawSensors(a draw.Area, s *fleet.Snapshot, r *fleet.Rover, sensors []*chan
 	const ageWidth = 7
 	labelWidth, valueWidth, unitWidth := detailLabelWidth-1, 0, 3
 	for _, ch := range sensors {
-		labelWidth = max(labelWidth, min(draw.Width(ch.Label), a.W/3+2))
+		width := draw.Width(ch.Label)
+		if ch.Packet != nil {
+			width++ // for a gap, since its value may fill the column
+		}
+		labelWidth = max(labelWidth, min(width, a.W/3+2))
 		valueWidth, unitWidth = max(valueWidth, format.ValueWidth(ch)), max(unitWidth, min(draw.Width(ch.Unit), a.W/10))
 	}
 	for y, ch := range sensors {

@@ -1,11 +1,12 @@
 package maptab
 
 import (
+	"slices"
+
 	"github.com/roverdeck/roverdeck/fleet"
 	"github.com/roverdeck/roverdeck/fleet/mission"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 	"github.com/roverdeck/roverdeck/tui/internal/format"
-	"slices"
 )
 
 // drawProgress shows how far the open missions are, those that rovers hold first.
