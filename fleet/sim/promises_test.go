@@ -140,7 +140,7 @@ func TestEachBreachIsCaught(t *testing.T) {
 }
 
 func TestAResultStoredTwiceIsCaught(t *testing.T) {
-	l := newLedger(nil)
+	l := newLedger(&scheduler{})
 	inStore := map[codec.Identity]bool{}
 	result := codec.Result{Data: []byte{1}}
 	observer{ledger: l}.TookResult(result)

@@ -58,13 +58,16 @@ func newLiveHarness(t *testing.T, results ...codec.Result) *liveHarness {
 	return s
 }
 
+// roverNow is the rover's clock, which runs on while the computer sleeps.
+func (s *liveHarness) roverNow() time.Time { return time.Now().Add(time.Duration(s.slept.Load())) }
+
 // reboot starts the rover afresh, with results to deliver.
 func (s *liveHarness) reboot(results ...codec.Result) {
 	profile, err := port.Settings(s.options.Config.Link).Profile()
 	require.NoError(s.t, err)
 	s.busy.Lock()
 	defer s.busy.Unlock()
-	s.rover = s.boot(s.t, time.Now(), profile.Radio, s.options.Config.Timers, results...)
+	s.rover = s.boot(s.t, s.roverNow(), profile.Radio, s.options.Config.Timers, results...)
 }
 
 // plugIn runs the rover behind a port until unplug, and returns the link to it.
@@ -87,12 +90,12 @@ func (s *liveHarness) plugIn(address string) string {
 			}
 			s.busy.Lock()
 			for frame, rest, ok := deframer.Next(event.Data); ok; frame, rest, ok = deframer.Next(rest) {
-				s.rover.Receive(time.Now(), frame)
+				s.rover.Receive(s.roverNow(), frame)
 			}
-			for _, frame := range s.rover.Poll(time.Now()) {
+			for _, frame := range s.rover.Poll(s.roverNow()) {
 				far.Send(codec.AppendKISS(nil, frame))
 			}
-			wait = time.Until(s.rover.Deadline())
+			wait = s.rover.Deadline().Sub(s.roverNow())
 			s.busy.Unlock()
 		}
 	})
