@@ -262,7 +262,7 @@ func (f *Field) Accepts(value float64) bool {
 }
 
 // decimalText writes a number with all its digits, and with an exponent only if it would be very long.
-func decimalText(value float64) string { return string(appendDecimal(nil, value)) }
+func decimalText(value float64) string { return string(appendDecimal(make([]byte, 0, 32), value)) }
 
 func appendDecimal(dst []byte, value float64) []byte {
 	if size := math.Abs(value); size != 0 && (size < 1e-9 || size >= 1e18) {

@@ -15,11 +15,12 @@ import (
 )
 
 const (
-	// The checkpoints are spread over the log as its size suggests. If there come to be too many all the same,
-	// every other one goes. So memory is bounded, and a seek folds about a hundredth of the log at most.
-	plannedCheckpoints = 160
-	maxCheckpoints     = 200
-	shortestStride     = 2048
+	// The checkpoints are spread over the log as its size suggests, and a seek folds the log from the last one before it.
+	// If there come to be a quarter more than planned, every other one goes, so memory is bounded.
+	fewestCheckpoints, mostCheckpoints = 8, 160
+	shortestStride                     = 2048
+	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
+	checkpointBytes, bytesPerRover, bytesPerChannel = 150_000_000, 18_000, 3_600
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 
@@ -43,6 +44,7 @@ type Gap struct{ From, To time.Time }
 type index struct {
 	head        *cursor
 	checkpoints []checkpoint
+	planned     int // how many of them there is room for
 	// Work is counted in frames: stride between two checkpoints, and so far.
 	stride, work, workAtCheckpoint int64
 	start                          time.Time
@@ -54,7 +56,7 @@ type index struct {
 }
 
 func newIndex(s *fileCache, empty *fleet.Snapshot) *index {
-	x := &index{stride: shortestStride, checkpoints: []checkpoint{{snapshot: empty}}}
+	x := &index{stride: shortestStride, planned: mostCheckpoints, checkpoints: []checkpoint{{snapshot: empty}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {
@@ -120,16 +122,19 @@ func (x *index) extend(records int) bool {
 // plan sets the stride, given the share of the log that has been read.
 func (x *index) plan(read float64) {
 	if read > 0 {
-		x.stride = max(int64(float64(x.work)/read/plannedCheckpoints), shortestStride)
+		x.stride = max(int64(float64(x.work)/read/float64(x.planned)), shortestStride)
 	}
 }
 
 func (x *index) keepCheckpoint() {
-	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.bookmark, x.head.state.Snapshot()}), x.work
-	if len(x.checkpoints) <= maxCheckpoints {
+	snapshot := x.head.state.Snapshot()
+	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.bookmark, snapshot}), x.work
+	size := max(len(snapshot.Rovers), 1) * (bytesPerRover + bytesPerChannel*len(snapshot.Channels().All()))
+	x.planned = max(min(x.planned, checkpointBytes/size), fewestCheckpoints)
+	if len(x.checkpoints) <= x.planned+x.planned/4 {
 		return
 	}
-	kept := make([]checkpoint, 0, maxCheckpoints+1)
+	var kept []checkpoint
 	for i := 0; i < len(x.checkpoints); i += 2 {
 		kept = append(kept, x.checkpoints[i])
 	}
