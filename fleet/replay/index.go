@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"time"
@@ -56,7 +57,7 @@ type index struct {
 }
 
 func newIndex(s *fileCache, empty *fleet.Snapshot) *index {
-	x := &index{stride: shortestStride, planned: mostCheckpoints, checkpoints: []checkpoint{{snapshot: empty}}}
+	x := &index{stride: math.MaxInt64, planned: mostCheckpoints, checkpoints: []checkpoint{{snapshot: empty}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {
@@ -119,7 +120,7 @@ func (x *index) extend(records int) bool {
 	return true
 }
 
-// plan sets the stride, given the share of the log that has been read.
+// plan sets the stride, given the share of the log that has been read. There is no checkpoint before its first call.
 func (x *index) plan(read float64) {
 	if read > 0 {
 		x.stride = max(int64(float64(x.work)/read/float64(x.planned)), shortestStride)
