@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 	"time"
+
+	"github.com/roverdeck/roverdeck/fleet"
 )
 
 // Run runs a station and its fleet in virtual time, until the scenario's duration is up, all its missions are over,
@@ -33,12 +35,21 @@ func (b *simStation) runCalm(ctx context.Context) {
 	b.operator.idle = true
 	b.air.storm, b.air.settings.Loss, b.air.settings.Corruption = 0, 0, 0
 	inReach := slices.Clone(b.vehicles)
-	for end := b.scheduler.elapsed + b.scenario.settings.Calm; b.scheduler.elapsed < end; {
+	// A rover whose way to the station broke late may not be found before the next discovery.
+	isUnheard := func(v *vehicle) bool {
+		shown := b.engine.Snapshot().Rover(v.name)
+		return shown != nil && shown.State != fleet.Live
+	}
+	end := b.scheduler.elapsed + b.scenario.settings.Calm
+	for latest := end + b.config.Timers.Discover; b.scheduler.elapsed < end; {
 		if ctx.Err() != nil || b.err != nil {
 			return
 		}
 		b.scheduler.runUntil(min(end, b.scheduler.elapsed+5*time.Second))
 		inReach = slices.DeleteFunc(inReach, func(v *vehicle) bool { return !b.reachable(v) })
+		if b.scheduler.elapsed >= end && b.engine != nil && slices.ContainsFunc(inReach, isUnheard) {
+			end = min(end+time.Minute, latest)
+		}
 	}
 	if b.engine != nil {
 		b.auditor.checkDelivered(inReach)
