@@ -26,7 +26,7 @@ type bookmark struct {
 // checkpoint is the state at a bookmark.
 type checkpoint struct {
 	bookmark
-	snapshot *fleet.Snapshot
+	state *fleet.Checkpoint
 }
 
 // cursor folds the records of a replay's files, one by one.
@@ -49,7 +49,7 @@ func newCursor(s *fileCache, from checkpoint, onEvent func(fleet.Event)) *cursor
 	if c.begun {
 		c.signer = s.files[c.file].Key.Signer()
 	}
-	c.state = fleet.Resume(from.snapshot, c.signer, onEvent)
+	c.state = fleet.Resume(from.state.Snapshot(), c.signer, onEvent)
 	return c
 }
 

@@ -21,7 +21,7 @@ const (
 	fewestCheckpoints, mostCheckpoints = 8, 160
 	shortestStride                     = 2048
 	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
-	checkpointBytes, bytesPerRover, bytesPerChannel = 150_000_000, 18_000, 3_600
+	checkpointBytes = 170_000_000
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 
@@ -57,7 +57,7 @@ type index struct {
 }
 
 func newIndex(s *fileCache, empty *fleet.Snapshot) *index {
-	x := &index{stride: math.MaxInt64, planned: mostCheckpoints, checkpoints: []checkpoint{{snapshot: empty}}}
+	x := &index{stride: math.MaxInt64, planned: mostCheckpoints, checkpoints: []checkpoint{{state: fleet.NewCheckpoint(empty)}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {
@@ -128,10 +128,9 @@ func (x *index) plan(read float64) {
 }
 
 func (x *index) keepCheckpoint() {
-	snapshot := x.head.state.Snapshot()
-	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.bookmark, snapshot}), x.work
-	size := max(len(snapshot.Rovers), 1) * (bytesPerRover + bytesPerChannel*len(snapshot.Channels().All()))
-	x.planned = max(min(x.planned, checkpointBytes/size), fewestCheckpoints)
+	state := fleet.NewCheckpoint(x.head.state.Snapshot())
+	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.bookmark, state}), x.work
+	x.planned = max(min(x.planned, checkpointBytes/max(state.Bytes(), 1)), fewestCheckpoints)
 	if len(x.checkpoints) <= x.planned+x.planned/4 {
 		return
 	}
