@@ -52,7 +52,7 @@ func BenchmarkConsoleWithChannels(b *testing.B) {
 		before, _ := console.cost()
 		time.Sleep(watched)
 		after, memory := console.cost()
-		console.await(`drill_7`)
+		console.await(`of 50  d all`) // the detail lists the 40, and 10 that are built in
 		console.stop(syscall.SIGTERM)
 		b.ReportMetric(100*(after-before).Seconds()/watched.Seconds(), "%-of-a-core")
 		b.ReportMetric(memory, "MB")

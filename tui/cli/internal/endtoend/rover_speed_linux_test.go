@@ -35,10 +35,11 @@ func BenchmarkIdleRover(b *testing.B) {
 				}
 				before, _ := r.rover.cost()
 				time.Sleep(watched)
-				after, memory := r.rover.cost()
+				after, peak := r.rover.cost()
+				b.ReportMetric(r.rover.megabytes("VmRSS"), "MB-idle")
 				r.rover.stop(syscall.SIGTERM)
 				b.ReportMetric(100*(after-before).Seconds()/watched.Seconds(), "%-of-a-core")
-				b.ReportMetric(memory, "MB")
+				b.ReportMetric(peak, "MB-peak")
 			}
 			b.ReportMetric(0, "ns/op")
 		})

@@ -16,18 +16,24 @@ import (
 
 // cost is a process's CPU time and peak resident memory so far.
 func (p *process) cost() (cpu time.Duration, megabytes float64) {
-	read := func(name string) string {
-		text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", p.cmd.Process.Pid, name))
-		require.NoError(p.t, err)
-		return string(text)
-	}
 	const userTicks, systemTicks, tick = 13, 14, 10 * time.Millisecond
-	for _, field := range strings.Fields(read("stat"))[userTicks : systemTicks+1] {
+	for _, field := range strings.Fields(p.readProc("stat"))[userTicks : systemTicks+1] {
 		ticks, _ := strconv.Atoi(field)
 		cpu += time.Duration(ticks) * tick
 	}
-	kilobytes, _ := strconv.ParseFloat(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindStringSubmatch(read("status"))[1], 64)
-	return cpu, kilobytes * 1024 / 1e6
+	return cpu, p.megabytes("VmHWM")
+}
+
+func (p *process) readProc(name string) string {
+	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", p.cmd.Process.Pid, name))
+	require.NoError(p.t, err)
+	return string(text)
+}
+
+// megabytes reads one of the sizes in the process's status, such as VmRSS.
+func (p *process) megabytes(key string) float64 {
+	kilobytes, _ := strconv.ParseFloat(regexp.MustCompile(key + `:\s*(\d+)`).FindStringSubmatch(p.readProc("status"))[1], 64)
+	return kilobytes * 1024 / 1e6
 }
 
 // BenchmarkConsole runs the whole program at 200x60 with 50 rovers: on a serial line, and with its own simulator.
