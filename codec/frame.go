@@ -90,24 +90,38 @@ func (s *Signer) Append(dst []byte, f Frame) ([]byte, error) {
 	return append(dst, checksum[:]...), nil
 }
 
-// Decode checks raw and returns as much as could be read; trust it only when the verdict is Intact.
-// Args is a view of raw. A nil Signer checks everything but the signature.
-func (s *Signer) Decode(raw []byte) (f Frame, verdict Verdict) {
+// Reread reads a frame that Decode has found Intact before, and spares the hashing. It checks nothing.
+func Reread(raw []byte) (f Frame) {
+	f.split(raw)
+	return f
+}
+
+// split reads as much of raw as it can, and returns its packet. It reports whether the route header is sound.
+func (f *Frame) split(raw []byte) (packet []byte, ok bool) {
 	if !f.decode(raw) {
-		return f, BadHeader
+		return nil, false
 	}
-	packet := raw[headerFixedLen+int(f.Path.length):]
+	packet = raw[headerFixedLen+int(f.Path.length):]
 	if len(packet) >= packetHeadLen {
 		f.Nonce, f.Type = Nonce(binary.BigEndian.Uint32(packet[1:])), Type(packet[5])
 	}
-	if len(packet) < MinPacket {
-		return f, BadChecksum
+	if len(packet) >= MinPacket {
+		signatureAt := len(packet) - sha1.Size - signatureLen
+		f.Args = packet[packetHeadLen:signatureAt:signatureAt]
 	}
+	return packet, true
+}
+
+// Decode checks raw and returns as much as could be read; trust it only when the verdict is Intact.
+// Args is a view of raw. A nil Signer checks everything but the signature.
+func (s *Signer) Decode(raw []byte) (f Frame, verdict Verdict) {
+	packet, ok := f.split(raw)
 	checksumAt := len(packet) - sha1.Size
 	signatureAt := checksumAt - signatureLen
-	f.Args = packet[packetHeadLen:signatureAt:signatureAt]
 	switch {
-	case sha1.Sum(packet[:checksumAt]) != [sha1.Size]byte(packet[checksumAt:]):
+	case !ok:
+		return f, BadHeader
+	case len(packet) < MinPacket, sha1.Sum(packet[:checksumAt]) != [sha1.Size]byte(packet[checksumAt:]):
 		return f, BadChecksum
 	// One comparison of words takes the same time wherever they differ.
 	case s != nil && binary.BigEndian.Uint64(s.sign(f.Destination, packet[:signatureAt])) != binary.BigEndian.Uint64(packet[signatureAt:]):

@@ -35,8 +35,8 @@ func (r *Report) Value(f Field) (value float64, known bool) {
 }
 
 // Values reads all the fields at once. One that is not known is NaN.
-func (r *Report) Values() StatusValues {
-	values := r.Status.Values()
+func (r *Report) Values() (values StatusValues) {
+	values = r.Status.Values()
 	for f := FieldLight; r.Unknown != 0 && f < FieldAlert; f++ {
 		if r.Unknown.Has(f) {
 			values[f] = math.NaN()

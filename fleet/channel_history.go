@@ -44,29 +44,23 @@ func loaded(value float64) float64 {
 	return value
 }
 
-// A row is the values of one packet, or the extremes of the packets in a span of time.
-type row struct {
-	first, last int64 // in Unix nanoseconds
-	// values has one for each channel. In a row of extremes it has two, in the order in which they came.
-	values   []float32
-	afterGap bool
-}
-
 // valueHistory is the past of all the channels in one type of packet: every value of the last recentSamples packets,
 // and before them only the extremes. So a chart of any span shows a short dip or spike at its full size.
 type valueHistory struct {
-	recent Series[row]
+	recent packedRows
 	// thinned has an entry for each of thinning. Each is made of the rows of the one before.
 	thinned [len(thinning)]extremes
 }
 
-// extremes is a list of rows of extremes. The newest row is open, and takes in values until its step is over.
+// extremes is a list of rows that have two values for each channel: its least and its greatest, in the order in which they came.
+// The newest row is open, and takes in values until its step is over. There is none while openValues is empty.
 type extremes struct {
-	closed Series[row]
-	open   row
+	closed     packedRows
+	open       rowTimes
+	openValues []float32
 }
 
-// share tells the history that a snapshot has seen all of it, so that none of its rows is used again.
+// share tells the history that a snapshot has seen all of it, so that none of its chunks is used again.
 func (h *valueHistory) share() {
 	h.recent.unshared = 0
 	for i := range h.thinned {
@@ -79,62 +73,72 @@ func (h *valueHistory) fork() valueHistory {
 	c := valueHistory{recent: h.recent.fork(), thinned: h.thinned}
 	for i := range c.thinned {
 		t := &c.thinned[i]
-		t.closed, t.open.values = t.closed.fork(), slices.Clone(t.open.values)
+		t.closed, t.openValues = t.closed.fork(), slices.Clone(t.openValues)
 	}
 	return c
 }
 
-// add takes in a packet's values, which must be as many each time.
+// add takes in a packet's values, which must be as many each time. It does little for a value that has not changed.
 func (h *valueHistory) add(unixNano int64, afterGap bool, values []float64) {
-	r := h.pushRow(&h.recent, recentSamples, len(values))
-	*r = row{first: unixNano, last: unixNano, afterGap: afterGap, values: r.values[:len(values)]}
+	h.closeIfOver(0, unixNano)
+	h.recent.setWidth(len(values))
+	newest, finest := h.recent.newest[:len(values)], &h.thinned[0]
 	for i, value := range values {
-		r.values[i] = float32(stored(min(max(value, -math.MaxFloat32), math.MaxFloat32)))
+		if float32(value) == newest[i] && value <= math.MaxFloat32 {
+			continue
+		}
+		h.recent.set(i, narrowed(value))
+		if len(finest.openValues) > 0 {
+			widen((*[2]float32)(finest.openValues[2*i:]), newest[i])
+		}
 	}
-	h.thin(0, r, len(values))
+	times := rowTimes{first: unixNano, last: unixNano, afterGap: afterGap}
+	h.recent.add(times, recentSamples)
+	if finest.open.last = unixNano; len(finest.openValues) == 0 {
+		finest.open = times
+		for _, value := range newest {
+			finest.openValues = append(finest.openValues, value, value)
+		}
+	}
 }
 
-// pushRow adds a row that has room for so many values.
-//
-// While no snapshots are taken, as when a log is read, it allocates for the rest of the chunk at once.
-// Otherwise that would be waste, since a fork leaves the rest of the chunk behind.
-func (h *valueHistory) pushRow(rows *Series[row], limit, values int) *row {
-	r := rows.push(limit)
-	if cap(r.values) >= values {
-		return r
+// narrowed gives a value as a history keeps it: the nearest finite float32, or +Inf if it is unknown.
+func narrowed(value float64) float32 {
+	if math.Abs(value) > math.MaxFloat32 {
+		value = math.Copysign(math.MaxFloat32, value)
 	}
-	spare := rows.tail[len(rows.tail)-1:]
-	if h.recent.unshared >= chunkLen {
-		spare = spare[:cap(spare)]
-	}
-	room := make([]float32, len(spare)*values)
-	for i := range spare {
-		spare[i].values = room[i*values : i*values : (i+1)*values]
-	}
-	return r
+	return float32(stored(value))
 }
 
-// thin takes a row of so many channels into one entry of thinned.
-func (h *valueHistory) thin(level int, r *row, channels int) {
+// closeIfOver closes the open row of one entry of thinned if its step is over at an instant, and takes it into the next entry.
+func (h *valueHistory) closeIfOver(level int, unixNano int64) {
 	t := &h.thinned[level]
-	if len(t.open.values) > 0 && r.first-t.open.first >= int64(thinning[level].step) {
-		if level+1 < len(thinning) {
-			h.thin(level+1, &t.open, channels)
-		}
-		closed := h.pushRow(&t.closed, thinning[level].steps, 2*channels)
-		*closed, t.open = t.open, row{values: closed.values[:0]}
+	if len(t.openValues) == 0 || unixNano-t.open.first < int64(thinning[level].step) {
+		return
 	}
-	if len(t.open.values) == 0 {
-		t.open.first, t.open.afterGap = r.first, r.afterGap
-		t.open.values = slices.Grow(t.open.values, 2*channels)[:2*channels]
-		for i := range t.open.values {
-			t.open.values[i] = float32(math.Inf(1))
-		}
+	if level+1 < len(thinning) {
+		h.closeIfOver(level+1, t.open.first)
+		h.thinned[level+1].include(t.open, t.openValues)
 	}
-	t.open.last = r.last
-	shift := len(r.values)/max(channels, 1) - 1 // 1 if r is a row of extremes, and otherwise 0
-	for i, value := range r.values {
-		widen((*[2]float32)(t.open.values[2*(i>>shift):]), value)
+	t.closed.setWidth(len(t.openValues))
+	for i, value := range t.openValues {
+		t.closed.set(i, value)
+	}
+	t.closed.add(t.open, thinning[level].steps)
+	t.openValues = t.openValues[:0]
+}
+
+// include takes a row of extremes into the open row.
+func (t *extremes) include(times rowTimes, values []float32) {
+	if len(t.openValues) == 0 {
+		t.open, t.openValues = times, append(t.openValues, values...)
+		return
+	}
+	t.open.last = times.last
+	for i, value := range values {
+		if pair := (*[2]float32)(t.openValues[i&^1:]); value != pair[1] {
+			widen(pair, value)
+		}
 	}
 }
 
@@ -159,11 +163,12 @@ func widen(pair *[2]float32, value float32) {
 // Beyond the last 192 values they are thinned to the least and the greatest of every few minutes, and go back a day.
 func (r *Rover) Points(ch *channel.Channel, from time.Time) iter.Seq[Point] {
 	return func(yield func(Point) bool) {
-		if source := r.channels.find(ch.Source()); source != nil && source.history.has(ch.Index) {
-			source.history.points(ch.Index, func(unixNano int64, value float32, afterGap bool) bool {
-				at := time.Unix(0, unixNano).UTC()
-				return at.Before(from) || yield(Point{Time: at, Value: loaded(float64(value)), AfterGap: afterGap})
-			})
+		since := int64(math.MinInt64)
+		if from.After(time.Unix(0, since)) {
+			since = from.UnixNano()
+		}
+		if history := r.historyOf(ch); history != nil {
+			history.points(ch.Index, since, yield)
 		}
 	}
 }
@@ -171,52 +176,51 @@ func (r *Rover) Points(ch *channel.Channel, from time.Time) iter.Seq[Point] {
 // LastPoints yields up to n of a rover's newest values of a channel, oldest first. None of them is thinned.
 func (r *Rover) LastPoints(ch *channel.Channel, n int) iter.Seq[Point] {
 	return func(yield func(Point) bool) {
-		source := r.channels.find(ch.Source())
-		if source == nil || !source.history.has(ch.Index) {
-			return
-		}
-		recent := &source.history.recent
-		for i := max(recent.Len()-n, 0); i < recent.Len(); i++ {
-			row := recent.At(i)
-			if !yield(Point{Time: time.Unix(0, row.first).UTC(), Value: loaded(float64(row.values[ch.Index])), AfterGap: row.afterGap}) {
-				return
-			}
+		if history := r.historyOf(ch); history != nil {
+			history.recent.cells(max(history.recent.len()-n, 0), ch.Index, 1, func(c cell) bool {
+				return yield(newPoint(c.first, c.values[0], c.afterGap))
+			})
 		}
 	}
 }
 
-// has reports whether the history holds a channel.
-func (h *valueHistory) has(index int) bool {
-	return h.recent.Len() > 0 && index < len(h.recent.At(0).values)
+func newPoint(unixNano int64, value float32, afterGap bool) Point {
+	return Point{Time: time.Unix(0, unixNano).UTC(), Value: loaded(float64(value)), AfterGap: afterGap}
 }
 
-// points yields one channel's values. Each list of extremes gives the rows that begin before the next finer list does.
-func (h *valueHistory) points(index int, yield func(unixNano int64, value float32, afterGap bool) bool) {
-	ends, end := [len(thinning)]int64{}, h.recent.At(0).first
+// historyOf returns the history that holds a channel, or nil if the rover has never sent it.
+func (r *Rover) historyOf(ch *channel.Channel) *valueHistory {
+	if source := r.channels.find(ch.Source()); source != nil && ch.Index < source.history.recent.width() {
+		return &source.history
+	}
+	return nil
+}
+
+// points yields one channel's values from an instant on.
+// Each list of extremes gives the rows that begin before the next finer list does.
+func (h *valueHistory) points(index int, since int64, yield func(Point) bool) {
+	wanted := true
+	give := func(unixNano int64, value float32, afterGap bool) bool {
+		wanted = unixNano < since || yield(newPoint(unixNano, value, afterGap))
+		return wanted
+	}
+	ends, end := [len(thinning)]int64{}, h.recent.startOf(0)
 	for level := range thinning {
 		ends[level] = end
-		if t := &h.thinned[level]; t.closed.Len() > 0 {
-			end = min(end, t.closed.At(0).first)
+		if closed := &h.thinned[level].closed; closed.len() > 0 {
+			end = min(end, closed.startOf(0))
 		}
 	}
-	for level := len(thinning) - 1; level >= 0; level-- {
-		t := &h.thinned[level]
-		for i := range t.closed.Len() + 1 {
-			r := t.open
-			if i < t.closed.Len() {
-				r = t.closed.At(i)
-			}
-			if len(r.values) == 0 || r.first >= ends[level] {
-				break
-			}
-			if !yield(r.first, r.values[2*index], r.afterGap) || !yield(min(r.last, ends[level]), r.values[2*index+1], false) {
-				return
-			}
+	for level := len(thinning) - 1; level >= 0 && wanted; level-- {
+		t, end := &h.thinned[level], ends[level]
+		giveBoth := func(c cell) bool {
+			return c.first < end && give(c.first, c.values[0], c.afterGap) && give(min(c.last, end), c.values[1], false)
+		}
+		if end >= since && t.closed.cells(t.closed.rowBefore(since), 2*index, 2, giveBoth) && len(t.openValues) > 0 {
+			giveBoth(cell{t.open, [2]float32(t.openValues[2*index:])})
 		}
 	}
-	for r := range h.recent.All() {
-		if !yield(r.first, r.values[index], r.afterGap) {
-			return
-		}
+	if wanted {
+		h.recent.cells(h.recent.rowBefore(since), index, 1, func(c cell) bool { return give(c.first, c.values[0], c.afterGap) })
 	}
 }

@@ -144,8 +144,8 @@ func (s *State) checkLimits(r *Rover) {
 	if r.Located {
 		values[latIndex], values[lonIndex] = r.Location.Degrees()
 	}
-	if samples := r.History.Recent(); samples.Len() > 0 {
-		newest := samples.At(samples.Len() - 1)
+	if samples := r.History.recent.tail; len(samples) > 0 {
+		newest := &samples[len(samples)-1]
 		from.history.add(newest.unixNano, newest.AfterGap, values)
 	}
 }

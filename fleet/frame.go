@@ -70,13 +70,20 @@ var dropCauses = [...]Silence{
 	codec.BadHeader: NoFrames, codec.BadChecksum: OnlyDamaged, codec.BadSignature: OtherSignature, codec.Malformed: OnlyMalformed,
 }
 
-func (s *State) applyRadio(record *capture.Record) {
-	f, verdict := s.signer.Decode(record.Data)
+// ApplyDecoded is Apply for a record of the radio, given what the State's signer would decode from it.
+// So a reader of long logs can check the frames on another core.
+func (s *State) ApplyDecoded(record *capture.Record, f *codec.Frame, verdict codec.Verdict) {
+	s.Advance(record.Time)
+	s.known.Changes++
+	s.applyRadio(record, f, verdict)
+}
+
+func (s *State) applyRadio(record *capture.Record, f *codec.Frame, verdict codec.Verdict) {
 	packet := s.listPacket(&s.known.Packets, maxPackets, record, verdict)
 	t, now := &s.known.Traffic, s.known.Now
 	t.turnTo(now)
 	length := len(record.Data) + kissOverhead
-	ours := verdict == codec.Intact && f.Path.Author() == codec.Station && s.isOurs(record, &f)
+	ours := verdict == codec.Intact && f.Path.Author() == codec.Station && s.isOurs(record, f)
 	switch {
 	case record.Sent:
 		t.FramesOut++
@@ -94,7 +101,7 @@ func (s *State) applyRadio(record *capture.Record) {
 		t.second.framesIn++
 		t.second.bytesIn += uint32(length)
 	}
-	t.countAir(now, &f, verdict, length)
+	t.countAir(now, f, verdict, length)
 
 	switch {
 	case verdict != codec.Intact:
@@ -102,12 +109,12 @@ func (s *State) applyRadio(record *capture.Record) {
 		s.countDrop(verdict)
 	case record.Sent:
 		s.known.sent.add(dedup.Mark(record.Data), maxSentMarks)
-		s.noteRequest(&f)
-		s.applySent(&f)
+		s.noteRequest(f)
+		s.applySent(f)
 	case ours: // a relay's copy
 		s.noteUnused(OnlyEcho)
 	default:
-		packet.Ignored = s.applyHeard(&f, dedup.Mark(record.Data))
+		packet.Ignored = s.applyHeard(f, dedup.Mark(record.Data))
 	}
 }
 

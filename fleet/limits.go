@@ -29,14 +29,14 @@ type limit struct {
 // channelSettings is what the fold derives from the config's channels and limits. It never changes.
 type channelSettings struct {
 	table *channel.Table
-	// limits are listed under the type of the packet that carries their channel.
-	limits map[codec.Type][]limit
+	// limits are listed at the number of the type of the packet that carries their channel.
+	limits [][]limit
 	// redefined, unless it is nil, has the packets that take the place of those in each run's own config.
 	redefined *config.Config
 }
 
 func newChannelSettings(c *config.Config) channelSettings {
-	settings := channelSettings{table: c.Channels(), limits: map[codec.Type][]limit{}}
+	settings := channelSettings{table: c.Channels(), limits: make([][]limit, math.MaxUint8+1)}
 	add := func(ch *channel.Channel, l config.Limit) {
 		if ch != nil && ch.Name != AlarmAlert && settings.limitOf(ch.Name) == nil {
 			settings.limits[ch.Source()] = append(settings.limits[ch.Source()], newLimit(ch, l))
@@ -69,13 +69,21 @@ func newLimit(ch *channel.Channel, l config.Limit) limit {
 	}
 }
 
+// limitsOn lists the limits on the channels of one type of packet.
+func (c *channelSettings) limitsOn(packetType codec.Type) []limit {
+	if c.limits == nil { // a snapshot that no State made
+		return nil
+	}
+	return c.limits[packetType]
+}
+
 // limitOf finds a channel's limit, or gives nil.
 func (c *channelSettings) limitOf(name string) *limit {
 	ch := c.table.Named(name)
 	if ch == nil {
 		return nil
 	}
-	limits := c.limits[ch.Source()]
+	limits := c.limitsOn(ch.Source())
 	if i := slices.IndexFunc(limits, func(l limit) bool { return l.channel == ch }); i >= 0 {
 		return &limits[i]
 	}
@@ -105,6 +113,12 @@ func (state *limitState) level(l *limit) int {
 	return levelNone
 }
 
+// staysClear reports whether a value would change nothing, as nearly all do: it is within bounds, like those before it.
+func (state *limitState) staysClear(l *limit, value float64) bool {
+	return state.started && state.past == [2]int32{} && len(l.channel.States) == 0 &&
+		value >= l.low[levelWarning] && value <= l.high[levelWarning] && value >= l.low[levelCritical] && value <= l.high[levelCritical]
+}
+
 // count takes a value into the counts.
 func (state *limitState) count(l *limit, value float64) {
 	for level := range state.past {
@@ -128,14 +142,15 @@ func (l *limit) stateLevel(value float64) int {
 
 // checkSource raises and clears the alarms on the newest values of one kind of packet.
 func (s *State) checkSource(rover codec.Name, from *source, values []float64) {
-	limits := s.known.channels.limits[from.packetType]
+	limits := s.known.channels.limitsOn(from.packetType)
 	if len(from.limits) != len(limits) {
 		from.limits = make([]limitState, len(limits))
 	}
 	for i := range limits {
+		l, state := &limits[i], &from.limits[i]
 		// An unknown value neither raises an alarm nor clears one.
-		if value := values[limits[i].channel.Index]; !math.IsNaN(value) {
-			s.checkLimit(rover, &limits[i], &from.limits[i], value)
+		if value := values[l.channel.Index]; !math.IsNaN(value) && !state.staysClear(l, value) {
+			s.checkLimit(rover, l, state, value)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -45,6 +46,15 @@ func msBetween(from, to int64) time.Duration {
 	return time.Duration(min(max(to-from, -limit), limit)) * time.Millisecond
 }
 
+// elapsed is to.Sub(from) for times that have no monotonic reading. Every Status needs several, and it is much quicker.
+func elapsed(from, to time.Time) time.Duration {
+	seconds := to.Unix() - from.Unix()
+	if seconds > math.MaxInt32 || seconds < math.MinInt32 {
+		return to.Sub(from) // which saturates
+	}
+	return time.Duration(seconds)*time.Second + time.Duration(to.Nanosecond()-from.Nanosecond())
+}
+
 // advanceTo is how far this clock moves from its last stamp to that of next.
 func (c *roverClock) advanceTo(next *roverClock) time.Duration {
 	return msBetween(int64(c.LastMS), int64(next.LastMS))
@@ -52,7 +62,7 @@ func (c *roverClock) advanceTo(next *roverClock) time.Duration {
 
 // lateness is how long ago, by this clock, the Status that shows next was made. It is negative for a stamp in the future.
 func (c *roverClock) lateness(next *roverClock) time.Duration {
-	return next.At.Sub(c.At) - c.advanceTo(next)
+	return elapsed(c.At, next.At) - c.advanceTo(next)
 }
 
 // errorAt is how far the clock is ahead of the station's time of day, given that clock's offset.
@@ -83,8 +93,11 @@ func (c *roverClock) runsOnTo(next *roverClock, tolerance time.Duration) bool {
 // follow moves the clock on to a later stamp. The quickest delivery gives the best estimate of the clock,
 // so a slower one counts only as far as drift could explain it.
 func (c *roverClock) follow(next *roverClock) {
-	delay := max(c.lateness(next)-next.At.Sub(c.At)/maxDrift, 0)
-	c.LastMS, c.At = next.LastMS, next.At.Add(-delay)
+	passed := elapsed(c.At, next.At)
+	delay := passed - c.advanceTo(next) - passed/maxDrift
+	if c.LastMS, c.At = next.LastMS, next.At; delay > 0 {
+		c.At = c.At.Add(-delay)
+	}
 }
 
 // knownClocks are the clocks that a rover has been shown to have, the one in use first.

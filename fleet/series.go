@@ -15,12 +15,6 @@ type Series[T any] struct {
 	unshared int
 }
 
-// seriesOf makes a Series of one item or more, as a snapshot would hold them. It keeps the slice.
-func seriesOf[T any](items []T) Series[T] {
-	inFull := (len(items) - 1) / chunkLen * chunkLen
-	return Series[T]{full: slices.Collect(slices.Chunk(items[:inFull], chunkLen)), tail: slices.Clip(items[inFull:])}
-}
-
 // Len is the number of items.
 func (s *Series[T]) Len() int { return len(s.full)*chunkLen + len(s.tail) }
 

@@ -97,7 +97,8 @@ func (s *State) Apply(record capture.Record) {
 	s.known.Changes++
 	switch record.Channel {
 	case capture.Radio:
-		s.applyRadio(&record)
+		f, verdict := s.signer.Decode(record.Data)
+		s.applyRadio(&record, &f, verdict)
 	case capture.Earth:
 		s.applyEarthFrame(&record)
 	case capture.Bus:

@@ -109,7 +109,7 @@ func (s *State) countMissed(r *Rover, at time.Time) {
 	if r.State != Live || !r.HasStatus() || s.known.Port.Since.After(r.StatusAt) {
 		return
 	}
-	missed := max(0, (at.Sub(r.StatusAt)+r.Period/2)/r.Period-1)
+	missed := max(0, (elapsed(r.StatusAt, at)+r.Period/2)/r.Period-1)
 	r.Missed += uint64(missed)
 	second.expected += uint32(missed)
 	second.lost += uint32(missed)

@@ -36,14 +36,36 @@ func PackExtra(value func(name string) float64) codec.PackedChannels {
 // StatusValues appends the value of every built-in channel, in the order of their Index.
 // The latitude and the longitude are the frame's rounded ones.
 func StatusValues(values []float64, report *codec.Report) []float64 {
+	frame := report.Values()
+	start := len(values)
+	values = slices.Grow(values, len(statusPlaces))[:start+len(statusPlaces)]
 	var room [16]float64
-	frame, extra := report.Values(), extraFields.Unpack(room[:0], report.Channels.Bytes())
-	for i := range builtIn {
-		if c := &builtIn[i]; c.InFrame() {
-			values = append(values, frame[c.Status])
-		} else {
-			values, extra = append(values, extra[0]), extra[1:]
+	extra := room[:0]
+	if packed := report.Channels.Bytes(); len(packed) > 0 {
+		extra = extraFields.Unpack(extra, packed)
+	}
+	for i, place := range statusPlaces {
+		switch {
+		case place < len(frame):
+			values[start+i] = frame[place]
+		case len(extra) > 0:
+			values[start+i] = extra[place-len(frame)]
+		default:
+			values[start+i] = math.NaN()
 		}
 	}
 	return values
 }
+
+// statusPlaces says where each built-in channel is among a status frame's values, followed by those of extraFields.
+var statusPlaces = func() (places []int) {
+	extra := len(codec.StatusValues{})
+	for i := range builtIn {
+		if builtIn[i].InFrame() {
+			places = append(places, int(builtIn[i].Status))
+		} else {
+			places, extra = append(places, extra), extra+1
+		}
+	}
+	return places
+}()

@@ -15,92 +15,134 @@ import (
 type bookmark struct {
 	file  int
 	begun bool // otherwise it is at the start of the file
-	at    capture.Position
-	clock logs.Clock
 	// records and packets count what lies before it.
 	records, packets int64
 	// time is that of the state. It never goes back, whatever the records say.
 	time time.Time
 }
 
-// checkpoint is the state at a bookmark.
+// checkpoint is the state at a bookmark, and where in the file that is.
 type checkpoint struct {
 	bookmark
-	state *fleet.Checkpoint
+	place filePlace
+	state *fleet.Snapshot
 }
 
 // cursor folds the records of a replay's files, one by one.
 type cursor struct {
 	bookmark
-	cache  *fileCache
-	state  *fleet.State
-	signer *codec.Signer
-	open   *openFile
+	cache *fileCache
+	state *fleet.State
+	open  *openFile
 	// onFileEnd may be nil.
 	onFileEnd func(file logs.File, warning string)
 
-	next      capture.Record
-	nextClock logs.Clock
-	peeked    bool
+	// The cursor takes the records that are ready, which are the rest of one batch, and then those of the batch that is coming.
+	// Both are from the bookmark's file, which has been read up to readTo.
+	ready          []entry
+	taking, coming *batch
+	readTo         filePlace
+	// signer is the state's, and batchSigner that of the goroutine which checks a batch.
+	signer, batchSigner *codec.Signer
 }
 
 func newCursor(s *fileCache, from checkpoint, onEvent func(fleet.Event)) *cursor {
-	c := &cursor{bookmark: from.bookmark, cache: s}
+	c := &cursor{bookmark: from.bookmark, cache: s, taking: &batch{}, coming: &batch{}, readTo: from.place}
 	if c.begun {
-		c.signer = s.files[c.file].Key.Signer()
+		c.useKey()
 	}
-	c.state = fleet.Resume(from.state.Snapshot(), c.signer, onEvent)
+	c.state = fleet.Resume(from.state, c.signer, onEvent)
 	return c
+}
+
+func (c *cursor) useKey() {
+	key := c.cache.files[c.file].Key
+	c.signer, c.batchSigner = key.Signer(), key.Signer()
 }
 
 // peek returns the next record without taking it, or io.EOF. If the last file grows, it can be called again.
 func (c *cursor) peek() (*capture.Record, error) {
-	for {
-		if c.open == nil || c.open.user != c {
-			if err := c.claim(); err != nil {
-				return nil, err
-			}
-		}
-		if c.peeked {
-			return &c.next, nil
-		}
-		var err error
-		if c.next, err = c.open.reader.Next(); err == nil {
-			c.nextClock, c.peeked = c.clock, true
-			c.nextClock.Stamp(&c.next, c.signer)
-			if c.next.Time.Before(c.time) {
-				c.next.Time = c.time
-			}
-			return &c.next, nil
-		}
-		c.open.user = nil
-		if !errors.Is(err, io.EOF) {
+	if len(c.ready) == 0 {
+		if err := c.nextBatch(); err != nil {
 			return nil, err
+		}
+	}
+	record := &c.ready[0].record
+	if record.Time.Before(c.time) {
+		record.Time = c.time
+	}
+	return record, nil
+}
+
+// nextBatch makes more records ready, from the next file if need be.
+func (c *cursor) nextBatch() error {
+	for len(c.coming.entries) == 0 {
+		if err := c.beginFile(); err != nil {
+			return err
+		}
+		err := c.readAhead()
+		if len(c.coming.entries) > 0 {
+			break
+		}
+		if !errors.Is(err, io.EOF) {
+			return err
 		}
 		if c.onFileEnd != nil {
 			c.onFileEnd(c.cache.files[c.file], c.open.reader.Warning())
 		}
 		if c.file == len(c.cache.files)-1 {
-			return nil, io.EOF
+			return io.EOF
 		}
 		c.file, c.begun = c.file+1, false
 	}
+	c.coming.checked.Wait()
+	c.ready, c.taking, c.coming = c.coming.entries, c.coming, c.taking
+	_ = c.readAhead() // if the error still holds when the cursor gets there, the loop above meets it again
+	return nil
 }
 
-// claim brings the file's reader to this cursor's bookmark.
-func (c *cursor) claim() (err error) {
-	if c.open, err = c.cache.get(c.file); err != nil {
+// beginFile sets out from the start of the bookmark's file, unless a record of it has been taken.
+func (c *cursor) beginFile() error {
+	if c.begun {
+		return nil
+	}
+	open, err := c.cache.get(c.file)
+	if err != nil {
 		return err
 	}
-	if !c.begun {
-		file := c.cache.files[c.file]
-		c.at, c.clock, c.signer = c.open.start, file.Clock(), file.Key.Signer()
-	}
-	if err := c.open.reader.Seek(c.at); err != nil {
-		return err
-	}
-	c.open.user, c.peeked = c, false
+	c.open, c.readTo = nil, filePlace{at: open.start, clock: c.cache.files[c.file].Clock()}
+	c.useKey()
 	return nil
+}
+
+// readAhead fills the batch that is coming. That may have records even if there is an error.
+func (c *cursor) readAhead() (err error) {
+	c.coming.entries = c.coming.entries[:0]
+	if c.open == nil || c.open.user != c {
+		if c.open, err = c.cache.get(c.file); err != nil {
+			return err
+		}
+		c.open.user = nil
+		if err := c.open.reader.Seek(c.readTo.at); err != nil {
+			return err
+		}
+		c.open.user = c
+	}
+	if err = c.coming.read(c.open.reader, c.readTo, c.signer); err != nil {
+		c.open.user = nil
+	}
+	c.readTo = c.coming.end
+	if len(c.coming.entries) > 0 {
+		c.coming.check(c.batchSigner, c.records+int64(len(c.ready)), c.cache.intact)
+	}
+	return err
+}
+
+// atBatchEnd reports whether the record just taken was the last of its batch. Only there can a checkpoint be made.
+func (c *cursor) atBatchEnd() bool { return len(c.ready) == 0 }
+
+func (c *cursor) checkpoint() checkpoint {
+	return checkpoint{bookmark: c.bookmark, place: c.taking.end, state: c.state.Snapshot()}
 }
 
 // take folds the record that peek has just returned.
@@ -108,10 +150,18 @@ func (c *cursor) take() {
 	if !c.begun {
 		c.state.SetSigner(c.signer)
 	}
-	c.state.Apply(c.next)
-	c.begun, c.at, c.clock, c.time, c.peeked = true, c.open.reader.Position(), c.nextClock, c.next.Time, false
+	next := &c.ready[0]
+	if next.record.Channel == capture.Radio {
+		c.state.ApplyDecoded(&next.record, &next.frame, next.verdict)
+		if next.unchecked && next.verdict == codec.Intact {
+			c.cache.intact.add(c.records)
+		}
+	} else {
+		c.state.Apply(next.record)
+	}
+	c.begun, c.time, c.ready = true, next.record.Time, c.ready[1:]
 	c.records++
-	if c.next.Channel != capture.Note {
+	if next.record.Channel != capture.Note {
 		c.packets++
 	}
 }

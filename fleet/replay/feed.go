@@ -63,6 +63,7 @@ func (f Feed) Add(fingerprint string, records []capture.Record) error {
 	if err := p.feed.writer.Flush(); err != nil {
 		return err
 	}
+	p.index.planForGrowth()
 	p.index.extend(math.MaxInt)
 
 	// Until the station says what its clock reads, the best guess is that it agrees with ours.

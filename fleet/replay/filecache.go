@@ -14,6 +14,8 @@ const maxOpen = 16
 type fileCache struct {
 	files []logs.File
 	open  []*openFile // the latest used last
+	// intact has the frames that have passed their checks, so that a seek need not hash them again.
+	intact recordSet
 }
 
 // openFile is a file whose reader is open.
@@ -21,7 +23,7 @@ type openFile struct {
 	file   int
 	reader *capture.Reader
 	start  capture.Position
-	// user is the cursor whose bookmark the reader is at, if any.
+	// user is the cursor that read last, and so may read on without a seek, if any.
 	user *cursor
 }
 

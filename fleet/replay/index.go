@@ -21,7 +21,7 @@ const (
 	fewestCheckpoints, mostCheckpoints = 8, 160
 	shortestStride                     = 2048
 	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
-	checkpointBytes = 170_000_000
+	checkpointBytes = 190_000_000
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 
@@ -57,7 +57,7 @@ type index struct {
 }
 
 func newIndex(s *fileCache, empty *fleet.Snapshot) *index {
-	x := &index{stride: math.MaxInt64, planned: mostCheckpoints, checkpoints: []checkpoint{{state: fleet.NewCheckpoint(empty)}}}
+	x := &index{stride: math.MaxInt64, planned: mostCheckpoints, checkpoints: []checkpoint{{state: empty}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {
@@ -107,17 +107,22 @@ func (x *index) extend(records int) bool {
 		if record.Channel == capture.Note {
 			x.work += int64(len(record.Data) / noteBytesPerFrame)
 		} else {
-			if record.Time.Sub(x.lastPacket) >= shortestGap && x.hasRoom(len(x.gaps), "gaps") {
+			if x.endsGap(record.Time) && x.hasRoom(len(x.gaps), "gaps") {
 				x.gaps = append(x.gaps, Gap{From: x.lastPacket, To: record.Time})
 			}
 			x.lastPacket = record.Time
 		}
 		x.head.take()
-		if x.work-x.workAtCheckpoint >= x.stride {
+		if x.work-x.workAtCheckpoint >= x.stride && x.head.atBatchEnd() {
 			x.keepCheckpoint()
 		}
 	}
 	return true
+}
+
+// endsGap reports whether a packet at this time comes after a gap. Whole seconds rule out nearly all, at less cost.
+func (x *index) endsGap(at time.Time) bool {
+	return at.Unix()-x.lastPacket.Unix() >= int64(shortestGap/time.Second) && at.Sub(x.lastPacket) >= shortestGap
 }
 
 // plan sets the stride, given the share of the log that has been read. There is no checkpoint before its first call.
@@ -127,10 +132,18 @@ func (x *index) plan(read float64) {
 	}
 }
 
+// planForGrowth is plan for a log of no known size. The stride starts short, and doubles whenever the checkpoints are thinned.
+func (x *index) planForGrowth() {
+	if x.stride == math.MaxInt64 {
+		x.stride = shortestStride
+	}
+}
+
 func (x *index) keepCheckpoint() {
-	state := fleet.NewCheckpoint(x.head.state.Snapshot())
-	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, checkpoint{x.head.bookmark, state}), x.work
-	x.planned = max(min(x.planned, checkpointBytes/max(state.Bytes(), 1)), fewestCheckpoints)
+	point := x.head.checkpoint()
+	cost := point.state.BytesSince(x.checkpoints[len(x.checkpoints)-1].state)
+	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, point), x.work
+	x.planned = max(min(x.planned, checkpointBytes/cost), fewestCheckpoints)
 	if len(x.checkpoints) <= x.planned+x.planned/4 {
 		return
 	}

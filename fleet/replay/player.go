@@ -142,6 +142,7 @@ func (p *Player) forget() {
 			empty.Redefine(*p.options.Config)
 		}
 	}
+	p.cache.intact = nil
 	p.index = newIndex(&p.cache, empty.Snapshot())
 	p.view, p.position = newCursor(&p.cache, p.index.checkpoints[0], nil), time.Time{}
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/roverdeck/roverdeck/link/capture"
 )
 
-func TestACheckpointGivesBackItsSnapshotAndCanBeResumed(t *testing.T) {
+func TestResumingFromSnapshotsGivesWhatFoldingStraightThroughDoes(t *testing.T) {
 	logs := [][]capture.Record{slices.Collect(logtest.Steady(70_000))}
 	for seed := range uint64(5) {
 		logs = append(logs, logtest.Random(seed, 3000))
@@ -24,9 +24,9 @@ func TestACheckpointGivesBackItsSnapshotAndCanBeResumed(t *testing.T) {
 				straight.Apply(record)
 				resumed.Apply(record)
 			}
-			unpacked := fleet.NewCheckpoint(resumed.Snapshot()).Snapshot()
-			require.True(t, reflect.DeepEqual(straight.Snapshot(), unpacked), "log %d", n)
-			resumed = fleet.Resume(unpacked, nil, nil)
+			snapshot := resumed.Snapshot()
+			require.True(t, reflect.DeepEqual(straight.Snapshot(), snapshot), "log %d", n)
+			resumed = fleet.Resume(snapshot, nil, nil)
 		}
 	}
 }
