@@ -135,7 +135,7 @@ func (s *State) end(rover codec.Name, name string) bool {
 		return false
 	}
 	a.Active, a.inherited = false, false
-	s.known.notableChanges++
+	s.countChange(name != AlarmStale)
 	if a.announced {
 		s.announce(a, AlarmCleared)
 	}
@@ -190,6 +190,6 @@ func (s *State) announce(a *Alarm, state AlarmState) {
 	if state == AlarmRaised || state == AlarmCleared {
 		a.announced = a.Active
 	}
-	s.known.notableChanges++
+	s.countChange(a.Name != AlarmStale || state == AlarmAcknowledged || state == AlarmShelved)
 	s.emit(Event{Kind: EventAlarm, Rover: a.Rover, State: string(state), Alarm: new(*a)})
 }

@@ -58,9 +58,19 @@ func (s *State) Recap() Recap {
 }
 
 // RecapChanges returns two counters that move when the Recap changes. The first is for changes that the operator
-// would miss at once: a rover's state, an alarm or a Message. The second is for every Status.
+// would miss at once: a new rover, a verdict, an alarm or a Message. The second is for every Status, and for a rover's going
+// stale and back, which is frequent in a large fleet, and which the next run finds out for itself.
 func (s *State) RecapChanges() (notable, routine uint64) {
 	return s.known.notableChanges, s.known.routineChanges
+}
+
+// countChange moves one of the counters of RecapChanges.
+func (s *State) countChange(notable bool) {
+	if notable {
+		s.known.notableChanges++
+	} else {
+		s.known.routineChanges++
+	}
 }
 
 func (r *Rover) note() RoverNote {

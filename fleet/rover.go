@@ -108,7 +108,7 @@ func (s *State) setState(r *Rover, state RoverState) {
 		return
 	}
 	r.State = state
-	s.known.notableChanges++
+	s.countChange(was != Live && was != Stale || state != Live && state != Stale)
 	s.emit(Event{Kind: EventRover, Rover: r.Name, State: string(state)})
 	if was == Dead {
 		s.clear(r.Name, AlarmDead)

@@ -70,7 +70,8 @@ func (t *telemetry) send(subject, typ codec.Type, args []byte) {
 
 // fitReport gives the arguments of a Status, shortened to the radio's frame.
 func (r Radio) fitReport(report codec.Report) []byte {
-	args := report.Append(nil)
+	const usualLength = 64
+	args := report.Append(make([]byte, 0, usualLength))
 	for r.fit(0, args) < len(args) && utf8.RuneCountInString(report.Blocked) > 1 {
 		_, last := utf8.DecodeLastRuneInString(report.Blocked)
 		report.Blocked = report.Blocked[:len(report.Blocked)-last]

@@ -168,7 +168,11 @@ func (r *Rover) Poll(now time.Time) (frames [][]byte) {
 	r.setClock(now)
 	for {
 		more, events := r.node.Poll(now)
-		frames = append(frames, more...)
+		if frames == nil {
+			frames = more
+		} else {
+			frames = append(frames, more...)
+		}
 		for _, event := range events {
 			r.handle(event)
 		}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
 )
 
@@ -39,11 +38,8 @@ func (a *airBudget) loadAirtime(c *core) {
 	if a.restored {
 		return
 	}
-	var text []byte
-	a.restored = c.readStore(func(s *store.Store) (err error) {
-		text, err = s.LoadState(airtimeKey)
-		return err
-	}) == nil
+	text, err := c.loadState(airtimeKey)
+	a.restored = err == nil
 	var spent link.AirtimeSpent
 	if json.Unmarshal(text, &spent) == nil {
 		spent.At = shifted(spent.At, -c.offset)
@@ -58,11 +54,7 @@ func saveAirtime(c *core, event link.Event) {
 		return
 	}
 	spent.At = shifted(spent.At, c.offset)
-	text, err := json.Marshal(spent)
-	if err == nil {
-		err = c.setup.Store.SaveState(airtimeKey, text)
-	}
-	if err != nil {
+	if err := saveState(c.setup.Store, airtimeKey, &spent); err != nil {
 		c.noteDatabase(err)
 	}
 }

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"encoding/json"
 	"errors"
 	"time"
 
@@ -119,4 +120,22 @@ func (e *Engine) store() (*store.Store, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.setup.Store, e.setup.StoreErr
+}
+
+// loadState reads the JSON that saveState stored under a key. It is nil if there is none.
+func (c *core) loadState(key string) (text []byte, err error) {
+	err = c.readStore(func(s *store.Store) (err error) {
+		text, err = s.LoadState(key)
+		return err
+	})
+	return text, err
+}
+
+// saveState stores a value under a key, as JSON.
+func saveState[T any](s *store.Store, key string, value *T) error {
+	text, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return s.SaveState(key, text)
 }

@@ -316,13 +316,7 @@ func (h *fleetHold) save() {
 
 func (h *fleetHold) saveUnsaved() bool {
 	if h.unsaved {
-		h.unsaved = h.withStore(func(s *store.Store) error {
-			text, err := json.Marshal(h.order)
-			if err == nil {
-				err = s.SaveState(holdKey, text)
-			}
-			return err
-		}) != nil
+		h.unsaved = h.withStore(func(s *store.Store) error { return saveState(s, holdKey, &h.order) }) != nil
 		h.serials.save()
 	}
 	return !h.unsaved

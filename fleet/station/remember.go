@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/store"
 	"github.com/roverdeck/roverdeck/link"
 )
 
@@ -49,11 +48,7 @@ func (r *remembered) load() {
 		r.unsaved = true
 		return
 	}
-	var text []byte
-	err := r.readStore(func(s *store.Store) (err error) {
-		text, err = s.LoadState(recapKey)
-		return err
-	})
+	text, err := r.loadState(recapKey)
 	r.loaded = err == nil
 	if text == nil {
 		return
@@ -106,11 +101,8 @@ func (r *remembered) save() {
 	r.notable, r.routine = r.state.RecapChanges()
 	stored := r.state.Recap()
 	stored.Shift(r.offset)
-	text, err := json.Marshal(stored)
-	if err == nil {
-		// A small write that works shows little about the failure of a large one, so it clears no alarm.
-		err = r.setup.Store.SaveState(recapKey, text)
-	}
+	// A small write that works shows little about the failure of a large one, so it clears no alarm.
+	err := saveState(r.setup.Store, recapKey, &stored)
 	r.unsaved, r.routineAt = err != nil, r.now.Add(time.Duration(len(stored.Rovers)-smallFleet)*savePerRover)
 	if err != nil {
 		r.noteDatabase(err)
