@@ -90,7 +90,8 @@ func (s *Signer) Append(dst []byte, f Frame) ([]byte, error) {
 	return append(dst, checksum[:]...), nil
 }
 
-// Reread reads a frame that Decode has found Intact before, and spares the hashing. It checks nothing.
+// Reread reads a frame that is known to be intact, such as one that Decode has passed before,
+// and spares the hashing. It checks nothing.
 func Reread(raw []byte) (f Frame) {
 	f.split(raw)
 	return f

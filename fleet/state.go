@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -64,6 +65,8 @@ func (s *State) Snapshot() *Snapshot {
 		}
 	}
 	snapshot.Rovers = make([]Rover, 0, count)
+	var room [2 * len(s.rovers)]*Transfer
+	transfers := room[:0]
 	for _, r := range s.rovers {
 		if r == nil {
 			continue
@@ -71,9 +74,13 @@ func (s *State) Snapshot() *Snapshot {
 		snapshot.Rovers = append(snapshot.Rovers, r.fork())
 		for _, t := range []*Transfer{&r.upload, &r.download} {
 			if !t.Started.IsZero() {
-				snapshot.Transfers = append(snapshot.Transfers, *t)
+				transfers = append(transfers, t)
 			}
 		}
+	}
+	snapshot.Transfers = slices.Grow(snapshot.Transfers, len(transfers))
+	for _, t := range transfers {
+		snapshot.Transfers = append(snapshot.Transfers, *t)
 	}
 	return &snapshot
 }

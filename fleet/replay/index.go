@@ -21,7 +21,7 @@ const (
 	fewestCheckpoints, mostCheckpoints = 8, 160
 	shortestStride                     = 2048
 	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
-	checkpointBytes = 190_000_000
+	checkpointBytes = 205_000_000
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 

@@ -154,7 +154,7 @@ func (b *simStation) poll() {
 
 func (b *simStation) transmit(raw []byte) {
 	b.stationRadio.send(raw)
-	frame, _ := (*codec.Signer)(nil).Decode(raw) // it is our own, so its signature needs no check
+	frame := codec.Reread(raw) // it is our own, so it needs no check
 	for _, listen := range b.listeners {
 		listen(raw, &frame)
 	}
