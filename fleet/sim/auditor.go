@@ -34,11 +34,19 @@ type auditor struct {
 	// holdEndedAt has, for the serial of each rover's part in a fleet hold, when the station ended the order.
 	holdEndedAt map[uint64]time.Duration
 	offers      [codec.MaxRover + 1][]time.Duration // the latest
+	broadcast   holdBroadcast
+}
+
+// holdBroadcast is the last fleet hold that an engine has broadcast.
+type holdBroadcast struct {
+	engine *station.Engine
+	serial uint64
+	began  time.Duration
 }
 
 func startAuditor(b *simStation) *auditor {
 	a := &auditor{simStation: b, holdEndedAt: map[uint64]time.Duration{}}
-	b.listeners = append(b.listeners, a.checkTransmitted)
+	b.listeners = append(b.listeners, a.checkTransmitted, a.enterBroadcast)
 	b.ledger.onCommand = a.checkCommandTaken
 	var again func()
 	again = func() {
@@ -163,7 +171,8 @@ func (a *auditor) checkCommandTaken(rover codec.Name, order codec.Order) {
 	if a.hold != nil {
 		a.hold.tookHold(rover, a.scheduler.elapsed)
 	}
-	if ended, known := a.holdEndedAt[order.Serial]; known && a.scheduler.elapsed-ended > lateHold && !a.mayBeCovered(rover) {
+	ended, known := a.holdEndedAt[order.Serial]
+	if known && a.scheduler.elapsed-ended > lateHold && !a.mayBeCovered(rover) && !a.wasWipedDuringBroadcast(rover, order.Serial) {
 		a.ledger.breach(fmt.Sprintf("rover %d was stopped by a fleet hold that had long ended", rover))
 	}
 }
@@ -171,6 +180,20 @@ func (a *auditor) checkCommandTaken(rover codec.Name, order codec.Order) {
 // mayBeCovered reports whether a rover may be under a fleet hold all the same, as it is in a backup from before the end.
 func (a *auditor) mayBeCovered(rover codec.Name) bool {
 	return a.engine == nil || a.engine.Snapshot().Hold.Covers(rover)
+}
+
+// enterBroadcast notes when the station begins to broadcast a fleet hold.
+func (a *auditor) enterBroadcast(_ []byte, f *codec.Frame) {
+	if f.Type == codec.TypeHold && (a.broadcast.engine != a.engine || a.broadcast.serial != f.Hold().Serial) {
+		a.broadcast = holdBroadcast{a.engine, f.Hold().Serial, a.scheduler.elapsed}
+	}
+}
+
+// wasWipedDuringBroadcast reports whether a rover lost its memory between two waves of the order that stands and has this serial for it.
+// It then cannot know that it was released. The station does not cut the waves short for that, since other rovers may need them.
+func (a *auditor) wasWipedDuringBroadcast(rover codec.Name, serial uint64) bool {
+	return a.broadcast.engine == a.engine && a.engine.Snapshot().Hold.Standing &&
+		serial == a.broadcast.serial+uint64(rover) && a.vehicle(int(rover)).wipedAt > a.broadcast.began
 }
 
 // resumeAll is the operator's ending the fleet hold.

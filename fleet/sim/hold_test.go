@@ -214,6 +214,48 @@ func TestAWipedRoverIsHeldAndFencedAgain(t *testing.T) {
 	}
 }
 
+// A crash would leave that as the last word on a hold that the broadcast has delivered.
+func TestNoHoldIsLeftShownAsQueuedWhileRoversAreFirstHeard(t *testing.T) {
+	for seed := range uint64(10) {
+		r := startTrial(t, scenarioOf(t, "rovers: 20"), seed)
+		r.holdAll()
+		for range 1000 {
+			r.run(10 * time.Millisecond)
+			for id, claim := range r.claims.commands {
+				require.NotEqual(t, fleet.Queued, claim.state, "seed %d, rover %d", seed, id.rover)
+			}
+		}
+		assert.Greater(t, len(r.claims.commands), 15)
+		require.NoError(t, r.close())
+	}
+}
+
+func TestAReleasedRoverThatIsWiped(t *testing.T) {
+	// Rover 3 never confirms, so every wave of the broadcast goes out.
+	releasedAndWiped := func(t *testing.T, wait time.Duration) harness {
+		r := settled(t, "rovers: 3")
+		r.vehicle(3).switchOff()
+		r.holdAll()
+		r.untilHeld(1, 2)
+		r.sendUntilTaken(1, resumeOrder)
+		r.run(wait)
+		r.vehicle(1).wipe()
+		return r
+	}
+	t.Run("between two waves is held again, and raises an alarm", func(t *testing.T) {
+		r := releasedAndWiped(t, 0)
+		r.until(2*time.Minute, "the alarm is raised", func() bool { return r.hasAlarm(1, fleet.AlarmHeld) })
+		assert.True(t, r.isHeld(1))
+	})
+	t.Run("later stays free, even if the station restarts", func(t *testing.T) {
+		r := releasedAndWiped(t, 2*time.Minute)
+		r.restartStation()
+		r.run(5 * time.Minute)
+		assert.False(t, r.isHeld(1))
+		assert.True(t, r.isHeld(2))
+	})
+}
+
 func TestRetiringTheOnlyMissingRoverSettlesTheHold(t *testing.T) {
 	r := settled(t, "rovers: 2")
 	r.vehicle(2).die()

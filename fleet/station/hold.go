@@ -104,9 +104,15 @@ func (h *fleetHold) end() {
 // coverKnownRovers gives a hold command to each covered rover that has none yet, such as one that is first heard now.
 func (h *fleetHold) coverKnownRovers() {
 	for rover := codec.Name(1); rover <= codec.MaxRover; rover++ {
-		if h.covers(rover) && h.state.Rover(rover) != nil && h.delivery[rover].command == nil {
-			h.addCommand(rover)
-		}
+		h.coverIfKnown(rover)
+	}
+}
+
+// coverIfKnown is coverKnownRovers for one rover. The broadcast may have reached it already, so the caller must
+// move its command on from queued before the engine's lock is released, or bring the next tick forward.
+func (h *fleetHold) coverIfKnown(rover codec.Name) {
+	if h.covers(rover) && h.state.Rover(rover) != nil && h.delivery[rover].command == nil {
+		h.addCommand(rover)
 	}
 }
 
@@ -209,7 +215,7 @@ func (h *fleetHold) reconcile(rover codec.Name, progress codec.Progress) {
 	}
 	serial := h.order.serialFor(rover)
 	holdsOrder := h.order.Serial != 0 && progress.Activity == codec.ActivityCommand && progress.CommandSerial == uint32(serial)
-	if holdsOrder && !h.covers(rover) && !h.outbox.hasInFlight(rover) && !h.outbox.hasTakenLater(rover, serial) {
+	if holdsOrder && !h.covers(rover) && !h.outbox.hasInFlight(rover) && !h.outbox.isCarryingOutLater(rover, serial) {
 		h.raise(rover, fleet.AlarmHeld, "is still held, though the fleet hold no longer covers it: send it resume")
 	} else {
 		h.clearAlarm(rover, fleet.AlarmHeld)

@@ -94,7 +94,7 @@ func (h *fleetHold) handle(event link.Event) {
 	switch event := event.(type) {
 	case link.HoldAnswered:
 		if event.Serial == h.order.Serial && event.Peer.IsRover() && h.order.Renewed[event.Peer] == 0 {
-			h.coverKnownRovers()
+			h.coverIfKnown(event.Peer)
 			if c := h.delivery[event.Peer].command; c != nil && c.State.InFlight() {
 				h.answered(event.Peer, event.Answer)
 			}

@@ -238,11 +238,10 @@ func (o *outbox) hasInFlight(rover codec.Name) bool {
 	return slices.ContainsFunc(o.commands, func(c *command) bool { return c.Rover == rover && c.State.InFlight() && !c.isStanding() })
 }
 
-// hasTakenLater reports whether the rover is known to have taken a command with a later serial.
-func (o *outbox) hasTakenLater(rover codec.Name, serial uint64) bool {
-	return slices.ContainsFunc(o.commands, func(c *command) bool {
-		return c.Rover == rover && c.Serial > serial && c.State.Taken() && !c.Order.IsAction()
-	})
+// isCarryingOutLater reports whether the rover's current command has a later serial, which its Status may not show yet.
+func (o *outbox) isCarryingOutLater(rover codec.Name, serial uint64) bool {
+	current := o.current(rover)
+	return current != nil && current.Serial > serial
 }
 
 // current returns the command that the rover is known to be carrying out, or nil.
