@@ -84,6 +84,22 @@ func TestAnotherStationsCommandSupersedesOurs(t *testing.T) {
 	assert.Equal(t, []int{2}, r.fleetHold().Held)
 }
 
+// A relay can bring a second copy of one try to a rover that has run the first and rebooted.
+func TestASlowStaleRefusalIsBelievedOnlyOfASerialThatWasShownBefore(t *testing.T) {
+	for want, untilShown := range map[fleet.CommandState]time.Duration{fleet.Refused: time.Minute, fleet.Unconfirmed: 0} {
+		r := settled(t, "{rovers: 1, air: {loss: 0, delay: 1100ms}}")
+		for range 5 { // so that the time-out fits the delay
+			r.untilCommand(r.send(1, resumeOrder), fleet.Done, time.Minute)
+		}
+		r.vehicle(1).corruptSerials(false)
+		r.run(bootTime + untilShown)
+		serial := r.send(1, resumeOrder)
+		r.untilCommand(serial, want, time.Minute)
+		commands := r.engine.Snapshot().Commands
+		assert.Equal(t, 1, commands[len(commands)-1].Tries)
+	}
+}
+
 func TestACorruptSerialStaysWithItsRover(t *testing.T) {
 	r := settled(t, "rovers: 2")
 	r.vehicle(1).corruptSerials(false)

@@ -47,6 +47,8 @@ type command struct {
 	request  link.RequestID // zero for one of the fleet hold, which makes its own requests
 	unsaved  bool
 	evidence evidence
+	// shownBefore is the serial that the rover's Status showed when the command was issued, or zero.
+	shownBefore uint32
 }
 
 // isStanding reports whether the command belongs to a fleet hold. Only those do not expire.
@@ -116,6 +118,9 @@ func (o *outbox) queue(rovers []codec.Name, order fleet.Order) (queued []fleet.C
 	defer o.tickSoon()
 	for _, rover := range rovers {
 		c := &command{Command: fleet.Command{Serial: o.serials.next(rover), Rover: rover, Order: order, Issued: o.now, Expires: expires}}
+		if known := o.state.Rover(rover); known != nil {
+			c.shownBefore = known.Report.Progress.CommandSerial
+		}
 		if err := o.request(c); err != nil {
 			return queued, fmt.Errorf("rover %d: %w", rover, err)
 		}

@@ -2,6 +2,7 @@ package station
 
 import (
 	"slices"
+	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet"
@@ -64,13 +65,21 @@ func (o *outbox) settled(c *command, event link.Settled) {
 func (o *outbox) refusedAsStale(c *command, held uint64) {
 	passed := o.serials.pass(c.Rover, c.Serial, held)
 	switch {
-	case c.Tries > 1:
+	case o.mayHaveRunEarlier(c, held):
 		o.setState(c, fleet.Unconfirmed, "the rover now holds a later serial, but an earlier try may have run")
 	case !passed:
 		o.setState(c, fleet.Refused, "stale serial, and nothing can follow the one that the rover gives: its storage must be reset")
 	default:
 		o.setState(c, fleet.Refused, "stale serial: the station's serials are now past the rover's, so send it again")
 	}
+}
+
+// mayHaveRunEarlier reports whether a command that is refused as stale may have run before the rover got the serial held.
+// Even a single try can arrive twice, since relays repeat it. The rover passes over such a copy unless it has rebooted.
+func (o *outbox) mayHaveRunEarlier(c *command, held uint64) bool {
+	const quickestReboot = 2 * time.Second
+	heldAlready := c.shownBefore != 0 && c.shownBefore == uint32(held)
+	return c.Tries > 1 || !heldAlready && o.now.Sub(c.Issued) > quickestReboot
 }
 
 // acknowledge records that the rover has taken a command, in place of its current one.
