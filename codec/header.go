@@ -49,13 +49,27 @@ func (h *Header) decode(frame []byte) bool {
 	return true
 }
 
-// crc16 is CRC-16/CCITT-FALSE, a byte at a time.
+// crcTables has, at [n][b], what the byte b adds to a CRC when n more bytes follow it.
+var crcTables = func() (tables [4][256]uint16) {
+	for b := range uint16(256) {
+		crc := b << 8
+		for n := range tables {
+			x := crc>>8 ^ crc>>12
+			crc = crc<<8 ^ x<<12 ^ x<<5 ^ x
+			tables[n][b] = crc
+		}
+	}
+	return tables
+}()
+
+// crc16 is CRC-16/CCITT-FALSE. It goes four bytes at a time where it can, since every frame that is heard needs one.
 func crc16(data []byte) uint16 {
-	crc := uint16(0xFFFF)
+	crc, t := uint16(0xFFFF), &crcTables
+	for ; len(data) >= 4; data = data[4:] {
+		crc = t[3][byte(crc>>8)^data[0]] ^ t[2][byte(crc)^data[1]] ^ t[1][data[2]] ^ t[0][data[3]]
+	}
 	for _, b := range data {
-		x := crc>>8 ^ uint16(b)
-		x ^= x >> 4
-		crc = crc<<8 ^ x<<12 ^ x<<5 ^ x
+		crc = crc<<8 ^ t[0][byte(crc>>8)^b]
 	}
 	return crc
 }

@@ -85,6 +85,10 @@ func (s *State) Snapshot() *Snapshot {
 	return &snapshot
 }
 
+// Current is a view of what is known now, without its Rovers and Transfers. Unlike Snapshot, it makes the State copy
+// nothing afterwards. Later calls of Apply and Advance change it; the caller must not.
+func (s *State) Current() *Snapshot { return &s.known }
+
 // Rover is a view of a rover, or nil if it is unknown. Later calls of Apply and Advance change it; the caller must not.
 func (s *State) Rover(name codec.Name) *Rover {
 	if name > codec.MaxRover {

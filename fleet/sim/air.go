@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -29,6 +30,10 @@ type air struct {
 	// tap, if set, sees each frame as it is transmitted.
 	tap func(frame []byte)
 
+	// topSpeed is the fastest that any radio moves, in metres a second. The radios' neighbours hold until neighboursUntil.
+	topSpeed        float64
+	neighboursUntil time.Duration
+
 	frames, collisions int
 }
 
@@ -39,6 +44,8 @@ type radio struct {
 	// receive takes the line's bytes and, if they are undamaged, the frame in them.
 	receive func(line, frame []byte)
 	off     bool
+	// near has the radios that stay in range until air.neighboursUntil, and borderline those that may or may not.
+	near, borderline uint64
 
 	queue   [][]byte
 	busy    bool // transmitting, or waiting to
@@ -58,7 +65,7 @@ type transmission struct {
 func (a *air) addRadio(position func() point, receive func(line, frame []byte)) *radio {
 	r := &radio{air: a, bit: 1 << len(a.radios), position: position, receive: receive}
 	r.attempt = r.transmitIfClear
-	a.radios = append(a.radios, r)
+	a.radios, a.neighboursUntil = append(a.radios, r), 0
 	return r
 }
 
@@ -69,6 +76,40 @@ func (a *air) airtime(bytes int) time.Duration {
 func (a *air) inRange(p, q point) bool {
 	dx, dy := p.east-q.east, p.north-q.north
 	return float64(dx*dx)+float64(dy*dy) <= a.settings.Range*a.settings.Range
+}
+
+// findNeighbours sorts each pair of radios by distance, so that for a while few of them need be looked at for each frame.
+func (a *air) findNeighbours() {
+	const lasts = 10 * time.Second
+	margin := 2*a.topSpeed*lasts.Seconds() + 1
+	a.neighboursUntil = a.scheduler.elapsed + lasts
+	places := make([]point, len(a.radios))
+	for i, r := range a.radios {
+		places[i], r.near, r.borderline = r.position(), r.bit, 0
+		for j, other := range a.radios[:i] {
+			dx, dy := places[i].east-places[j].east, places[i].north-places[j].north
+			switch beyond := math.Sqrt(dx*dx+dy*dy) - a.settings.Range; {
+			case beyond < -margin:
+				r.near, other.near = r.near|other.bit, other.near|r.bit
+			case beyond <= margin:
+				r.borderline, other.borderline = r.borderline|other.bit, other.borderline|r.bit
+			}
+		}
+	}
+}
+
+// inRangeOf gives the radios that are in range of one now, with that one.
+func (a *air) inRangeOf(from *radio) uint64 {
+	if a.scheduler.elapsed >= a.neighboursUntil {
+		a.findNeighbours()
+	}
+	found, here := from.near, from.position()
+	for set := from.borderline; set != 0; set &= set - 1 {
+		if r := a.radios[bits.TrailingZeros64(set)]; a.inRange(here, r.position()) {
+			found |= r.bit
+		}
+	}
+	return found
 }
 
 // send keeps frame. A full radio drops it, as real ones do.
@@ -102,14 +143,15 @@ func (r *radio) transmitIfClear() {
 
 func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
 	t := &transmission{frame: frame, line: codec.AppendKISS(make([]byte, 0, codec.KISSLen(frame)), frame)}
-	now, here := a.scheduler.elapsed, from.position()
+	now := a.scheduler.elapsed
 	end = now + a.airtime(len(t.line))
 	a.frames++
 	if a.tap != nil {
 		a.tap(frame)
 	}
-	for _, r := range a.radios {
-		if r != from && (r.off || !a.inRange(here, r.position())) {
+	for set := a.inRangeOf(from); set != 0; set &= set - 1 {
+		r := a.radios[bits.TrailingZeros64(set)]
+		if r.off && r != from {
 			continue
 		}
 		if now < r.carrierUntil {

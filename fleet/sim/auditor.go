@@ -50,7 +50,9 @@ func startAuditor(b *simStation) *auditor {
 	b.ledger.onCommand = a.checkCommandTaken
 	var again func()
 	again = func() {
-		a.checkBeliefs()
+		if a.engine != nil {
+			a.engine.Inspect(a.checkBeliefs)
+		}
 		b.scheduler.after(auditPeriod, again)
 	}
 	b.scheduler.after(auditPeriod, again)
@@ -58,22 +60,22 @@ func startAuditor(b *simStation) *auditor {
 }
 
 // checkBeliefs finds what the station still has wrong, though the rover's Status has told it several times.
-func (a *auditor) checkBeliefs() {
-	if a.engine == nil {
-		return
-	}
+func (a *auditor) checkBeliefs(state *fleet.State) {
 	if a.mistaken != a.engine {
 		a.mistaken, a.mistakes = a.engine, nil
 	}
-	shown, mistakes := a.engine.Snapshot(), map[string]uint64{}
-	for _, mistake := range a.findMistakes(shown) {
-		fresh := shown.Rover(mistake.rover).Fresh
+	mistakes := map[string]uint64{}
+	for _, mistake := range a.findMistakes(state.Current()) {
+		rover := state.Rover(mistake.rover)
+		if rover == nil {
+			continue
+		}
 		first, known := a.mistakes[mistake.text]
 		if !known {
-			first = fresh
+			first = rover.Fresh
 		}
 		mistakes[mistake.text] = first
-		if fresh >= first+enoughStatuses {
+		if rover.Fresh >= first+enoughStatuses {
 			a.ledger.breach(mistake.text)
 		}
 	}
@@ -86,11 +88,7 @@ type mistake struct {
 }
 
 func (a *auditor) findMistakes(shown *fleet.Snapshot) (mistakes []mistake) {
-	add := func(rover codec.Name, text string) {
-		if shown.Rover(rover) != nil {
-			mistakes = append(mistakes, mistake{rover, text})
-		}
-	}
+	add := func(rover codec.Name, text string) { mistakes = append(mistakes, mistake{rover, text}) }
 	for _, c := range shown.Commands {
 		v := a.vehicle(int(c.Rover))
 		if v != nil && c.State == fleet.Acknowledged && !c.Order.IsAction() && v.stored.CommandSerial != c.Serial {
@@ -98,7 +96,8 @@ func (a *auditor) findMistakes(shown *fleet.Snapshot) (mistakes []mistake) {
 		}
 	}
 	var isHolder [codec.MaxRover + 1]bool
-	for _, m := range shown.Missions {
+	for i := range shown.Missions {
+		m := &shown.Missions[i]
 		for _, h := range m.Holders {
 			v, phase := a.vehicle(int(h.Rover)), h.Phase()
 			isHolder[h.Rover] = isHolder[h.Rover] || phase != mission.PhaseBack
@@ -135,7 +134,12 @@ func (a *auditor) checkTransmitted(_ []byte, f *codec.Frame) {
 	if err != nil || a.engine == nil || !hasTasks(assignment.Instructions) {
 		return
 	}
-	shown, first := a.engine.Snapshot(), assignment.Instructions[0]
+	a.engine.Inspect(func(state *fleet.State) { a.checkHandOver(state.Current(), rover, &assignment) })
+}
+
+// checkHandOver enters an assignment with tasks that is on its way to a rover, and checks that the rover was to be given it.
+func (a *auditor) checkHandOver(shown *fleet.Snapshot, rover codec.Name, assignment *codec.Assignment) {
+	first := assignment.Instructions[0]
 	a.ask(work{rover, first.Mission, first.Revision}, a.scheduler.elapsed)
 	m := shown.Mission(first.Mission)
 	switch {

@@ -38,14 +38,14 @@ func startOperator(b *simStation) *operator {
 	return o
 }
 
-func (o *operator) every(period time.Duration, act func(*fleet.Snapshot)) {
+func (o *operator) every(period time.Duration, act func()) {
 	if period <= 0 {
 		return
 	}
 	var again func()
 	again = func() {
 		if o.engine != nil && !o.idle {
-			act(o.engine.Snapshot())
+			act()
 			o.poll()
 		}
 		o.scheduler.after(period/2+time.Duration(o.rand.Int64N(int64(period))), again)
@@ -53,21 +53,29 @@ func (o *operator) every(period time.Duration, act func(*fleet.Snapshot)) {
 	o.scheduler.after(period/2, again)
 }
 
-func (o *operator) plan(shown *fleet.Snapshot) {
+func (o *operator) plan() {
 	s := o.scenario.settings.Missions
 	open, out := 0, 0
-	for i := range shown.Missions {
-		m := &shown.Missions[i]
-		if !m.State.Over() {
-			open++
+	var stranded []uint32
+	isOut := func(h mission.Holder) bool { return h.Phase() != mission.PhaseBack }
+	o.engine.Inspect(func(state *fleet.State) {
+		missions := state.Current().Missions
+		for i := range missions {
+			m := &missions[i]
+			if !m.State.Over() {
+				open++
+			}
+			if !m.Closed() {
+				out++
+			}
+			// Its rovers are back without all of it, and only an operator can send it out again.
+			if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, isOut) {
+				stranded = append(stranded, m.ID)
+			}
 		}
-		if !m.Closed() {
-			out++
-		}
-		// Its rovers are back without all of it, and only an operator can send it out again.
-		if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, func(h mission.Holder) bool { return h.Phase() != mission.PhaseBack }) {
-			_, _ = o.engine.Requeue(m.ID)
-		}
+	})
+	for _, id := range stranded {
+		_, _ = o.engine.Requeue(id)
 	}
 	o.finished = out == 0 && s.Total > 0 && o.submitted >= s.Total
 	for ; open < s.Open && (s.Total == 0 || o.submitted < s.Total); open++ {
@@ -119,8 +127,8 @@ func (o *operator) inventPlan() mission.Plan {
 }
 
 // changeRandomMission amends, cancels or requeues a mission that is open.
-func (o *operator) changeRandomMission(shown *fleet.Snapshot) {
-	open := slices.DeleteFunc(slices.Clone(shown.Missions), func(m mission.Mission) bool { return m.State.Over() })
+func (o *operator) changeRandomMission() {
+	open := slices.DeleteFunc(slices.Clone(o.engine.Snapshot().Missions), func(m mission.Mission) bool { return m.State.Over() })
 	if len(open) == 0 {
 		return
 	}
@@ -136,7 +144,8 @@ func (o *operator) changeRandomMission(shown *fleet.Snapshot) {
 
 // command sends a live rover something that it soon finishes, so that missions still get done.
 // In a scenario with random holds, it sometimes holds the rover until its next command, or releases it from the fleet hold.
-func (o *operator) command(shown *fleet.Snapshot) {
+func (o *operator) command() {
+	shown := o.engine.Snapshot()
 	if len(shown.Rovers) == 0 {
 		return
 	}

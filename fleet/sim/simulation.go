@@ -72,7 +72,7 @@ func newSimulation(scenario Scenario, o Options, toStation func(line []byte)) (*
 		f.config = *o.Config
 	}
 	f.world = world{day: s.Day, phase: 2 * math.Pi * f.rand.Float64()}
-	f.air = &air{scheduler: f.scheduler, rand: f.newRand(), settings: s.Air, byteRate: f.radio.ByteRate}
+	f.air = &air{scheduler: f.scheduler, rand: f.newRand(), settings: s.Air, byteRate: f.radio.ByteRate, topSpeed: s.Vehicle.Speed}
 	f.stationRadio = f.air.addRadio(func() point { return point{} }, func(line, _ []byte) { toStation(line) })
 	f.layOut()
 	for _, v := range f.vehicles {

@@ -141,6 +141,14 @@ func (e *Engine) Snapshot() *fleet.Snapshot {
 	return e.state.Snapshot()
 }
 
+// Inspect lets read look at the state itself, which spares a frequent reader the cost of Snapshot.
+// It runs under the engine's lock, so it must not block, call the engine, change the state or keep any part of it.
+func (e *Engine) Inspect(read func(*fleet.State)) {
+	e.lock()
+	defer e.mu.Unlock()
+	read(e.state)
+}
+
 // Tell records something that the operator should know.
 func (e *Engine) Tell(notice fleet.Notice) {
 	e.lock()

@@ -147,7 +147,7 @@ func (e *Engine) CutEngine() error {
 	if e.setup.Run.Bus == "" {
 		return invalid(errors.New("this station is not on the lander's bus: start it with --bus"))
 	}
-	cutoff := moonwire.Message{Type: moonwire.TypeCutoff, TimeMS: uint32(e.state.Snapshot().Lander.MissionTime.Milliseconds())}
+	cutoff := moonwire.Message{Type: moonwire.TypeCutoff, TimeMS: uint32(e.state.Current().Lander.MissionTime.Milliseconds())}
 	e.transmit(capture.Bus, cutoff.Append(nil))
 	e.tickSoon()
 	return nil
