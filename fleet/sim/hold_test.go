@@ -230,6 +230,18 @@ func TestNoHoldIsLeftShownAsQueuedWhileRoversAreFirstHeard(t *testing.T) {
 	}
 }
 
+func TestAHoldThatFollowsTheFleetHoldAtOnceOutlivesARestart(t *testing.T) {
+	r := settled(t, "rovers: 2")
+	r.vehicle(1).reboot() // so that the fleet hold's command stays unstored for longer than the other
+	r.run(bootTime - time.Second)
+	r.holdAll()
+	own := r.send(1, fleet.Order{Mode: fleet.ModeHold})
+	r.untilCommand(own, fleet.Acknowledged, time.Minute)
+	r.run(time.Minute)
+	r.restartStation()
+	r.untilHeld(1, 2)
+}
+
 func TestAReleasedRoverThatIsWiped(t *testing.T) {
 	// Rover 3 never confirms, so every wave of the broadcast goes out.
 	releasedAndWiped := func(t *testing.T, wait time.Duration) harness {

@@ -304,7 +304,8 @@ func (h *fleetHold) load(stored []byte) {
 		switch d := &h.delivery[c.Rover]; {
 		case !h.covers(c.Rover):
 		case c.Serial == h.order.serialFor(c.Rover):
-			d.command = c
+			// One that has ended in any way is sent again, or nothing would ever settle where the rover stands.
+			d.command, d.inDoubt = c, d.inDoubt || !c.isCurrent() && c.State != fleet.Unconfirmed
 		case h.isLater(c) && (c.State == fleet.Unconfirmed || c.State.Taken()):
 			d.inDoubt = true
 		}

@@ -57,6 +57,12 @@ func (c *command) isStanding() bool { return c.Expires.IsZero() }
 // isCurrent reports whether the rover is known to have taken the command, and not yet to have finished it.
 func (c *command) isCurrent() bool { return c.State == fleet.Acknowledged && !c.Order.IsAction() }
 
+// precedes reports whether the serials show that the command was issued before another for its rover. The order in the store
+// does not, since a fleet hold's commands are stored late. A corrupt serial and a sound one show nothing.
+func (c *command) precedes(other *command) bool {
+	return c.Serial < other.Serial && (c.Serial >= corruptSerial) == (other.Serial >= corruptSerial)
+}
+
 func (o *outbox) part() part {
 	return part{handle: o.handle}
 }
@@ -75,12 +81,16 @@ func (o *outbox) load(stored []fleet.Command) {
 	}
 	o.commands = append(earlier, o.commands...)
 	// A crash, or a restored backup, can leave a command stored as current that a later one has replaced.
-	var replaced [codec.MaxRover + 1]bool
-	for _, c := range slices.Backward(o.commands) {
-		if c.isCurrent() && replaced[c.Rover] {
+	var latest [codec.MaxRover + 1]*command
+	for _, c := range o.commands {
+		if c.State.Taken() && !c.Order.IsAction() && (latest[c.Rover] == nil || !c.precedes(latest[c.Rover])) {
+			latest[c.Rover] = c
+		}
+	}
+	for _, c := range o.commands {
+		if c.isCurrent() && c != latest[c.Rover] {
 			c.State, c.unsaved = fleet.Superseded, true
 		}
-		replaced[c.Rover] = replaced[c.Rover] || (c.State.Taken() && !c.Order.IsAction())
 	}
 }
 
