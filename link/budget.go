@@ -36,8 +36,11 @@ type budget struct {
 	quietUntil instant
 }
 
-// noteAirtime counts a frame that was heard or sent.
+// noteAirtime counts a frame that was heard or sent. A fast radio holds nothing back for that.
 func (b *budget) noteAirtime(airtime time.Duration) {
+	if !b.radio.slow() {
+		return
+	}
 	b.excess = max(0, b.excess-time.Duration(channelShare*float64(b.now-b.countedAt))) + airtime
 	b.excess, b.countedAt = min(b.excess, 2*transferBurst), b.now
 }

@@ -37,6 +37,8 @@ type core struct {
 	now      instant
 	wake     instant
 	portDown bool
+	// monotonic says that origin has a monotonic reading, as those of time.Now do.
+	monotonic bool
 
 	longFrames longFrames
 	// heardAirtime adds up the frames of others that were heard.
@@ -47,7 +49,11 @@ type core struct {
 }
 
 func (c *core) setClock(now time.Time) {
-	reading := clockStart + now.Sub(c.origin)
+	// Every frame that is heard comes through here, and Sub is slow for times that have no monotonic reading.
+	reading := clockStart + time.Duration(now.UnixNano()-c.origin.UnixNano())
+	if c.monotonic {
+		reading = clockStart + now.Sub(c.origin)
+	}
 	if c.portDown || reading < c.now {
 		c.origin = c.origin.Add(reading - c.now)
 		return

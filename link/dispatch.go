@@ -16,13 +16,14 @@ func (n *Node) Receive(now time.Time, raw []byte) {
 		return
 	}
 	n.expectFrames(len(raw))
-	if header.Path.Transmitter() != n.name {
+	from := header.Path.Transmitter()
+	if from != n.name {
 		airtime := n.airtime(len(raw) + kissOverhead)
 		n.heardAirtime += airtime
 		n.budget.noteAirtime(airtime)
 	}
 	forUs := header.NextHop == n.name || header.NextHop == codec.Everyone
-	if !forUs && !n.isStation() && n.learnUnchecked(&header) {
+	if !forUs && !n.isStation() && n.learnUnchecked(from, &header) {
 		return
 	}
 	f, verdict := n.signer.Decode(raw)
@@ -46,8 +47,7 @@ func (n *Node) Receive(now time.Time, raw []byte) {
 
 // learnUnchecked learns from the header of a frame between two others. It returns false where the frame
 // must be checked first. In a large fleet most frames are such, and hashing them all would be most of the work.
-func (n *Node) learnUnchecked(h *codec.Header) bool {
-	from := h.Path.Transmitter()
+func (n *Node) learnUnchecked(from codec.Name, h *codec.Header) bool {
 	if from > codec.MaxRover {
 		return true
 	}

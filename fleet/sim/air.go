@@ -59,7 +59,8 @@ type radio struct {
 
 type transmission struct {
 	line, frame []byte
-	clean       uint64 // the radios that hear it alone
+	clean       uint64   // the radios that hear it alone
+	room        [96]byte // for line, so that most need no allocation of their own
 }
 
 func (a *air) addRadio(position func() point, receive func(line, frame []byte)) *radio {
@@ -142,7 +143,8 @@ func (r *radio) transmitIfClear() {
 }
 
 func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
-	t := &transmission{frame: frame, line: codec.AppendKISS(make([]byte, 0, codec.KISSLen(frame)), frame)}
+	t := &transmission{frame: frame}
+	t.line = slices.Clip(codec.AppendKISS(t.room[:0], frame))
 	now := a.scheduler.elapsed
 	end = now + a.airtime(len(t.line))
 	a.frames++

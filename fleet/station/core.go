@@ -60,7 +60,11 @@ func (c *core) record(channel capture.Channel, sent bool, data []byte) {
 	if c.setup.Record != nil {
 		c.setup.Record(record)
 	}
-	c.state.Apply(record)
+	if channel == capture.Radio && sent { // the link has just signed it
+		c.state.ApplyDecoded(&record, new(codec.Reread(data)), codec.Intact)
+	} else {
+		c.state.Apply(record)
+	}
 }
 
 func (c *core) note(note fleet.Note) {

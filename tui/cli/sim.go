@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
 	"strings"
 	"time"
 
@@ -50,6 +51,8 @@ func (c simCmd) Run(e *env) error {
 	if err != nil {
 		return badInput(err)
 	}
+	// A run makes much garbage and keeps little, so collecting less often saves time and costs little memory.
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	var summary sim.Summary
 	if err := c.withStationOptions(e, func(o sim.StationOptions) (err error) {
 		o.Radio = profile.Radio
