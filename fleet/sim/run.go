@@ -35,20 +35,20 @@ func (b *simStation) runCalm(ctx context.Context) {
 	b.operator.idle = true
 	b.air.storm, b.air.settings.Loss, b.air.settings.Corruption = 0, 0, 0
 	inReach := slices.Clone(b.vehicles)
-	// A rover whose way to the station broke late may not be found before the next discovery.
+	// A rover whose way to the station broke late may not be found before the next discovery. It then gets a minute to catch up.
 	isUnheard := func(v *vehicle) bool {
 		shown := b.engine.Snapshot().Rover(v.name)
 		return shown != nil && shown.State != fleet.Live
 	}
 	end := b.scheduler.elapsed + b.scenario.settings.Calm
-	for latest := end + b.config.Timers.Discover; b.scheduler.elapsed < end; {
+	for latest := end + b.config.Timers.Discover + time.Minute; b.scheduler.elapsed < end; {
 		if ctx.Err() != nil || b.err != nil {
 			return
 		}
 		b.scheduler.runUntil(min(end, b.scheduler.elapsed+5*time.Second))
 		inReach = slices.DeleteFunc(inReach, func(v *vehicle) bool { return !b.reachable(v) })
-		if b.scheduler.elapsed >= end && b.engine != nil && slices.ContainsFunc(inReach, isUnheard) {
-			end = min(end+time.Minute, latest)
+		if soon := b.scheduler.elapsed + time.Minute; soon > end && b.engine != nil && slices.ContainsFunc(inReach, isUnheard) {
+			end = min(soon, latest)
 		}
 	}
 	if b.engine != nil {
