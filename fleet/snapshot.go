@@ -104,7 +104,7 @@ func (s *Snapshot) TimeOfDay(t time.Time) time.Time { return t.Add(s.ClockOffset
 
 // Rover finds a rover, or returns nil.
 func (s *Snapshot) Rover(name codec.Name) *Rover {
-	i, found := slices.BinarySearchFunc(s.Rovers, name, func(r Rover, name codec.Name) int { return cmp.Compare(r.Name, name) })
+	i, found := sort.Find(len(s.Rovers), func(i int) int { return cmp.Compare(name, s.Rovers[i].Name) })
 	if !found {
 		return nil
 	}

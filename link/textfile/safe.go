@@ -10,17 +10,24 @@ import (
 // Printable makes text safe for one line of a terminal. Tabs and line ends become spaces. Other control characters,
 // those that change the direction of writing, and bytes that are not UTF-8 become U+FFFD.
 func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r >= ' ' && r <= '~':
-			return r
-		case r == '\t', r == '\n', r == '\r', r == '\u2028', r == '\u2029':
-			return ' '
-		case isTerminalControl(r):
-			return unicode.ReplacementChar
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return strings.Map(printableRune, text)
 		}
+	}
+	return text
+}
+
+func printableRune(r rune) rune {
+	switch {
+	case r >= ' ' && r <= '~':
 		return r
-	}, text)
+	case r == '\t', r == '\n', r == '\r', r == '\u2028', r == '\u2029':
+		return ' '
+	case isTerminalControl(r):
+		return unicode.ReplacementChar
+	}
+	return r
 }
 
 // escapeFormula puts an apostrophe before text that a spreadsheet would take for a formula. It is not for numbers.

@@ -71,6 +71,10 @@ func (a Area) Fill(glyph rune, style Style) {
 		a.Set(0, y, glyph, style)
 		a.Set(a.W-1, y, glyph, style)
 		row := a.row(y)
+		if y > 0 {
+			copy(row, a.row(0))
+			continue
+		}
 		for x := range row {
 			row[x] = cell{glyph: glyph, style: style}
 		}

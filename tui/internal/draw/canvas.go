@@ -14,7 +14,7 @@ type Canvas struct {
 	marks    []string
 	hotspots []hotspot
 	graphic  Graphic
-	rendered int // the length of the last frame, which is a good guess at the next
+	rendered []byte // the last frame, whose room serves the next
 }
 
 type cell struct {

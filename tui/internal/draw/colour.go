@@ -2,7 +2,6 @@ package draw
 
 import (
 	"strconv"
-	"strings"
 )
 
 // Depth is how many colours a terminal can show.
@@ -91,16 +90,16 @@ var decimals = func() (table [256]string) {
 	return table
 }()
 
-// writeCode writes the terminal's code for the colour, after foregroundCode or backgroundCode.
-func (c Colour) writeCode(out *strings.Builder, start string) {
-	out.WriteString(start)
+// appendCode writes the terminal's code for the colour, after foregroundCode or backgroundCode.
+func (c Colour) appendCode(out []byte, start string) []byte {
+	out = append(out, start...)
 	if c&isIndexed != 0 {
-		out.WriteString(";5")
+		out = append(out, ";5"...)
 	} else {
-		out.WriteString(";2")
-		out.WriteString(decimals[uint8(c>>16)])
-		out.WriteString(decimals[uint8(c>>8)])
+		out = append(out, ";2"...)
+		out = append(out, decimals[uint8(c>>16)]...)
+		out = append(out, decimals[uint8(c>>8)]...)
 	}
-	out.WriteString(decimals[uint8(c)])
-	out.WriteByte('m')
+	out = append(out, decimals[uint8(c)]...)
+	return append(out, 'm')
 }

@@ -25,6 +25,16 @@ func TestTextIsClippedByCells(t *testing.T) {
 	}))
 }
 
+func TestPlainTextBlanksTheWideGlyphsThatItCuts(t *testing.T) {
+	assert.Equal(t, []string{" abcd ", "日ab語", "cafe\u0301  "}, picture(6, 3, func(a Area) {
+		a.Print(0, 0, Plain.Text("日本語"))
+		a.Print(1, 0, Plain.Text("abcd"))
+		a.Print(0, 1, Plain.Text("日本語"))
+		a.Print(2, 1, Plain.Text("ab"))
+		a.Print(0, 2, Plain.Text("cafe"), Plain.Text("\u0301"))
+	}))
+}
+
 func TestGapInTheDataIsAGapInTheLine(t *testing.T) {
 	row := func(gap bool) string {
 		chart := Chart{To: 10, Least: 2, Traces: []Trace{{Samples: []Sample{{X: 0}, {X: 2}, {X: 8, AfterGap: gap}, {X: 10}}}}}

@@ -2,54 +2,52 @@ package draw
 
 import (
 	"cmp"
-	"strings"
 	"unicode/utf8"
 )
 
 // Render gives the canvas as lines for a terminal.
 func (c *Canvas) Render(theme *Theme) string {
 	p := pen{theme: theme}
-	p.out.Grow(max(3*len(c.cells), c.rendered))
+	out := c.rendered[:0]
 	for y := range c.height {
 		if y > 0 {
-			p.out.WriteByte('\n')
+			out = append(out, '\n')
 		}
 		row := c.cells[y*c.width:][:c.width]
 		for x := range row {
 			cell := &row[x]
 			glyph := cell.glyph
 			if x == 0 || cell.style != p.style || cell.pixels[0]|cell.pixels[1]|p.foreground|p.background != 0 {
-				glyph = p.prepare(cell, x == 0)
+				out, glyph = p.prepare(out, cell, x == 0)
 			}
 			switch {
 			case c.Look.ASCII:
-				p.out.WriteByte(toASCII(glyph))
+				out = append(out, toASCII(glyph))
 			case glyph >= utf8.RuneSelf:
-				p.out.WriteRune(glyph)
+				out = utf8.AppendRune(out, glyph)
 			case glyph != 0:
-				p.out.WriteByte(byte(glyph))
+				out = append(out, byte(glyph))
 			}
 			if cell.marks != 0 && !c.Look.ASCII {
-				p.out.WriteString(c.marks[cell.marks])
+				out = append(out, c.marks[cell.marks]...)
 			}
 		}
-		p.out.WriteString(reset)
+		out = append(out, reset...)
 	}
-	c.rendered = p.out.Len()
-	return p.out.String()
+	c.rendered = out
+	return string(out)
 }
 
 // A pen writes the codes for styles and colours, but only those that are not in force already.
 type pen struct {
-	out   strings.Builder
 	theme *Theme
 	style Style
 	// foreground and background are the colours that override the style's. Each is zero if there is none.
 	foreground, background Colour
 }
 
-// prepare puts a cell's style and colours in force, and gives the glyph to write for it.
-func (p *pen) prepare(c *cell, startsLine bool) rune {
+// prepare appends the codes that put a cell's style and colours in force, and gives the glyph to write for it.
+func (p *pen) prepare(out []byte, c *cell, startsLine bool) ([]byte, rune) {
 	glyph, style := c.glyph, c.style
 	var foreground, background Colour
 	switch upper, lower := c.pixels[0], c.pixels[1]; {
@@ -65,15 +63,15 @@ func (p *pen) prepare(c *cell, startsLine bool) rune {
 	blank := glyph == ' ' && !style.fills() && !p.style.fills()
 	if startsLine || !blank && (style != p.style || foreground == 0 && p.foreground != 0) || background == 0 && p.background != 0 {
 		p.style, p.foreground, p.background = style, 0, 0
-		p.out.WriteString(p.theme.codes[style])
+		out = append(out, p.theme.codes[style]...)
 	}
 	if foreground != 0 && foreground != p.foreground {
 		p.foreground = foreground
-		foreground.writeCode(&p.out, foregroundCode)
+		out = foreground.appendCode(out, foregroundCode)
 	}
 	if background != p.background {
 		p.background = background
-		background.writeCode(&p.out, backgroundCode)
+		out = background.appendCode(out, backgroundCode)
 	}
-	return glyph
+	return out, glyph
 }

@@ -3,6 +3,7 @@ package draw
 import (
 	"math"
 	"strings"
+	"sync/atomic"
 	"unicode"
 	"unicode/utf8"
 
@@ -37,9 +38,31 @@ func Width(text string) (width int) {
 }
 
 func glyphWidth(r rune) int {
+	if r < utf8.RuneSelf {
+		return 1
+	}
+	return rememberedWidth(r)
+}
+
+// knownWidths has one more than the width of each glyph that has been measured, up to the end of Braille.
+// That covers all the console's own symbols, which are slow to measure and are drawn on every frame.
+var knownWidths [0x2900]atomic.Int32
+
+func rememberedWidth(r rune) int {
+	if int(r) >= len(knownWidths) {
+		return measureGlyph(r)
+	}
+	known := &knownWidths[r]
+	if known.Load() == 0 {
+		known.Store(int32(measureGlyph(r)) + 1)
+	}
+	return int(known.Load()) - 1
+}
+
+func measureGlyph(r rune) int {
 	const firstBox, lastBlock = 0x2500, 0x259F
 	switch {
-	case r < utf8.RuneSelf, r >= firstBox && r <= lastBlock:
+	case r >= firstBox && r <= lastBlock:
 		return 1
 	case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
 		return 0
@@ -54,6 +77,12 @@ func (a Area) Print(x, y int, spans ...Span) int {
 	}
 	last := -1
 	for _, span := range spans {
+		if len(span.Text) > 0 && len(span.Text) <= a.W-x && isPlainASCII(span.Text) {
+			a.putASCII(x, y, span)
+			x += len(span.Text)
+			last = x - 1
+			continue
+		}
 		for _, r := range textfile.Printable(span.Text) {
 			switch width := glyphWidth(r); {
 			case width == 0:
@@ -74,6 +103,25 @@ func (a Area) Print(x, y int, spans ...Span) int {
 		}
 	}
 	return x
+}
+
+func isPlainASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
+}
+
+// putASCII is put for each letter of a span that fits and is not empty. Only its ends can cut a wide glyph in two.
+func (a Area) putASCII(x, y int, span Span) {
+	a.put(x, y, cell{glyph: ' '})
+	a.put(x+len(span.Text)-1, y, cell{glyph: ' '})
+	row := a.row(y)[x:][:len(span.Text)]
+	for i := range row {
+		row[i].glyph, row[i].style, row[i].marks = rune(span.Text[i]), span.Style, 0
+	}
 }
 
 // maxMarks is the most bytes of combining marks that one cell keeps.

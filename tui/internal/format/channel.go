@@ -1,15 +1,14 @@
 package format
 
 import (
+	"iter"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/codec/channel"
 	"github.com/roverdeck/roverdeck/fleet"
-	"github.com/roverdeck/roverdeck/fleet/config"
 	"github.com/roverdeck/roverdeck/tui/internal/draw"
 )
 
@@ -77,23 +76,20 @@ type Limit struct {
 	Severity fleet.Severity
 }
 
-// Limits lists a channel's limits in force, the critical ones first.
-func Limits(s *fleet.Snapshot, ch *channel.Channel) (bounds []Limit) {
-	limits := s.Run.Config.Limits
-	i := slices.IndexFunc(limits, func(l config.Limit) bool { return l.Field == ch.Name })
-	if i < 0 {
-		return nil
-	}
-	add := func(value *float64, side string, severity fleet.Severity) {
-		if value != nil {
-			bounds = append(bounds, Limit{*value, side, severity})
+// Limits yields a channel's limits in force, the critical ones first.
+func Limits(s *fleet.Snapshot, ch *channel.Channel) iter.Seq[Limit] {
+	return func(yield func(Limit) bool) {
+		give := func(value *float64, side string, severity fleet.Severity) bool {
+			return value == nil || yield(Limit{*value, side, severity})
+		}
+		for i := range s.Run.Config.Limits {
+			if l := &s.Run.Config.Limits[i]; l.Field == ch.Name {
+				_ = give(l.CriticalLow, "low", fleet.Critical) && give(l.CriticalHigh, "high", fleet.Critical) &&
+					give(l.WarningLow, "low", fleet.Warning) && give(l.WarningHigh, "high", fleet.Warning)
+				return
+			}
 		}
 	}
-	add(limits[i].CriticalLow, "low", fleet.Critical)
-	add(limits[i].CriticalHigh, "high", fleet.Critical)
-	add(limits[i].WarningLow, "low", fleet.Warning)
-	add(limits[i].WarningHigh, "high", fleet.Warning)
-	return bounds
 }
 
 // Check gives the style of a value. If the value is past a limit, or is a state that has a severity, it gives a mark too.
@@ -104,7 +100,7 @@ func Check(s *fleet.Snapshot, ch *channel.Channel, value float64) (style draw.St
 	if state, _ := ch.State(value); state.Severity != "" {
 		return SeverityStyle(fleet.Severity(state.Severity)), "▲"
 	}
-	for _, b := range Limits(s, ch) {
+	for b := range Limits(s, ch) {
 		if b.side == "low" && value < b.Value || b.side == "high" && value > b.Value {
 			return SeverityStyle(b.Severity), "▲ " + b.side
 		}

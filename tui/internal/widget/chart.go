@@ -48,7 +48,7 @@ func HistoryChart(s *fleet.Snapshot, ch *channel.Channel, length time.Duration, 
 	for _, state := range ch.States {
 		chart.Levels = append(chart.Levels, state.Name)
 	}
-	for _, b := range format.Limits(s, ch) {
+	for b := range format.Limits(s, ch) {
 		chart.Limits = append(chart.Limits, draw.Limit{Y: b.Value, Label: format.SeverityStyle(b.Severity).Textf("%s %s", b.Severity, format.Decimal(b.Value))})
 	}
 	for i, r := range rovers {
