@@ -27,6 +27,7 @@ func TestFramesRoundTrip(t *testing.T) {
 		got, verdict := signer.Decode(bytes.TrimPrefix(raw, []byte("kept")))
 		require.Equal(t, Intact, verdict)
 		require.Equal(t, want, got)
+		require.Equal(t, want, Reread(bytes.TrimPrefix(raw, []byte("kept"))))
 	})
 }
 

@@ -202,3 +202,20 @@ func TestAStatusThatIsNotShownHidesNoTrouble(t *testing.T) {
 	}
 	r.expectAlarms("1 alert cleared", "1 clock cleared")
 }
+
+func TestOnlyWhatTheNextRunCannotFindOutIsANotableChange(t *testing.T) {
+	r := newHarness(t)
+	r.status(1, nil)
+	notable, routine := r.RecapChanges()
+	assert.NotZero(t, notable, "a new rover")
+
+	r.wait(40 * time.Second)
+	require.Equal(t, fleet.Stale, r.Snapshot().Rover(1).State)
+	notableWhenStale, routineWhenStale := r.RecapChanges()
+	assert.Equal(t, notable, notableWhenStale)
+	assert.Greater(t, routineWhenStale, routine)
+
+	r.charges(1, 1, 1)
+	notableWhenFlat, _ := r.RecapChanges()
+	assert.Greater(t, notableWhenFlat, notable, "an alarm on a limit")
+}
