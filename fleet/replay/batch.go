@@ -2,7 +2,6 @@ package replay
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/roverdeck/roverdeck/codec"
 	"github.com/roverdeck/roverdeck/fleet/internal/logs"
@@ -10,25 +9,28 @@ import (
 )
 
 // A batch ends at so many records, or once it has so many bytes.
-const batchRecords, batchBytes = 512, 128 << 10
+const batchRecords, batchBytes = 2048, 256 << 10
 
-// A batch is records that a cursor has read ahead. Checking their frames is about a third of a replay's work,
+// A batch is records that a cursor has read ahead. Reading them and checking their frames is about a third of a replay's work,
 // so another goroutine does that while the cursor folds the batch before.
 type batch struct {
 	entries []entry
 	data    []byte // of all the records
 	end     filePlace
-	checked sync.WaitGroup
+	// err is what ended the batch early, if anything did. The reader is then at no known place.
+	err error
+	// share is how much of the file had been read by the end of the batch.
+	share float64
+	// intact says which of the records are frames that have passed their checks before.
+	intact [batchRecords]bool
 }
 
 // entry is a record of a batch.
 type entry struct {
 	record capture.Record
-	// frame and verdict are set for a record of the radio, once the batch has been checked.
+	// frame and verdict are set for a record of the radio.
 	frame   codec.Frame
 	verdict codec.Verdict
-	// unchecked says that they are left to the goroutine.
-	unchecked bool
 }
 
 // filePlace is a point between two records of a file.
@@ -37,45 +39,31 @@ type filePlace struct {
 	clock logs.Clock
 }
 
-// read replaces the batch's records with the reader's next ones, which are at the place from.
-// An error ends the batch, and leaves the reader at no known place.
-func (b *batch) read(reader *capture.Reader, from filePlace, signer *codec.Signer) (err error) {
-	b.entries, b.data, b.end = slices.Grow(b.entries[:0], batchRecords), b.data[:0], from
-	for len(b.entries) < batchRecords && len(b.data) < batchBytes {
-		record := &b.entries[:batchRecords][len(b.entries)].record
-		if *record, err = reader.Next(); err != nil {
-			return err
-		}
-		b.end.clock.Stamp(record, signer)
-		b.data = append(b.data, record.Data...)
-		record.Data = b.data[len(b.data)-len(record.Data):]
-		b.entries, b.end.at = b.entries[:len(b.entries)+1], reader.Position()
-	}
-	return nil
-}
+func (b *batch) takeRoom(from *batch) { b.entries, b.data = from.entries[:0], from.data }
 
-// check decodes the frames, the first of which is record number first. It does not hash those that are known to be intact.
-// It leaves the others to a goroutine, so wait for b.checked before using the batch or the signer again.
-func (b *batch) check(signer *codec.Signer, first int64, intact recordSet) {
-	left := 0
-	for i := range b.entries {
-		e := &b.entries[i]
-		if e.unchecked = e.record.Channel == capture.Radio && !intact.has(first+int64(i)); e.unchecked {
-			left++
-		} else if e.record.Channel == capture.Radio {
+// read fills an empty batch with the reader's next records, which are at the place b.end, and decodes their frames.
+func (b *batch) read(reader *capture.Reader, signer *codec.Signer) {
+	b.entries, b.data = slices.Grow(b.entries, batchRecords), b.data[:0]
+	for n := 0; n < batchRecords && len(b.data) < batchBytes; n++ {
+		e := &b.entries[:batchRecords][n]
+		if e.record, b.err = reader.Next(); b.err != nil {
+			break
+		}
+		b.end.clock.Stamp(&e.record, signer)
+		b.data = append(b.data, e.record.Data...)
+		e.record.Data = b.data[len(b.data)-len(e.record.Data):]
+		b.entries, b.end.at = b.entries[:n+1], reader.Position()
+		switch {
+		case e.record.Channel != capture.Radio:
+		case b.intact[n]:
 			e.frame, e.verdict = codec.Reread(e.record.Data), codec.Intact
+		default:
+			e.frame, e.verdict = signer.Decode(e.record.Data)
 		}
 	}
-	if left == 0 {
-		return
+	if read, of := reader.Progress(); of > 0 {
+		b.share = float64(read) / float64(of)
 	}
-	b.checked.Go(func() {
-		for i := range b.entries {
-			if e := &b.entries[i]; e.unchecked {
-				e.frame, e.verdict = signer.Decode(e.record.Data)
-			}
-		}
-	})
 }
 
 // recordSet has a bit for each record of a log, by its number.

@@ -38,21 +38,29 @@ type cursor struct {
 	onFileEnd func(file logs.File, warning string)
 
 	// The cursor takes the records that are ready, which are the rest of one batch, and then those of the batch that is coming.
-	// Both are from the bookmark's file, which has been read up to readTo.
+	// Both are from the bookmark's file, which has been read up to coming.end.
 	ready          []entry
 	taking, coming *batch
-	readTo         filePlace
-	// signer is the state's, and batchSigner that of the goroutine which checks a batch.
+	// signer is the state's, and batchSigner that of the goroutine which reads a batch.
 	signer, batchSigner *codec.Signer
 }
 
 func newCursor(s *fileCache, from checkpoint, onEvent func(fleet.Event)) *cursor {
-	c := &cursor{bookmark: from.bookmark, cache: s, taking: &batch{}, coming: &batch{}, readTo: from.place}
+	c := &cursor{bookmark: from.bookmark, cache: s, taking: &batch{}, coming: &batch{end: from.place}}
 	if c.begun {
 		c.useKey()
 	}
 	c.state = fleet.Resume(from.state, c.signer, onEvent)
 	return c
+}
+
+// restart gives a cursor at a checkpoint, which takes over the room of this one's batches. This one must not be used again.
+func (c *cursor) restart(from checkpoint) *cursor {
+	c.cache.reading.Wait()
+	next := newCursor(c.cache, from, nil)
+	next.taking.takeRoom(c.taking)
+	next.coming.takeRoom(c.coming)
+	return next
 }
 
 func (c *cursor) useKey() {
@@ -76,16 +84,21 @@ func (c *cursor) peek() (*capture.Record, error) {
 
 // nextBatch makes more records ready, from the next file if need be.
 func (c *cursor) nextBatch() error {
+	c.cache.reading.Wait()
+	// If reading ahead met an error, it is tried again here, since a file may have grown.
 	for len(c.coming.entries) == 0 {
 		if err := c.beginFile(); err != nil {
 			return err
 		}
-		err := c.readAhead()
+		if err := c.readAhead(); err != nil {
+			return err
+		}
+		c.cache.reading.Wait()
 		if len(c.coming.entries) > 0 {
 			break
 		}
-		if !errors.Is(err, io.EOF) {
-			return err
+		if !errors.Is(c.coming.err, io.EOF) {
+			return c.coming.err
 		}
 		if c.onFileEnd != nil {
 			c.onFileEnd(c.cache.files[c.file], c.open.reader.Warning())
@@ -95,8 +108,8 @@ func (c *cursor) nextBatch() error {
 		}
 		c.file, c.begun = c.file+1, false
 	}
-	c.coming.checked.Wait()
 	c.ready, c.taking, c.coming = c.coming.entries, c.coming, c.taking
+	*c.coming = batch{entries: c.coming.entries[:0], data: c.coming.data, end: c.taking.end, err: c.taking.err}
 	_ = c.readAhead() // if the error still holds when the cursor gets there, the loop above meets it again
 	return nil
 }
@@ -110,32 +123,30 @@ func (c *cursor) beginFile() error {
 	if err != nil {
 		return err
 	}
-	c.open, c.readTo = nil, filePlace{at: open.start, clock: c.cache.files[c.file].Clock()}
+	c.open, c.coming.end = nil, filePlace{at: open.start, clock: c.cache.files[c.file].Clock()}
 	c.useKey()
 	return nil
 }
 
-// readAhead fills the batch that is coming. That may have records even if there is an error.
+// readAhead starts a goroutine that fills the batch that is coming, which must be empty. No other may be reading.
+// Wait for c.cache.reading before using that batch.
 func (c *cursor) readAhead() (err error) {
-	c.coming.entries = c.coming.entries[:0]
-	if c.open == nil || c.open.user != c {
+	if c.open == nil || c.open.user != c || c.coming.err != nil {
 		if c.open, err = c.cache.get(c.file); err != nil {
 			return err
 		}
 		c.open.user = nil
-		if err := c.open.reader.Seek(c.readTo.at); err != nil {
+		if err := c.open.reader.Seek(c.coming.end.at); err != nil {
 			return err
 		}
 		c.open.user = c
 	}
-	if err = c.coming.read(c.open.reader, c.readTo, c.signer); err != nil {
-		c.open.user = nil
+	coming, reader, signer := c.coming, c.open.reader, c.batchSigner
+	for i := range coming.intact {
+		coming.intact[i] = c.cache.intact.has(c.records + int64(len(c.ready)+i))
 	}
-	c.readTo = c.coming.end
-	if len(c.coming.entries) > 0 {
-		c.coming.check(c.batchSigner, c.records+int64(len(c.ready)), c.cache.intact)
-	}
-	return err
+	c.cache.reading.Go(func() { coming.read(reader, signer) })
+	return nil
 }
 
 // atBatchEnd reports whether the record just taken was the last of its batch. Only there can a checkpoint be made.
@@ -153,7 +164,7 @@ func (c *cursor) take() {
 	next := &c.ready[0]
 	if next.record.Channel == capture.Radio {
 		c.state.ApplyDecoded(&next.record, &next.frame, next.verdict)
-		if next.unchecked && next.verdict == codec.Intact {
+		if next.verdict == codec.Intact {
 			c.cache.intact.add(c.records)
 		}
 	} else {

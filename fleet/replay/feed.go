@@ -50,6 +50,7 @@ func (f Feed) Add(fingerprint string, records []capture.Record) error {
 	if len(records) == 0 {
 		return nil
 	}
+	p.cache.reading.Wait()
 	if p.feed.writer == nil || fingerprint != p.feed.fingerprint {
 		if err := p.startFile(fingerprint, records[0].Time); err != nil {
 			return err

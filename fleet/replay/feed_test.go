@@ -15,8 +15,11 @@ func TestALogThatGrowsGetsCheckpoints(t *testing.T) {
 	p, feed, err := Follow("base", Options{Key: logtest.Key})
 	require.NoError(t, err)
 	defer func() { require.NoError(t, p.Close()) }()
-	for records := range slices.Chunk(slices.Collect(logtest.Steady(10*shortestStride)), 100) {
+	for records := range slices.Chunk(slices.Collect(logtest.Steady(40_000)), 100) {
 		require.NoError(t, feed.Add(capture.Fingerprint(logtest.Key), records))
 	}
-	assert.InDelta(t, 10, len(p.index.checkpoints), 1)
+	points := append(p.index.checkpoints, checkpoint{bookmark: p.index.head.bookmark})
+	for i := 1; i < len(points); i++ {
+		assert.Less(t, points[i].records-points[i-1].records, int64(20_000), "before checkpoint %d", i)
+	}
 }

@@ -3,6 +3,7 @@ package replay
 import (
 	"errors"
 	"slices"
+	"sync"
 
 	"github.com/roverdeck/roverdeck/fleet/internal/logs"
 	"github.com/roverdeck/roverdeck/link/capture"
@@ -16,6 +17,8 @@ type fileCache struct {
 	open  []*openFile // the latest used last
 	// intact has the frames that have passed their checks, so that a seek need not hash them again.
 	intact recordSet
+	// reading is the goroutine, if any, that is reading a batch ahead. Wait for it before using a reader or adding to a file.
+	reading sync.WaitGroup
 }
 
 // openFile is a file whose reader is open.
@@ -46,6 +49,7 @@ func (s *fileCache) get(file int) (*openFile, error) {
 
 func (s *fileCache) add(file int, reader *capture.Reader) *openFile {
 	if len(s.open) == maxOpen {
+		s.reading.Wait()
 		_ = s.open[0].close() // it was only read
 		s.open = slices.Delete(s.open, 0, 1)
 	}
@@ -60,6 +64,7 @@ func (v *openFile) close() error {
 }
 
 func (s *fileCache) close() (err error) {
+	s.reading.Wait()
 	for _, v := range s.open {
 		err = errors.Join(err, v.close())
 	}

@@ -22,6 +22,8 @@ const (
 	shortestStride                     = 2048
 	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
 	checkpointBytes = 205_000_000
+	// Nor may the checkpoints take more than this for each frame, which keeps the memory for a shorter log in proportion.
+	checkpointBytesPerFrame = 75
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 
@@ -48,8 +50,10 @@ type index struct {
 	planned     int // how many of them there is room for
 	// Work is counted in frames: stride between two checkpoints, and so far.
 	stride, work, workAtCheckpoint int64
-	start                          time.Time
-	lastPacket                     time.Time
+	// leastStride is the work that makes a checkpoint worth its memory.
+	leastStride int64
+	start       time.Time
+	lastPacket  time.Time
 
 	alarms   []Mark
 	gaps     []Gap
@@ -113,7 +117,7 @@ func (x *index) extend(records int) bool {
 			x.lastPacket = record.Time
 		}
 		x.head.take()
-		if x.work-x.workAtCheckpoint >= x.stride && x.head.atBatchEnd() {
+		if x.work-x.workAtCheckpoint >= max(x.stride, x.leastStride) && x.head.atBatchEnd() {
 			x.keepCheckpoint()
 		}
 	}
@@ -143,6 +147,7 @@ func (x *index) keepCheckpoint() {
 	point := x.head.checkpoint()
 	cost := point.state.BytesSince(x.checkpoints[len(x.checkpoints)-1].state)
 	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, point), x.work
+	x.leastStride = int64(cost / checkpointBytesPerFrame)
 	x.planned = max(min(x.planned, checkpointBytes/cost), fewestCheckpoints)
 	if len(x.checkpoints) <= x.planned+x.planned/4 {
 		return

@@ -30,7 +30,7 @@ const (
 	firstBatchWait = 200 * time.Millisecond
 )
 
-// MemoryLimit suits debug.SetMemoryLimit in a program that replays. The checkpoints of any log fit within it,
+// MemoryLimit suits debug.SetMemoryLimit in a program that replays. The checkpoints are planned to fit within it,
 // whereas by default the heap grows to twice their size.
 const MemoryLimit = 250_000_000
 
@@ -272,7 +272,7 @@ func (p *Player) fold(usable func(*bookmark) bool, wanted func(*capture.Record) 
 	points := p.index.checkpoints
 	from := points[sort.Search(len(points)-1, func(i int) bool { return !usable(&points[i+1].bookmark) })]
 	if !usable(&p.view.bookmark) || p.view.records < from.records {
-		p.view = newCursor(&p.cache, from, nil)
+		p.view = p.view.restart(from)
 	}
 	for p.view.records < p.index.head.records {
 		record, err := p.view.peek()
@@ -335,10 +335,8 @@ func (p *Player) progress() float64 {
 			done += size
 		}
 	}
-	if v := p.index.head.open; v != nil && v.file == p.index.head.file {
-		if read, of := v.reader.Progress(); of > 0 {
-			done += int64(float64(read) / float64(of) * float64(p.sizes[v.file]))
-		}
+	if head := p.index.head; head.begun {
+		done += int64(head.taking.share * float64(p.sizes[head.file]))
 	}
 	return min(float64(done)/float64(max(total, 1)), 1)
 }

@@ -77,7 +77,7 @@ func shortRun(key []byte, seconds ...int) []capture.Record {
 
 func TestASeekGivesWhatPlayingThroughGives(t *testing.T) {
 	for seed := range uint64(4) {
-		records, random := logtest.Random(seed, 5000), rand.New(rand.NewPCG(seed, 2))
+		records, random := logtest.Random(seed, 2000+4000*int(seed)), rand.New(rand.NewPCG(seed, 2))
 		cut := 1 + random.IntN(len(records)-1)
 		var zipped bytes.Buffer
 		zipper := gzip.NewWriter(&zipped)
