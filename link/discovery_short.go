@@ -18,6 +18,7 @@ const (
 type shortRound struct {
 	slot    time.Duration
 	awaited nameSet // the known rovers that were asked, and have not answered
+	unasked nameSet
 	// counting says that the fleet's size is in doubt, so the round has a cautious pace and waits for rovers that are new.
 	counting  bool
 	newcomers int // rovers first heard since the last round ended
@@ -49,15 +50,17 @@ func (s *stationDiscovery) startShortRound(search bool) codec.Pace {
 	r.slot = 2 * s.packetTime(statusFrame, hops)
 
 	var asked nameSet
-	r.awaited = 0
+	r.awaited, r.unasked = 0, 0
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
 		everHeard := s.pacer.rovers[name].heardAt != longAgo
 		switch {
-		case everHeard && (r.lost.has(name) || s.pacer.isOverdue(name)):
+		case r.lost.has(name), everHeard && s.pacer.isOverdue(name):
 			asked.add(name)
 			r.awaited.add(name)
 		case !everHeard && (r.counting || !search):
 			asked.add(name)
+		default:
+			r.unasked.add(name)
 		}
 	}
 	pace.Slot, pace.Asked, r.lost = r.slot, codec.NameSet(asked), 0

@@ -66,6 +66,14 @@ func (n *Node) Rediscover() {
 	}
 }
 
+// SearchFor is Rediscover, and also makes sure that the discovery asks this rover to answer, unless it is heard before then.
+func (n *Node) SearchFor(name codec.Name) {
+	if n.isStation() && name.IsRover() {
+		n.stationDiscovery.short.lost.add(name)
+	}
+	n.Rediscover()
+}
+
 func (s *stationDiscovery) startSoon() {
 	s.nextAt = s.at(min(s.nextAt, max(s.now, s.startedAt+s.pacer.minRoundGap())))
 }
@@ -181,7 +189,7 @@ func (s *stationDiscovery) closeRound() {
 		s.router.setStatusPeriod(s.pacer.wanted().Status) // the rovers work it out from their tables, before they are told
 	}
 
-	outcome := Surveyed{Round: s.number}
+	outcome := Surveyed{Round: s.number, Unasked: codec.NameSet(s.short.unasked)}
 	for name := range s.known.all() {
 		for other := range s.graph.links[name].all() {
 			if name < other {

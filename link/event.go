@@ -69,6 +69,8 @@ type Surveyed struct {
 	Paths [][]codec.Name
 	// Links are the pairs of devices that hear each other, lower name first.
 	Links [][2]codec.Name
+	// Unasked are the rovers that had no reason to answer. On a slow radio that is most of them.
+	Unasked codec.NameSet
 }
 
 // HoldAnswered carries a rover's answer to the order of Node.BroadcastHold. The same answer may come more than once.

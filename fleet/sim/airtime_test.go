@@ -99,6 +99,20 @@ func TestSlowRadiosCarryAFleet(t *testing.T) {
 	}
 }
 
+func TestARoverThatIsHardToReachIsNotDeclaredDead(t *testing.T) {
+	for name, trial := range map[string]struct {
+		cell
+		seed uint64
+	}{
+		"the rounds would not ask for it, since it has lately relayed": {cell{"e32", 50, 3}, 10},
+		"they would not ask for it, since a doubtful Status has come":  {cell{"e32", 20, 3}, 15},
+		"two rounds in a row miss it":                                  {cell{"e32", 20, 3}, 52},
+		"it answers nothing, but is heard relaying":                    {cell{"e32", 8, 2}, 92},
+	} {
+		assert.Zero(t, runCell(t, trial.cell, trial.seed, 6*time.Hour).Rovers.WronglyDead, name)
+	}
+}
+
 // TestAirtimeTable runs every cell, and prints the table of docs/airtime.md.
 func TestAirtimeTable(t *testing.T) {
 	if os.Getenv("ROVERDECK_AIRTIME") == "" {

@@ -35,9 +35,11 @@ type search struct {
 	call       link.RequestID
 	callAt     time.Time
 	unanswered bool // the last call was
-	// discoveries counts those that began after since, and have ended.
+	// discoveries counts those that began after since, asked for the rover, and have ended.
 	discoveries int
 }
+
+func (s *search) restart(now time.Time) { s.since, s.unanswered, s.discoveries = now, false, 0 }
 
 func (l *liveness) part() part { return part{tick: l.tick, handle: l.handle} }
 
@@ -47,9 +49,10 @@ func (l *liveness) handle(event link.Event) {
 		l.handleCallEnd(event)
 	case link.StatusReceived:
 		l.learnWay(event.Peer)
+		l.spareRelays(event)
 	case link.Surveyed:
 		for i := range l.searches {
-			if s := &l.searches[i]; !s.since.IsZero() && int64(event.Round) >= s.since.Unix() {
+			if s := &l.searches[i]; !s.since.IsZero() && int64(event.Round) >= s.since.Unix() && !event.Unasked.Has(codec.Name(i)) {
 				s.discoveries++
 			}
 		}
@@ -62,14 +65,16 @@ func (l *liveness) tick() {
 	if !l.ports.radioUp() {
 		return
 	}
-	calls, anyLive := 0, false
+	calls, anyLive, anyRelayed := 0, false, false
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
 		if l.searches[name].call != 0 {
 			calls++
 		}
 		rover := l.state.Rover(name)
 		anyLive = anyLive || (rover != nil && rover.State == fleet.Live)
+		anyRelayed = anyRelayed || (rover != nil && rover.Path.Len() > 1)
 	}
+	discoveries := l.discoveriesNeeded(anyLive, anyRelayed)
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
 		s := &l.searches[name]
 		if !l.isMissing(name) || l.isCutOff(name) {
@@ -77,13 +82,13 @@ func (l *liveness) tick() {
 			continue
 		}
 		if rover := l.state.Rover(name); s.since.IsZero() || (rover != nil && rover.HeardAt.After(s.since)) {
-			s.since, s.unanswered, s.discoveries = l.now, false, 0
+			s.restart(l.now)
 		}
 		// Most have only lost a few Status packets in a row, and answer the first call. One on a mission may have driven off.
-		if s.discoveries < l.discoveriesNeeded(anyLive) && !l.mayBeAway(name) && l.now.Sub(s.since) >= l.paced(callGap) {
-			l.node.Rediscover()
+		if s.discoveries < discoveries && !l.mayBeAway(name) && l.now.Sub(s.since) >= l.paced(callGap) {
+			l.node.SearchFor(name)
 		}
-		if verdict, ok := l.verdict(name, anyLive); ok {
+		if verdict, ok := l.verdict(name, discoveries); ok {
 			l.endSearch(s)
 			l.setLiveness(name, verdict)
 		} else if s.call == 0 && calls < min(maxCalls, l.maxOpened()*3/2) && !l.now.Before(s.callAt) {
@@ -117,18 +122,38 @@ func (l *liveness) mayBeAway(name codec.Name) bool {
 }
 
 // discoveriesNeeded is how many discoveries must fail to find a rover behind another, before it is dead.
-func (l *liveness) discoveriesNeeded(relaysExist bool) int {
+// A short round is a single broadcast and a single answer. Either may be lost, and the more easily over several hops.
+func (l *liveness) discoveriesNeeded(anyLive, anyRelayed bool) int {
 	switch {
-	case !relaysExist:
+	case !anyLive:
 		return 0
-	case l.air.pace.Slow:
-		return 2 // a short round is a single broadcast and a single answer, either of which may be lost
-	default:
+	case !l.air.pace.Slow:
 		return 1
+	case !anyRelayed:
+		return 2
+	default:
+		return 4
 	}
 }
 
-func (l *liveness) verdict(name codec.Name, relaysExist bool) (fleet.RoverState, bool) {
+// spareRelays starts the search afresh for each rover that has just passed on another's Status, and so is not dead.
+// It is for a slow radio, where a busy relay can miss every call. The Status must be newer than the search, as a recording is not.
+func (l *liveness) spareRelays(status link.StatusReceived) {
+	rover := l.state.Rover(status.Peer)
+	if !l.air.pace.Slow || rover == nil || rover.Path.Len() == 0 || rover.Report.Status != status.Report.Status {
+		return
+	}
+	for _, relay := range rover.Path.Names()[1:] {
+		if !relay.IsRover() {
+			continue
+		}
+		if s := &l.searches[relay]; !s.since.IsZero() && rover.StatusAt.After(s.since) {
+			s.restart(l.now)
+		}
+	}
+}
+
+func (l *liveness) verdict(name codec.Name, discoveries int) (fleet.RoverState, bool) {
 	s := &l.searches[name]
 	if !s.unanswered {
 		return "", false
@@ -136,7 +161,7 @@ func (l *liveness) verdict(name codec.Name, relaysExist bool) (fleet.RoverState,
 	if l.mayBeAway(name) {
 		return fleet.Away, true
 	}
-	return fleet.Dead, s.discoveries >= l.discoveriesNeeded(relaysExist) && l.now.Sub(s.since) >= leastSilence
+	return fleet.Dead, s.discoveries >= discoveries && l.now.Sub(s.since) >= leastSilence
 }
 
 func (l *liveness) setLiveness(name codec.Name, verdict fleet.RoverState) {
