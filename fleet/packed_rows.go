@@ -92,9 +92,7 @@ func (p *packedRows) add(times rowTimes, limit int) {
 			p.changed[i/8] |= 1 << (i % 8)
 		}
 	}
-	for _, present := range p.changed {
-		packed = append(packed, present)
-	}
+	packed = append(packed, p.changed...)
 	for i, present := range p.changed {
 		for ; present != 0; present &= present - 1 {
 			packed = binary.LittleEndian.AppendUint32(packed, math.Float32bits(p.newest[8*i+bits.TrailingZeros8(present)]))

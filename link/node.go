@@ -98,7 +98,7 @@ func NewNode(now time.Time, c Config) (*Node, error) {
 	}
 	n := &Node{signer: signer, core: core{
 		name: c.Name, host: c.Host, rand: c.Rand, radio: c.Radio, timers: c.Timers, origin: now, now: clockStart, wake: never,
-		monotonic: now != now.Round(0), //nolint:staticcheck // Equal would not tell them apart
+		monotonic: now != now.Round(0), // Equal would not tell them apart
 	}}
 	n.addParts(c)
 	return n, nil

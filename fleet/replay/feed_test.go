@@ -18,7 +18,7 @@ func TestALogThatGrowsGetsCheckpoints(t *testing.T) {
 	for records := range slices.Chunk(slices.Collect(logtest.Steady(40_000)), 100) {
 		require.NoError(t, feed.Add(capture.Fingerprint(logtest.Key), records))
 	}
-	points := append(p.index.checkpoints, checkpoint{bookmark: p.index.head.bookmark})
+	points := slices.Concat(p.index.checkpoints, []checkpoint{{bookmark: p.index.head.bookmark}})
 	for i := 1; i < len(points); i++ {
 		assert.Less(t, points[i].records-points[i-1].records, int64(20_000), "before checkpoint %d", i)
 	}

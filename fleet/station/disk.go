@@ -32,50 +32,50 @@ type disk struct {
 }
 
 // withStore is the one way to the store, so that every failure raises the alarm.
-func (e *core) withStore(use func(*store.Store) error) error {
-	err := e.setup.StoreErr
-	if e.setup.Store != nil {
-		err = use(e.setup.Store)
+func (c *core) withStore(use func(*store.Store) error) error {
+	err := c.setup.StoreErr
+	if c.setup.Store != nil {
+		err = use(c.setup.Store)
 	}
-	e.noteDatabase(err)
+	c.noteDatabase(err)
 	return err
 }
 
 // readStore is like withStore for work that only reads. It leaves the alarm alone, since a read shows nothing of writing.
-func (e *core) readStore(use func(*store.Store) error) error {
-	if e.setup.Store == nil {
-		return e.withStore(use)
+func (c *core) readStore(use func(*store.Store) error) error {
+	if c.setup.Store == nil {
+		return c.withStore(use)
 	}
-	return use(e.setup.Store)
+	return use(c.setup.Store)
 }
 
 // noteDatabase raises the database's alarm, or with nil clears it.
-func (e *core) noteDatabase(err error) {
+func (c *core) noteDatabase(err error) {
 	if errors.Is(err, store.ErrLocked) {
-		e.disk.checkAt = e.setup.Now().Add(checkAfterLock)
+		c.disk.checkAt = c.setup.Now().Add(checkAfterLock)
 	} else if err != nil {
-		e.disk.checkAt = e.setup.Now().Add(checkAfterFailure)
+		c.disk.checkAt = c.setup.Now().Add(checkAfterFailure)
 	}
-	e.noteDisk("database", &e.disk.databaseTrouble, err)
+	c.noteDisk("database", &c.disk.databaseTrouble, err)
 }
 
 // checkDatabase clears the alarm once the trouble has passed, even if the station has nothing to write.
-func (e *core) checkDatabase() {
-	db := e.setup.Store
+func (c *core) checkDatabase() {
+	db := c.setup.Store
 	if db == nil {
 		return
 	}
-	if e.disk.databaseTrouble != "" && !e.now.Before(e.disk.checkAt) {
-		e.noteDatabase(db.CheckWritable())
+	if c.disk.databaseTrouble != "" && !c.now.Before(c.disk.checkAt) {
+		c.noteDatabase(db.CheckWritable())
 	}
-	if moved := db.StrayLog(); moved != e.disk.strayLog && moved != "" {
-		e.disk.strayLog = moved
-		e.note(fleet.Note{Notice: &fleet.Notice{Text: "the database's write-ahead log belonged to another copy of it, and is now " + moved}})
+	if moved := db.StrayLog(); moved != c.disk.strayLog && moved != "" {
+		c.disk.strayLog = moved
+		c.note(fleet.Note{Notice: &fleet.Notice{Text: "the database's write-ahead log belonged to another copy of it, and is now " + moved}})
 	}
 }
 
 // noteDisk records a change between working and failing.
-func (e *core) noteDisk(what string, trouble *string, err error) {
+func (c *core) noteDisk(what string, trouble *string, err error) {
 	if (err != nil) == (*trouble != "") {
 		return
 	}
@@ -83,7 +83,7 @@ func (e *core) noteDisk(what string, trouble *string, err error) {
 	if err != nil {
 		*trouble = err.Error()
 	}
-	e.note(fleet.Note{Disk: &fleet.DiskNote{What: what, Error: *trouble}})
+	c.note(fleet.Note{Disk: &fleet.DiskNote{What: what, Error: *trouble}})
 }
 
 // captureTrouble says why recording fails, or with nil that it works.
