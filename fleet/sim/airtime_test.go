@@ -108,6 +108,7 @@ func TestARoverThatIsHardToReachIsNotDeclaredDead(t *testing.T) {
 		"they would not ask for it, since a doubtful Status has come":  {cell{"e32", 20, 3}, 15},
 		"two rounds in a row miss it":                                  {cell{"e32", 20, 3}, 52},
 		"it answers nothing, but is heard relaying":                    {cell{"e32", 8, 2}, 92},
+		"it is one hop away, and two rounds in a row miss it":          {cell{"e32", 8, 2}, 217},
 	} {
 		assert.Zero(t, runCell(t, trial.cell, trial.seed, 6*time.Hour).Rovers.WronglyDead, name)
 	}
@@ -136,7 +137,7 @@ func TestAirtimeTable(t *testing.T) {
 }
 
 func TestARoverThatDiesIsDeclaredDeadAtAnyPace(t *testing.T) {
-	for _, c := range []cell{{"xbee", 5, 1}, {"e22", 8, 2}, {"rnode", 20, 3}, {"e22", 50, 3}} {
+	for _, c := range []cell{{"xbee", 5, 1}, {"e22", 50, 1}, {"e22", 8, 2}, {"rnode", 20, 3}, {"e22", 50, 3}} {
 		for seed := range seeds(2) {
 			scenario := c.scenario(t, 24*time.Hour)
 			scenario.settings.Missions.Open = 0 // a rover on a mission may be silent until it is due back

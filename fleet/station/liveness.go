@@ -65,16 +65,15 @@ func (l *liveness) tick() {
 	if !l.ports.radioUp() {
 		return
 	}
-	calls, anyLive, anyRelayed := 0, false, false
+	calls, anyLive := 0, false
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
 		if l.searches[name].call != 0 {
 			calls++
 		}
 		rover := l.state.Rover(name)
 		anyLive = anyLive || (rover != nil && rover.State == fleet.Live)
-		anyRelayed = anyRelayed || (rover != nil && rover.Path.Len() > 1)
 	}
-	discoveries := l.discoveriesNeeded(anyLive, anyRelayed)
+	discoveries := l.discoveriesNeeded(anyLive)
 	for name := codec.Name(1); name <= codec.MaxRover; name++ {
 		s := &l.searches[name]
 		if !l.isMissing(name) || l.isCutOff(name) {
@@ -121,16 +120,14 @@ func (l *liveness) mayBeAway(name codec.Name) bool {
 	return holder != nil && holder.Away(l.now)
 }
 
-// discoveriesNeeded is how many discoveries must fail to find a rover behind another, before it is dead.
-// A short round is a single broadcast and a single answer. Either may be lost, and the more easily over several hops.
-func (l *liveness) discoveriesNeeded(anyLive, anyRelayed bool) int {
+// discoveriesNeeded is how many discoveries must fail to find a rover, before it is dead.
+// A slow radio's short round is a single broadcast and a single answer, and either may be lost even over one hop.
+func (l *liveness) discoveriesNeeded(anyLive bool) int {
 	switch {
 	case !anyLive:
 		return 0
 	case !l.air.pace.Slow:
 		return 1
-	case !anyRelayed:
-		return 2
 	default:
 		return 4
 	}
