@@ -120,8 +120,9 @@ func (l *liveness) mayBeAway(name codec.Name) bool {
 	return holder != nil && holder.Away(l.now)
 }
 
-// discoveriesNeeded is how many discoveries must fail to find a rover, before it is dead.
-// A slow radio's short round is a single broadcast and a single answer, and either may be lost even over one hop.
+// discoveriesNeeded is how many discoveries must fail to find a rover before it is declared dead.
+// With no live rover there is no relay to find it through, so none is needed. On a slow radio it takes several,
+// since a discovery there is one short round, whose broadcast or answer may be lost even over one hop.
 func (l *liveness) discoveriesNeeded(anyLive bool) int {
 	switch {
 	case !anyLive:
