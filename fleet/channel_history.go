@@ -68,20 +68,25 @@ func (h *valueHistory) share() {
 	}
 }
 
-// fork gives a copy of a shared history, which may be added to.
-func (h *valueHistory) fork() valueHistory {
-	c := valueHistory{recent: h.recent.fork(), thinned: h.thinned}
-	for i := range c.thinned {
-		t := &c.thinned[i]
-		t.closed, t.openValues = t.closed.fork(), slices.Clone(t.openValues)
+// own readies a copy of a shared history to be added to.
+func (h *valueHistory) own() {
+	for i := range h.thinned {
+		h.thinned[i].openValues = slices.Clone(h.thinned[i].openValues)
 	}
-	return c
+}
+
+// detach makes a copy of a shared history leave the spare room of its lists to another copy.
+func (h *valueHistory) detach() {
+	h.recent.detach()
+	for i := range h.thinned {
+		h.thinned[i].closed.detach()
+	}
 }
 
 // add takes in a packet's values, which must be as many each time. It does little for a value that has not changed.
 func (h *valueHistory) add(unixNano int64, afterGap bool, values []float64) {
 	h.closeIfOver(0, unixNano)
-	h.recent.setWidth(len(values))
+	h.recent.beginRow(len(values))
 	newest, finest := h.recent.newest[:len(values)], &h.thinned[0]
 	for i, value := range values {
 		if float32(value) == newest[i] && value <= math.MaxFloat32 {
@@ -120,7 +125,7 @@ func (h *valueHistory) closeIfOver(level int, unixNano int64) {
 		h.closeIfOver(level+1, t.open.first)
 		h.thinned[level+1].include(t.open, t.openValues)
 	}
-	t.closed.setWidth(len(t.openValues))
+	t.closed.beginRow(len(t.openValues))
 	for i, value := range t.openValues {
 		t.closed.set(i, value)
 	}

@@ -100,6 +100,14 @@ func (c *roverChannels) fork() roverChannels {
 	return *c
 }
 
+// detach readies a fork for a second State. The first goes on writing to the spare room of each history, so this one must not.
+func (c *roverChannels) detach() {
+	c.own()
+	for i := range c.sources {
+		c.sources[i].history.detach()
+	}
+}
+
 func (c *roverChannels) find(packetType codec.Type) *source {
 	for i := range c.sources {
 		if c.sources[i].packetType == packetType {
@@ -125,8 +133,8 @@ func (c *roverChannels) edit(packetType codec.Type) *source {
 		from = &c.sources[len(c.sources)-1]
 	}
 	if !from.owned {
-		from.values, from.limits, from.history = slices.Clone(from.values), slices.Clone(from.limits), from.history.fork()
-		from.owned = true
+		from.values, from.limits, from.owned = slices.Clone(from.values), slices.Clone(from.limits), true
+		from.history.own()
 	}
 	return from
 }

@@ -27,12 +27,14 @@ const (
 // doubt is what is kept of a rover's Status packets that could not be taken as new.
 type doubt struct {
 	// runs has one entry for each source of them, such as the rover itself and a recording, the latest first.
-	runs [3]statusRun
+	// It is nil until one has come, which keeps the snapshots of a healthy rover small.
+	runs *[3]statusRun
 	// inRow counts them since the last new Status, which came at freshAt.
 	inRow   int
 	freshAt time.Time
 
-	pending pendingStatus
+	// pending is nil if no Status waits. Snapshots share it, so it is replaced and never changed.
+	pending *pendingStatus
 	// since is when the last packet came for which the rover should be asked. It is zero once it has answered.
 	since time.Time
 	// requests are the station's latest to this rover, whose answers are the proof.
@@ -57,10 +59,9 @@ type statusRun struct {
 
 // pendingStatus is a Status that becomes new if the rover answers.
 type pendingStatus struct {
-	waiting bool
-	shown   bool // with a greater age
-	report  codec.Report
-	clock   roverClock
+	shown  bool // with a greater age
+	report codec.Report
+	clock  roverClock
 }
 
 type sentRequest struct {
@@ -72,8 +73,15 @@ type sentRequest struct {
 // It is zero if there is none, or the rover has answered since.
 func (r *Rover) DoubtedAt() time.Time { return r.doubt.since }
 
+func (d *doubt) makeRuns() {
+	if d.runs == nil {
+		d.runs = new([3]statusRun)
+	}
+}
+
 // extendRun adds a Status to its run, and reports whether that is now long enough to ask the rover for proof.
 func (d *doubt) extendRun(clock roverClock, period time.Duration) bool {
+	d.makeRuns()
 	i := slices.IndexFunc(d.runs[:], func(run statusRun) bool {
 		return !run.clock.At.IsZero() && (run.clock.runsOnTo(&clock, tolerance(period)) || run.clock.standsAt(&clock))
 	})
@@ -107,6 +115,7 @@ func (d *doubt) extendRun(clock roverClock, period time.Duration) bool {
 // distrust takes a clock that was wrongly believed, if it is not zero, so that its packets are not believed so soon again.
 func (d *doubt) distrust(clock roverClock) {
 	if !clock.At.IsZero() {
+		d.makeRuns()
 		d.runs[len(d.runs)-1] = statusRun{clock: clock, interruptions: 1}
 	}
 }
@@ -128,7 +137,7 @@ func (d *doubt) interruptRuns(at time.Time) {
 
 // withhold takes a Status that is shown only if the rover answers. One that seems older needs a run as well.
 func (s *State) withhold(r *Rover, report *codec.Report, clock roverClock, timing timing) Ignored {
-	d, current := &r.doubt, &r.clocks.list[0]
+	d, current := &r.doubt, &r.clocks.current
 	longEnough := d.extendRun(clock, s.periodOf(report))
 	if !s.known.Run.Proves {
 		// Nobody asked in this log, and its times may be no more than the order of its packets.
@@ -178,7 +187,7 @@ func (s *State) isSecondMachine(r *Rover, clock *roverClock) bool {
 // checkWithheldAlert shows the alert of a Status that is not shown itself, since the station has acked it.
 func (s *State) checkWithheldAlert(r *Rover, report *codec.Report) {
 	stamp := report.Status.Raw(codec.FieldTime)
-	retry := r.alarms.alertSeen && stamp == r.alarms.alertMS && !r.clocks.list[0].Stopped
+	retry := r.alarms.alertSeen && stamp == r.alarms.alertMS && !r.clocks.current.Stopped
 	if !report.Status.Alert() || retry || s.condition(r.Name, AlarmAlert) != nil && r.alarms.alertCause == "" {
 		return
 	}
@@ -212,7 +221,7 @@ func (s *State) endDoubts(r *Rover) {
 }
 
 func (s *State) awaitProof(r *Rover, report *codec.Report, clock roverClock, shown bool) {
-	r.doubt.pending = pendingStatus{waiting: true, shown: shown, report: *report, clock: clock}
+	r.doubt.pending = &pendingStatus{shown: shown, report: *report, clock: clock}
 	r.doubt.since = s.known.Now
 }
 
@@ -242,13 +251,16 @@ func (d *doubt) askedAt(f *codec.Frame) (time.Time, bool) {
 // applyProof takes the proof that a rover was there at some time since askedAt.
 func (s *State) applyProof(r *Rover, askedAt time.Time) {
 	d, pending := &r.doubt, r.doubt.pending
-	period := s.periodOf(&pending.report)
+	period := s.statusPeriod()
+	if pending != nil {
+		period = s.periodOf(&pending.report)
+	}
 	if askedAt.Before(d.since.Add(-tolerance(period))) {
 		return
 	}
-	d.since, d.pending = time.Time{}, pendingStatus{}
+	d.since, d.pending = time.Time{}, nil
 	// An answer that comes much later says nothing of where the rover was when the Status came.
-	if !pending.waiting || s.known.Now.Sub(pending.clock.At) > max(period, 10*time.Second) {
+	if pending == nil || s.known.Now.Sub(pending.clock.At) > max(period, 10*time.Second) {
 		return
 	}
 	s.adoptClock(r, pending.clock)
@@ -262,7 +274,7 @@ func (s *State) applyProof(r *Rover, askedAt time.Time) {
 // adoptClock puts a doubted clock in use.
 func (s *State) adoptClock(r *Rover, clock roverClock) {
 	r.clocks.add(clock)
-	if r.doubt.runs[0].clock == clock {
+	if r.doubt.runs != nil && r.doubt.runs[0].clock == clock {
 		r.doubt.runs[0] = statusRun{}
 	}
 	r.doubt.count, r.doubt.quietAt = 0, time.Time{}

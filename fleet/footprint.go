@@ -45,28 +45,34 @@ func (r *Rover) bytesSince(earlier *Rover) int {
 
 // bytesSince is the memory that it does not share with an earlier fork, if each item points to so many bytes more.
 func (s *Series[T]) bytesSince(earlier *Series[T], extra int) int {
-	if s.Len() == 0 {
-		return 0
-	}
-	return sizeOf(s.full) + (len(chunksSince(s.full, earlier.full))+1)*chunkLen*(int(unsafe.Sizeof(s.tail[0]))+extra)
+	return chunkBytesSince(s.full, s.tail, earlier.full, earlier.tail, extra)
 }
 
-// bytesSince is the memory that it does not share with an earlier fork.
+// bytesSince is the memory that it does not share with an earlier copy.
 func (p *packedRows) bytesSince(earlier *packedRows) int {
-	total := sizeOf(p.full) + sizeOf(p.tail) + sizeOf(p.newest)
-	for _, chunk := range chunksSince(p.full, earlier.full) {
-		total += sizeOf(chunk)
+	return sizeOf(p.newest) + chunkBytesSince(p.full, p.tail, earlier.full, earlier.tail, 0)
+}
+
+// chunkBytesSince is the size of the chunks that an earlier list did not have, whether full or as its tail.
+// Each item points to extra bytes more.
+func chunkBytesSince[T any](full [][]T, tail []T, earlierFull [][]T, earlierTail []T, extra int) (total int) {
+	added := full
+	if len(earlierFull) > 0 {
+		last := earlierFull[len(earlierFull)-1]
+		added = full[slices.IndexFunc(full, func(chunk []T) bool { return sameArray(chunk, last) })+1:]
+	}
+	if len(added) > 0 {
+		total = sizeOf(full)
+	}
+	for _, chunk := range append(slices.Clip(added), tail) {
+		if !sameArray(chunk, earlierTail) {
+			total += sizeOf(chunk) + len(chunk)*extra
+		}
 	}
 	return total
 }
 
-// chunksSince returns the chunks that were added after the last of an earlier list.
-func chunksSince[T any](chunks, earlier [][]T) [][]T {
-	if len(earlier) == 0 {
-		return chunks
-	}
-	last := &earlier[len(earlier)-1][0]
-	return chunks[slices.IndexFunc(chunks, func(chunk []T) bool { return &chunk[0] == last })+1:]
-}
+// sameArray reports whether two lists begin at the same place in memory.
+func sameArray[T any](a, b []T) bool { return cap(a) > 0 && cap(b) > 0 && &a[:1][0] == &b[:1][0] }
 
 func sizeOf[T any](list []T) int { return cap(list) * int(unsafe.Sizeof(list[0])) }

@@ -22,7 +22,8 @@ type packedRows struct {
 	full   [][]byte
 	tail   []byte
 	inTail int
-	// unshared counts the newest chunks of full, which no snapshot has seen. Their room can be used again.
+	// unshared counts the newest rows, which no snapshot has seen. Their room can be used again.
+	// While it is zero, a snapshot shares newest and changed too.
 	unshared int
 	// newest has the values of the last row, and changed a bit for each that has been set since.
 	newest  []float32
@@ -59,10 +60,10 @@ func (p *packedRows) startOf(chunk int) int64 {
 	return int64(binary.LittleEndian.Uint64(p.chunk(chunk)[1:]))
 }
 
-// setWidth must be called before the first row is set. Later calls do nothing.
-func (p *packedRows) setWidth(width int) {
-	if p.newest == nil {
-		p.newest, p.changed = make([]float32, width), make([]byte, (width+7)/8)
+// beginRow must be called before each row is set, always with the same width.
+func (p *packedRows) beginRow(width int) {
+	if p.unshared == 0 {
+		p.newest, p.changed = append(make([]float32, 0, width), p.newest...)[:width], make([]byte, (width+7)/8)
 	}
 }
 
@@ -100,31 +101,30 @@ func (p *packedRows) add(times rowTimes, limit int) {
 		p.changed[i] = 0
 	}
 	p.tail = packed
+	p.unshared++
 	if p.inTail++; p.inTail == chunkLen {
 		p.closeTail(limit)
 	}
 }
 
-// closeTail copies the tail to the full chunks. Its room is used again: a fork has none to spare, so add has moved it since.
+// closeTail makes the tail a full chunk. Once the list is full, it drops the oldest chunk, and reuses that if no
+// snapshot has seen it.
 func (p *packedRows) closeTail(limit int) {
-	switch {
-	case len(p.full)*chunkLen < limit:
-		p.full = slices.Concat(p.full, [][]byte{slices.Clone(p.tail)})
-	case p.unshared < len(p.full):
-		p.full = slices.Concat(p.full[1:], [][]byte{slices.Clone(p.tail)})
-	default:
-		oldest := p.full[0]
-		p.full[copy(p.full, p.full[1:])] = append(oldest[:0], p.tail...)
+	closed, kept := p.tail, p.full
+	if len(kept)*chunkLen >= limit {
+		kept = kept[1:]
 	}
-	p.tail, p.inTail, p.unshared = p.tail[:0], 0, p.unshared+1
+	if len(kept) < len(p.full) && p.unshared >= p.len() {
+		p.tail = p.full[0][:0]
+		p.full[copy(p.full, kept)] = closed
+	} else {
+		p.full, p.tail = slices.Concat(kept, [][]byte{closed}), slices.Grow([]byte(nil), len(closed))
+	}
+	p.inTail = 0
 }
 
-// fork gives a copy of a list that a snapshot has seen. Only the copy may be added to.
-func (p *packedRows) fork() packedRows {
-	return packedRows{
-		full: p.full, tail: slices.Clip(p.tail), inTail: p.inTail, newest: slices.Clone(p.newest), changed: slices.Clone(p.changed),
-	}
-}
+// detach gives up the tail's spare room. Of the copies of one list that are added to, all but one must call it first.
+func (p *packedRows) detach() { p.tail = slices.Clip(p.tail) }
 
 // rowBefore returns the number of a row before which every row is over by an instant.
 func (p *packedRows) rowBefore(unixNano int64) int {

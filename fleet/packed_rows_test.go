@@ -14,6 +14,12 @@ type plainRow struct {
 	values []float32
 }
 
+// rivalRows is a copy of a list that has gone its own way, with the rows that it should have.
+type rivalRows struct {
+	packed *packedRows
+	rows   []plainRow
+}
+
 // requireRows checks that a packed list holds the newest of the rows, and at least limit of them.
 func requireRows(t *testing.T, p *packedRows, rows []plainRow, limit int, random *rand.Rand) {
 	t.Helper()
@@ -42,10 +48,11 @@ func TestPackedRowsHoldWhatAPlainListDoes(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		limit, values := 1+random.IntN(100), make([]float32, 1+random.IntN(20))
 		p := &packedRows{}
-		p.setWidth(len(values))
 		var rows []plainRow
+		var rivals []rivalRows
 		frozen := map[int]*packedRows{} // what snapshots saw, by the number of rows that there were
 		for n := range int64(600) {
+			p.beginRow(len(values))
 			for i := range values {
 				if random.IntN(3) == 0 {
 					values[i] = float32(random.IntN(5))
@@ -56,10 +63,20 @@ func TestPackedRowsHoldWhatAPlainListDoes(t *testing.T) {
 			p.add(times, limit)
 			rows = append(rows, plainRow{times, slices.Clone(values)})
 			if random.IntN(150) == 0 {
-				frozen[len(rows)], p = p, new(p.fork())
+				p.unshared = 0
+				frozen[len(rows)] = new(*p)
+				rival := *p // as in a second State that goes on from the snapshot
+				rival.detach()
+				rival.beginRow(len(values))
+				rival.set(0, -1)
+				rival.add(times, limit)
+				rivals = append(rivals, rivalRows{&rival, append(slices.Clone(rows), plainRow{times, slices.Clone(rival.newest)})})
 			}
 		}
 		requireRows(t, p, rows, limit, random)
+		for _, rival := range rivals {
+			requireRows(t, rival.packed, rival.rows, limit, random)
+		}
 		for length, snapshot := range frozen {
 			requireRows(t, snapshot, rows[:length], limit, rand.New(rand.NewPCG(seed, uint64(length))))
 		}

@@ -76,7 +76,7 @@ func (s *State) countChange(notable bool) {
 func (r *Rover) note() RoverNote {
 	n := RoverNote{
 		Rover: r.Name, State: r.State, StatusAt: r.StatusAt, AgeUnknown: r.AgeUnknown, Restored: r.Restored, HeardAt: r.HeardAt,
-		Location: r.Location, LocatedAt: r.LocatedAt, Path: slices.Clone(r.Path.Names()), Clocks: slices.Clone(r.clocks.all()),
+		Location: r.Location, LocatedAt: r.LocatedAt, Path: slices.Clone(r.Path.Names()), Clocks: r.clocks.all(nil),
 	}
 	if r.HasStatus() {
 		n.Status = r.Report.Append(nil)
@@ -144,7 +144,7 @@ func (s *State) applyRover(n *RoverNote, earlierRun bool) {
 	if len(n.Status) >= len(r.Report.Status) {
 		r.Report, r.StatusAt = codec.Frame{Args: n.Status}.Report(), notAfterNow(n.StatusAt)
 		r.AgeUnknown, r.Restored = n.AgeUnknown || n.StatusAt.After(now), n.Restored || earlierRun
-		r.clocks.count = copy(r.clocks.list[:], n.Clocks)
+		r.clocks.setAll(n.Clocks)
 		s.restoreReadings(r)
 	}
 	switch {
@@ -168,8 +168,8 @@ func (s *State) restoreReadings(r *Rover) {
 	location, located := goodLocation(&r.Report)
 	r.Period, r.Located, r.sampledAt = s.periodOf(&r.Report), located, r.StatusAt
 	r.OutsideFence = !r.LocatedAt.IsZero() && !s.known.Run.Config.Fence.Contains(r.Location)
-	if r.clocks.count > 0 {
-		r.ClockError, r.HasClockError = r.clocks.list[0].errorAt(s.known.ClockOffset), true
+	if r.clocks.hasCurrent {
+		r.ClockError, r.HasClockError = r.clocks.current.errorAt(s.known.ClockOffset), true
 	}
 	if !located {
 		location = nowhere

@@ -83,10 +83,14 @@ func (r *Rover) HasStatus() bool { return r.Statuses > 0 || r.Restored }
 // Position returns where the rover is, if its newest Status says so and can be relied on to plan a drive.
 func (r *Rover) Position() (codec.Location, bool) { return r.Location, r.Located && !r.Twins }
 
-func (r *Rover) fork() Rover {
-	c := *r
+// forkInto copies a rover. What is done to either afterwards does not show in the other.
+// A State that will add to the copy must also call detach on its channels.
+func (r *Rover) forkInto(c *Rover) {
+	*c = *r
 	c.History, c.channels, c.statusMarks = r.History.fork(), r.channels.fork(), r.statusMarks.fork()
-	return c
+	if r.doubt.runs != nil {
+		c.doubt.runs = new(*r.doubt.runs)
+	}
 }
 
 // roverOrNew returns a rover, and adds it if it is unknown. A new one has no State yet.

@@ -100,43 +100,59 @@ func (c *roverClock) follow(next *roverClock) {
 	}
 }
 
-// knownClocks are the clocks that a rover has been shown to have, the one in use first.
+// knownClocks are the clocks that a rover has been shown to have.
 type knownClocks struct {
-	list  [maxClocks]roverClock
-	count int
+	// current is the one in use, unless there is none yet.
+	current    roverClock
+	hasCurrent bool
+	// earlier has the others, the latest first. Snapshots share it, so it is replaced and never changed.
+	earlier []roverClock
 }
 
-func (k *knownClocks) all() []roverClock { return k.list[:k.count] }
+// all appends the clocks to a list, the one in use first.
+func (k *knownClocks) all(list []roverClock) []roverClock {
+	if !k.hasCurrent {
+		return list
+	}
+	return append(append(list, k.current), k.earlier...)
+}
 
-// use moves clock i to the front. Since it is still running, any later clock that was taken for it being set back
+// setAll replaces the clocks with the first maxClocks of a list, which begins with the one in use.
+func (k *knownClocks) setAll(list []roverClock) {
+	*k = knownClocks{}
+	if len(list) > 0 {
+		k.current, k.hasCurrent, k.earlier = list[0], true, append(k.earlier, list[1:min(len(list), maxClocks)]...)
+	}
+}
+
+// use puts clock i of all in use. Since it is still running, any later clock that was taken for it being set back
 // was a recording's or another machine's. use forgets those, and returns the last.
 func (k *knownClocks) use(i int) (forgotten roverClock) {
 	if i == 0 {
 		return forgotten
 	}
-	before := *k
-	k.list, k.count = [maxClocks]roverClock{before.list[i]}, 1
-	for j, clock := range before.all() {
+	before := k.all(nil)
+	kept := []roverClock{before[i]}
+	for j, clock := range before {
 		switch {
 		case j < i && clock.SetBack:
 			forgotten = clock
 		case j != i:
-			k.list[k.count] = clock
-			k.count++
+			kept = append(kept, clock)
 		}
 	}
+	k.setAll(kept)
 	return forgotten
 }
 
 // add puts a new clock in use. It replaces one of the same boot that never ran, or else a clock that is stopped,
 // or runs at the wrong speed, would soon push out all the others.
 func (k *knownClocks) add(clock roverClock) {
-	last := &k.list[0]
-	if k.count == 0 || !last.sameBoot(&clock) || !last.Stopped && last.FirstMS != last.LastMS {
-		copy(k.list[1:], k.list[:])
-		k.count = min(k.count+1, maxClocks)
+	if last := &k.current; k.hasCurrent && last.sameBoot(&clock) && (last.Stopped || last.FirstMS == last.LastMS) {
+		k.current = clock
+		return
 	}
-	k.list[0] = clock
+	k.setAll(k.all([]roverClock{clock}))
 }
 
 // A timing is what a rover's known clocks say about when a Status was made.
@@ -154,7 +170,11 @@ const (
 
 // judge times the Status that shows the clock next. With onTime it also returns which clock that is.
 func (k *knownClocks) judge(next *roverClock, tolerance, clockOffset time.Duration) (timing, int) {
-	known, current := k.all(), &k.list[0]
+	current := &k.current
+	if k.hasCurrent && current.runsOnTo(next, tolerance) { // as nearly all do
+		return onTime, 0
+	}
+	known := k.all(make([]roverClock, 0, maxClocks))
 	for i := range known {
 		if known[i].runsOnTo(next, tolerance) {
 			return onTime, i
@@ -165,7 +185,7 @@ func (k *knownClocks) judge(next *roverClock, tolerance, clockOffset time.Durati
 		return c.errorAt(clockOffset) > tolerance && next.LastMS >= c.FirstMS
 	})
 	agrees := next.errorAt(clockOffset).Abs() <= tolerance
-	keepsPace := k.count > 0 && !current.Stopped && current.lateness(next).Abs() <= tolerance
+	keepsPace := k.hasCurrent && !current.Stopped && current.lateness(next).Abs() <= tolerance
 	switch {
 	case keepsPace && current.sameBoot(next): // overtaken on the way
 		return older, 0
@@ -173,7 +193,7 @@ func (k *knownClocks) judge(next *roverClock, tolerance, clockOffset time.Durati
 		return newClock, 0
 	case agrees:
 		return setRight, 0
-	case k.count == 0:
+	case !k.hasCurrent:
 		return newer, 0
 	case current.standsAt(next):
 		return standing, 0
@@ -189,14 +209,14 @@ func (k *knownClocks) judge(next *roverClock, tolerance, clockOffset time.Durati
 
 // hasLeft reports whether a Status could be from the time of a clock that the rover no longer uses.
 func (k *knownClocks) hasLeft(next *roverClock) bool {
-	return slices.ContainsFunc(k.all()[1:], func(c roverClock) bool {
-		return c.sameBoot(next) && (!k.list[0].sameBoot(next) || next.LastMS >= c.FirstMS && c.lateness(next) > 0)
+	return slices.ContainsFunc(k.earlier, func(c roverClock) bool {
+		return c.sameBoot(next) && (!k.current.sameBoot(next) || next.LastMS >= c.FirstMS && c.lateness(next) > 0)
 	})
 }
 
 // madeAt returns when a Status was made, if its stamp is from the time that a known clock was heard.
 func (k *knownClocks) madeAt(next *roverClock) (time.Time, bool) {
-	for _, c := range k.all() {
+	for _, c := range k.all(nil) {
 		if c.sameBoot(next) && next.LastMS >= c.FirstMS && next.LastMS <= c.LastMS {
 			return next.At.Add(-c.lateness(next)), true
 		}

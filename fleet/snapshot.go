@@ -137,14 +137,13 @@ func (s *Snapshot) findResult(id int64) (int, bool) {
 	return sort.Find(s.Results.Len(), func(i int) int { return cmp.Compare(id, s.Results.At(i).ID) })
 }
 
-// fork copies s, leaving out its rovers and transfers. The lists that a State copies before it writes are shared.
-func (s *Snapshot) fork() Snapshot {
-	c := *s
+// forkInto copies s, leaving out its rovers and transfers. The lists that a State copies before it writes are shared.
+func (s *Snapshot) forkInto(c *Snapshot) {
+	*c = *s
 	c.Rovers, c.Transfers = nil, nil
 	c.Alarms, c.Lander.Types = slices.Clone(s.Alarms), slices.Clone(s.Lander.Types)
 	c.hidden, c.sent = slices.Clone(s.hidden), s.sent.fork()
 	c.Results, c.Packets, c.Log = s.Results.fork(), s.Packets.fork(), s.Log.fork()
 	c.Traffic.seconds = s.Traffic.seconds.fork()
 	c.Lander.Plot, c.Lander.Packets = s.Lander.Plot.fork(), s.Lander.Packets.fork()
-	return c
 }

@@ -40,9 +40,13 @@ func NewState(signer *codec.Signer, onEvent func(Event)) *State {
 
 // Resume goes on from a snapshot, just as the State that gave it would.
 func Resume(from *Snapshot, signer *codec.Signer, onEvent func(Event)) *State {
-	s := &State{known: from.fork(), signer: signer, onEvent: onEvent}
+	s := &State{signer: signer, onEvent: onEvent}
+	from.forkInto(&s.known)
 	for i := range from.Rovers {
-		s.rovers[from.Rovers[i].Name] = new(from.Rovers[i].fork())
+		r := new(Rover)
+		from.Rovers[i].forkInto(r)
+		r.channels.detach()
+		s.rovers[r.Name] = r
 	}
 	s.due = s.nextDeadline()
 	return s
@@ -56,7 +60,8 @@ func (s *State) SetSigner(signer *codec.Signer) { s.signer, s.known.Verified = s
 
 // Snapshot returns what is known now. It is cheap, since it shares every history with the State.
 func (s *State) Snapshot() *Snapshot {
-	snapshot := s.known.fork()
+	snapshot := new(Snapshot)
+	s.known.forkInto(snapshot)
 	s.ownsCommands, s.ownsMissions, s.ownsMessages = false, false, false
 	count := 0
 	for _, r := range s.rovers {
@@ -71,7 +76,8 @@ func (s *State) Snapshot() *Snapshot {
 		if r == nil {
 			continue
 		}
-		snapshot.Rovers = append(snapshot.Rovers, r.fork())
+		snapshot.Rovers = snapshot.Rovers[:len(snapshot.Rovers)+1]
+		r.forkInto(&snapshot.Rovers[len(snapshot.Rovers)-1])
 		for _, t := range []*Transfer{&r.upload, &r.download} {
 			if !t.Started.IsZero() {
 				transfers = append(transfers, t)
@@ -82,7 +88,7 @@ func (s *State) Snapshot() *Snapshot {
 	for _, t := range transfers {
 		snapshot.Transfers = append(snapshot.Transfers, *t)
 	}
-	return &snapshot
+	return snapshot
 }
 
 // Current is a view of what is known now, without its Rovers and Transfers. Unlike Snapshot, it makes the State copy

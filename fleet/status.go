@@ -46,11 +46,11 @@ func (s *State) applyStatus(r *Rover, report *codec.Report, mark uint64) Ignored
 		r.statusMarks.add(mark, maxStatusMarks)
 	}
 	clock.Stopped = timing == standing
-	clock.SetBack = timing == older || timing == late || timing == standing && r.clocks.list[0].SetBack
+	clock.SetBack = timing == older || timing == late || timing == standing && r.clocks.current.SetBack
 	switch {
 	case timing == onTime:
 		r.doubt.distrust(r.clocks.use(known))
-		r.clocks.list[0].follow(&clock)
+		r.clocks.current.follow(&clock)
 		s.showFresh(r, report, now)
 	case timing == older, (timing == standing || timing == setRight) && s.known.Run.Proves:
 		return s.withhold(r, report, clock, timing)
@@ -78,7 +78,7 @@ func (s *State) showFresh(r *Rover, report *codec.Report, at time.Time) {
 
 // showLate shows a Status with the age that the rover's clock gives it.
 func (s *State) showLate(r *Rover, report *codec.Report, clock roverClock) {
-	known := &r.clocks.list[0]
+	known := &r.clocks.current
 	known.follow(&clock)
 	madeAt := later(known.At, r.StatusAt)
 	s.setReport(r, report, madeAt, madeAt)
@@ -129,7 +129,7 @@ func (s *State) setReport(r *Rover, report *codec.Report, madeAt, sampledAt time
 	}
 	r.sampledAt = later(r.sampledAt, sampledAt)
 	r.History.add(Sample{unixNano: r.sampledAt.UnixNano(), Location: location, Status: report.Status, AfterGap: afterGap})
-	r.doubt.pending = pendingStatus{}
+	r.doubt.pending = nil
 	s.known.routineChanges++
 }
 
@@ -140,7 +140,7 @@ func (s *State) markFresh(r *Rover, at time.Time) {
 	if r.Located {
 		r.LocatedAt = at
 	}
-	r.ClockError, r.HasClockError = r.clocks.list[0].errorAt(s.known.ClockOffset), true
+	r.ClockError, r.HasClockError = r.clocks.current.errorAt(s.known.ClockOffset), true
 	r.doubt.interruptRuns(at)
 	s.followAge(r)
 	s.expireInheritedOf(r)

@@ -9,7 +9,7 @@ import (
 )
 
 // A batch ends at so many records, or once it has so many bytes.
-const batchRecords, batchBytes = 2048, 256 << 10
+const batchRecords, batchBytes = 1024, 256 << 10
 
 // A batch is records that a cursor has read ahead. Reading them and checking their frames is about a third of a replay's work,
 // so another goroutine does that while the cursor folds the batch before.

@@ -26,6 +26,8 @@ type checkpoint struct {
 	bookmark
 	place filePlace
 	state *fleet.Snapshot
+	// usableFrom is how far a cursor must go from here before its state is whole. It is the bookmark, unless state is trimmed.
+	usableFrom bookmark
 }
 
 // cursor folds the records of a replay's files, one by one.
@@ -153,7 +155,7 @@ func (c *cursor) readAhead() (err error) {
 func (c *cursor) atBatchEnd() bool { return len(c.ready) == 0 }
 
 func (c *cursor) checkpoint() checkpoint {
-	return checkpoint{bookmark: c.bookmark, place: c.taking.end, state: c.state.Snapshot()}
+	return checkpoint{bookmark: c.bookmark, place: c.taking.end, state: c.state.Snapshot(), usableFrom: c.bookmark}
 }
 
 // take folds the record that peek has just returned.

@@ -18,12 +18,14 @@ import (
 const (
 	// The checkpoints are spread over the log as its size suggests, and a seek folds the log from the last one before it.
 	// If there come to be a quarter more than planned, every other one goes, so memory is bounded.
-	fewestCheckpoints, mostCheckpoints = 8, 160
+	fewestCheckpoints, mostCheckpoints = 8, 320
 	shortestStride                     = 2048
 	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
 	checkpointBytes = 205_000_000
 	// Nor may the checkpoints take more than this for each frame, which keeps the memory for a shorter log in proportion.
-	checkpointBytesPerFrame = 75
+	checkpointBytesPerFrame = 145
+	// With room for fewer whole checkpoints than this, they are trimmed: see index.untrimmed.
+	fewestWhole = 200
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
 
@@ -52,8 +54,12 @@ type index struct {
 	stride, work, workAtCheckpoint int64
 	// leastStride is the work that makes a checkpoint worth its memory.
 	leastStride int64
-	start       time.Time
-	lastPacket  time.Time
+	// trims says that memory is short. Each checkpoint then waits as untrimmed for a third of a stride, and is kept without
+	// the history that has been dropped by then, which is most of its size. It serves only the seeks beyond that point.
+	trims      bool
+	untrimmed  *checkpoint
+	start      time.Time
+	lastPacket time.Time
 
 	alarms   []Mark
 	gaps     []Gap
@@ -117,8 +123,8 @@ func (x *index) extend(records int) bool {
 			x.lastPacket = record.Time
 		}
 		x.head.take()
-		if x.work-x.workAtCheckpoint >= max(x.stride, x.leastStride) && x.head.atBatchEnd() {
-			x.keepCheckpoint()
+		if x.head.atBatchEnd() {
+			x.checkpointIfDue()
 		}
 	}
 	return true
@@ -143,12 +149,35 @@ func (x *index) planForGrowth() {
 	}
 }
 
-func (x *index) keepCheckpoint() {
+func (x *index) checkpointIfDue() {
+	since, stride := x.work-x.workAtCheckpoint, max(x.stride, x.leastStride)
+	if point := x.untrimmed; point != nil && since >= stride/3 {
+		point.state, point.usableFrom = point.state.TrimmedFor(x.head.state.Snapshot()), x.head.bookmark
+		x.untrimmed = nil
+		x.keep(*point)
+	}
+	if since < stride {
+		return
+	}
 	point := x.head.checkpoint()
+	x.workAtCheckpoint = x.work
+	if x.trims {
+		x.untrimmed = &point
+	} else {
+		x.keep(point)
+	}
+}
+
+// keep adds a checkpoint, and plans the rest by its size.
+func (x *index) keep(point checkpoint) {
 	cost := point.state.BytesSince(x.checkpoints[len(x.checkpoints)-1].state)
-	x.checkpoints, x.workAtCheckpoint = append(x.checkpoints, point), x.work
+	x.checkpoints = append(x.checkpoints, point)
 	x.leastStride = int64(cost / checkpointBytesPerFrame)
-	x.planned = max(min(x.planned, checkpointBytes/cost), fewestCheckpoints)
+	if room := checkpointBytes / cost; room < fewestWhole && !x.trims {
+		x.trims = true
+	} else {
+		x.planned = max(min(x.planned, room), fewestCheckpoints)
+	}
 	if len(x.checkpoints) <= x.planned+x.planned/4 {
 		return
 	}

@@ -270,7 +270,7 @@ func (p *Player) fold(usable func(*bookmark) bool, wanted func(*capture.Record) 
 		return
 	}
 	points := p.index.checkpoints
-	from := points[sort.Search(len(points)-1, func(i int) bool { return !usable(&points[i+1].bookmark) })]
+	from := points[sort.Search(len(points)-1, func(i int) bool { return !usable(&points[i+1].usableFrom) })]
 	if !usable(&p.view.bookmark) || p.view.records < from.records {
 		p.view = p.view.restart(from)
 	}
