@@ -23,7 +23,7 @@ const (
 	// A checkpoint holds each rover's histories, so a large fleet with many channels gets fewer of them.
 	checkpointBytes = 205_000_000
 	// Nor may the checkpoints take more than this for each frame, which keeps the memory for a shorter log in proportion.
-	checkpointBytesPerFrame = 145
+	checkpointBytesPerFrame = 125
 	// With room for fewer whole checkpoints than this, they are trimmed: see index.untrimmed.
 	fewestWhole = 200
 	// A byte of a note takes about as long to fold as this share of a frame.
@@ -54,7 +54,7 @@ type index struct {
 	stride, work, workAtCheckpoint int64
 	// leastStride is the work that makes a checkpoint worth its memory.
 	leastStride int64
-	// trims says that memory is short. Each checkpoint then waits as untrimmed for a third of a stride, and is kept without
+	// trims says that memory is short. Each checkpoint then waits as untrimmed for a quarter of a stride, and is kept without
 	// the history that has been dropped by then, which is most of its size. It serves only the seeks beyond that point.
 	trims      bool
 	untrimmed  *checkpoint
@@ -151,7 +151,7 @@ func (x *index) planForGrowth() {
 
 func (x *index) checkpointIfDue() {
 	since, stride := x.work-x.workAtCheckpoint, max(x.stride, x.leastStride)
-	if point := x.untrimmed; point != nil && since >= stride/3 {
+	if point := x.untrimmed; point != nil && since >= stride/4 {
 		point.state, point.usableFrom = point.state.TrimmedFor(x.head.state.Snapshot()), x.head.bookmark
 		x.untrimmed = nil
 		x.keep(*point)
