@@ -1,9 +1,11 @@
 package codec
 
 import (
+	"bytes"
 	"crypto/hmac"
 	"crypto/sha1"
 	"crypto/sha256"
+	"crypto/subtle"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -49,12 +51,16 @@ func (v Verdict) String() string {
 	return nameOf(v, "intact", "header", "checksum", "signature", "malformed")
 }
 
+// sealLen is the length of a packet's seal, which is its signature and its checksum.
+const sealLen = signatureLen + sha1.Size
+
 // A Signer seals and checks frames with the fleet's key. It is not safe for concurrent use.
 type Signer struct {
 	mac hash.Hash
-	// The signed bytes are gathered here, since one Write costs less than two.
-	signed []byte
-	sum    [sha256.Size]byte
+	sum [sha256.Size]byte
+	// last is the destination and the packet that were last sealed or found sound, or is empty. The same packet often comes
+	// twice in a row, as when a relay checks it and sends it on, and then it is not hashed again.
+	last []byte
 }
 
 // NewSigner takes a key of MinKey to MaxKey bytes.
@@ -65,11 +71,48 @@ func NewSigner(key []byte) (*Signer, error) {
 	return &Signer{mac: hmac.New(sha256.New, key)}, nil
 }
 
+// sign returns the signature of a packet's body. It leaves last empty.
 func (s *Signer) sign(destination Name, body []byte) []byte {
-	s.signed = append(append(s.signed[:0], byte(destination)), body...)
+	// The signed bytes are gathered in one place, since one Write costs less than two.
+	signed := append(append(s.last[:0], byte(destination)), body...)
+	s.last = signed[:0]
 	s.mac.Reset()
-	s.mac.Write(s.signed)
+	s.mac.Write(signed)
 	return s.mac.Sum(s.sum[:0])[:signatureLen]
+}
+
+// remember keeps a sound packet, whose body sign has just been given.
+func (s *Signer) remember(packet []byte) {
+	bodyLen := len(packet) - sealLen
+	s.last = append(s.last[:1+bodyLen], packet[bodyLen:]...)
+}
+
+// knownSeal returns the signature and checksum of a packet's body if it is that of the last packet, and otherwise nil.
+func (s *Signer) knownSeal(destination Name, body []byte) []byte {
+	if s == nil || len(s.last) != 1+len(body)+sealLen || s.last[0] != byte(destination) || !bytes.Equal(s.last[1:1+len(body)], body) {
+		return nil
+	}
+	return s.last[1+len(body):]
+}
+
+// checkSeal checks the checksum and the signature of a packet of at least MinPacket bytes.
+func (s *Signer) checkSeal(destination Name, packet []byte) Verdict {
+	body, checksumAt := packet[:len(packet)-sealLen], len(packet)-sha1.Size
+	if subtle.ConstantTimeCompare(s.knownSeal(destination, body), packet[len(body):]) == 1 {
+		return Intact
+	}
+	if sha1.Sum(packet[:checksumAt]) != [sha1.Size]byte(packet[checksumAt:]) {
+		return BadChecksum
+	}
+	if s == nil {
+		return Intact
+	}
+	// One comparison of words takes the same time wherever they differ.
+	if binary.BigEndian.Uint64(s.sign(destination, body)) != binary.BigEndian.Uint64(packet[len(body):]) {
+		return BadSignature
+	}
+	s.remember(packet)
+	return Intact
 }
 
 // Append appends f, signed and with its checksum, ready for AppendKISS.
@@ -85,9 +128,14 @@ func (s *Signer) Append(dst []byte, f Frame) ([]byte, error) {
 	dst = append(dst, byte(f.Path.Author()))
 	dst = appendUint(dst, f.Nonce, 4)
 	dst = append(append(dst, byte(f.Type)), f.Args...)
+	if seal := s.knownSeal(f.Destination, dst[start:]); seal != nil {
+		return append(dst, seal...), nil
+	}
 	dst = append(dst, s.sign(f.Destination, dst[start:])...)
 	checksum := sha1.Sum(dst[start:])
-	return append(dst, checksum[:]...), nil
+	dst = append(dst, checksum[:]...)
+	s.remember(dst[start:])
+	return dst, nil
 }
 
 // Reread reads a frame that is known to be intact, such as one that Decode has passed before,
@@ -107,7 +155,7 @@ func (f *Frame) split(raw []byte) (packet []byte, ok bool) {
 		f.Nonce, f.Type = Nonce(binary.BigEndian.Uint32(packet[1:])), Type(packet[5])
 	}
 	if len(packet) >= MinPacket {
-		signatureAt := len(packet) - sha1.Size - signatureLen
+		signatureAt := len(packet) - sealLen
 		f.Args = packet[packetHeadLen:signatureAt:signatureAt]
 	}
 	return packet, true
@@ -117,17 +165,16 @@ func (f *Frame) split(raw []byte) (packet []byte, ok bool) {
 // Args is a view of raw. A nil Signer checks everything but the signature.
 func (s *Signer) Decode(raw []byte) (f Frame, verdict Verdict) {
 	packet, ok := f.split(raw)
-	checksumAt := len(packet) - sha1.Size
-	signatureAt := checksumAt - signatureLen
 	switch {
 	case !ok:
 		return f, BadHeader
-	case len(packet) < MinPacket, sha1.Sum(packet[:checksumAt]) != [sha1.Size]byte(packet[checksumAt:]):
+	case len(packet) < MinPacket:
 		return f, BadChecksum
-	// One comparison of words takes the same time wherever they differ.
-	case s != nil && binary.BigEndian.Uint64(s.sign(f.Destination, packet[:signatureAt])) != binary.BigEndian.Uint64(packet[signatureAt:]):
-		return f, BadSignature
-	case Name(packet[0]) != f.Path.Author(), len(packet) > MaxPacket, f.Type.Known() && len(f.Args) < types[f.Type].fixed:
+	}
+	if verdict := s.checkSeal(f.Destination, packet); verdict != Intact {
+		return f, verdict
+	}
+	if Name(packet[0]) != f.Path.Author() || len(packet) > MaxPacket || f.Type.Known() && len(f.Args) < types[f.Type].fixed {
 		return f, Malformed
 	}
 	return f, Intact

@@ -149,3 +149,36 @@ func FuzzFrame(f *testing.F) {
 		require.Equal(t, len(raw), covered)
 	})
 }
+
+// A Signer remembers its last packet, which must never change what it makes of the next.
+func TestASignerThatHasBeenUsedGivesWhatANewOneDoes(t *testing.T) {
+	newSigner := func(key string) *Signer {
+		signer, err := NewSigner([]byte(strings.Repeat(key, MinKey)))
+		require.NoError(t, err)
+		return signer
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		used := newSigner("a")
+		for range 30 {
+			header := Header{Destination: Name(rapid.IntRange(0, 1).Draw(t, "destination")), Path: NewPath(7)}
+			frame := Frame{header, 1, TypeMessage, bytes.Repeat([]byte{1}, rapid.IntRange(8, 9).Draw(t, "length"))}
+			key := rapid.SampledFrom([]string{"a", "a", "b"}).Draw(t, "key")
+			raw, err := newSigner(key).Append(nil, frame)
+			require.NoError(t, err)
+			switch rapid.IntRange(0, 3).Draw(t, "step") {
+			case 0:
+				again, err := used.Append(nil, frame)
+				require.NoError(t, err)
+				require.Equal(t, key == "a", bytes.Equal(raw, again))
+			case 1:
+				raw[rapid.IntRange(header.Len(), len(raw)-1).Draw(t, "damaged byte")] ^= 1
+			case 2:
+				header.Destination ^= 1
+				header.Append(raw[:0])
+			}
+			_, want := newSigner("a").Decode(raw)
+			_, got := used.Decode(raw)
+			require.Equal(t, want, got)
+		}
+	})
+}

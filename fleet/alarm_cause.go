@@ -88,9 +88,9 @@ func (s *State) hideExplainedBy(cause *Alarm) {
 		return // it has hidden them already
 	}
 	var effects []Alarm
-	for _, a := range s.known.Alarms {
-		if a.Active && s.explains(cause, &a) {
-			effects = append(effects, a)
+	for i := range s.known.Alarms {
+		if a := &s.known.Alarms[i]; a.Active && s.explains(cause, a) {
+			effects = append(effects, *a)
 		}
 	}
 	for _, effect := range effects {

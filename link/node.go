@@ -16,7 +16,9 @@ const minFrame = codec.MaxHeader + codec.MinPacket + 46
 type Config struct {
 	Name codec.Name
 	Key  []byte
-	Host Host
+	// Signer, if set, is used in place of Key. Those on one goroutine that see the same frames save work by sharing one.
+	Signer *codec.Signer
+	Host   Host
 	// Rand gives nonces and jitter. A real device must seed it differently at each boot.
 	Rand *rand.Rand
 	// Radio and Timers are the defaults if they are zero.
@@ -92,11 +94,13 @@ func NewNode(now time.Time, c Config) (*Node, error) {
 	case c.Timers.Status <= 0 || c.Timers.Discover <= 0 || c.Timers.Tries <= 0 || c.Timers.Queries <= 0:
 		return nil, errors.New("every timer and count must be more than zero")
 	}
-	signer, err := codec.NewSigner(c.Key)
-	if err != nil {
-		return nil, err
+	if c.Signer == nil {
+		var err error
+		if c.Signer, err = codec.NewSigner(c.Key); err != nil {
+			return nil, err
+		}
 	}
-	n := &Node{signer: signer, core: core{
+	n := &Node{signer: c.Signer, core: core{
 		name: c.Name, host: c.Host, rand: c.Rand, radio: c.Radio, timers: c.Timers, origin: now, now: clockStart, wake: never,
 		monotonic: now != now.Round(0), // Equal would not tell them apart
 	}}

@@ -25,6 +25,8 @@ const sensePeriod = 2 * time.Second
 type Config struct {
 	Name codec.Name
 	Key  []byte
+	// Signer, if set, is used in place of Key, as in link.Config.
+	Signer *codec.Signer
 	// Radio and Timers are the defaults if they are zero.
 	Radio  link.Radio
 	Timers link.Timers
@@ -110,7 +112,8 @@ func New(now time.Time, c Config) (*Rover, error) {
 	r.config.Memory = Memory{}
 	var err error
 	r.node, err = link.NewNode(now, link.Config{
-		Name: c.Name, Key: c.Key, Host: host{r}, Rand: c.Rand, Radio: c.Radio, Timers: c.Timers, MaxTransfer: c.Capacity,
+		Name: c.Name, Key: c.Key, Signer: c.Signer, Host: host{r}, Rand: c.Rand, Radio: c.Radio, Timers: c.Timers,
+		MaxTransfer: c.Capacity,
 	})
 	if err != nil {
 		return nil, err

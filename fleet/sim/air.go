@@ -41,8 +41,8 @@ type radio struct {
 	air      *air
 	bit      uint64
 	position func() point
-	// receive takes the line's bytes and, if they are undamaged, the frame in them.
-	receive func(line, frame []byte)
+	// receive takes either a frame, or the KISS bytes of one that was damaged.
+	receive func(frame, damaged []byte)
 	off     bool
 	// near has the radios that stay in range until air.neighboursUntil, and borderline those that may or may not.
 	near, borderline uint64
@@ -58,12 +58,11 @@ type radio struct {
 }
 
 type transmission struct {
-	line, frame []byte
-	clean       uint64   // the radios that hear it alone
-	room        [96]byte // for line, so that most need no allocation of their own
+	frame []byte
+	clean uint64 // the radios that hear it alone
 }
 
-func (a *air) addRadio(position func() point, receive func(line, frame []byte)) *radio {
+func (a *air) addRadio(position func() point, receive func(frame, damaged []byte)) *radio {
 	r := &radio{air: a, bit: 1 << len(a.radios), position: position, receive: receive}
 	r.attempt = r.transmitIfClear
 	a.radios, a.neighboursUntil = append(a.radios, r), 0
@@ -144,9 +143,8 @@ func (r *radio) transmitIfClear() {
 
 func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
 	t := &transmission{frame: frame}
-	t.line = slices.Clip(codec.AppendKISS(t.room[:0], frame))
 	now := a.scheduler.elapsed
-	end = now + a.airtime(len(t.line))
+	end = now + a.airtime(codec.KISSLen(t.frame))
 	a.frames++
 	if a.tap != nil {
 		a.tap(frame)
@@ -184,18 +182,18 @@ func (a *air) deliver(t *transmission) {
 		switch fate := (a.rand.Float64() - loss) / (1 - loss); {
 		case r.off || !(fate >= 0):
 		case fate < s.Corruption:
-			damaged := slices.Clone(t.line)
+			damaged := codec.AppendKISS(nil, t.frame)
 			damaged[a.rand.IntN(len(damaged))] ^= 1 << a.rand.IntN(8)
-			r.receive(damaged, nil)
+			r.receive(nil, damaged)
 		case fate < s.Corruption+s.Duplicates:
-			r.receive(t.line, t.frame)
-			a.scheduler.after(time.Duration(a.rand.Int64N(int64(s.Delay+s.Jitter+a.airtime(len(t.line)))+1)), func() {
+			r.receive(t.frame, nil)
+			a.scheduler.after(time.Duration(a.rand.Int64N(int64(s.Delay+s.Jitter+a.airtime(codec.KISSLen(t.frame)))+1)), func() {
 				if !r.off {
-					r.receive(t.line, t.frame)
+					r.receive(t.frame, nil)
 				}
 			})
 		default:
-			r.receive(t.line, t.frame)
+			r.receive(t.frame, nil)
 		}
 	}
 }

@@ -20,7 +20,7 @@ func TestAirIsHalfDuplexAndCollides(t *testing.T) {
 	heard := func(second int, after time.Duration) (got []string) {
 		a := &air{scheduler: &scheduler{}, rand: rand.New(rand.NewPCG(1, 1)), settings: airSettings{Range: 100}, byteRate: 1000}
 		for i := range 3 {
-			a.addRadio(func() point { return point{east: 90 * float64(i)} }, func(_, frame []byte) {
+			a.addRadio(func() point { return point{east: 90 * float64(i)} }, func(frame, _ []byte) {
 				got = append(got, fmt.Sprintf("%d hears %s", i, frame))
 			})
 		}

@@ -49,6 +49,7 @@ type simulation struct {
 	err      error // the first that stopped something from starting
 }
 
+// newSimulation lays out a fleet. toStation takes the bytes that the station's radio hears, and must not keep them.
 func newSimulation(scenario Scenario, o Options, toStation func(line []byte)) (*simulation, error) {
 	s := &scenario.settings
 	f := &simulation{
@@ -73,7 +74,15 @@ func newSimulation(scenario Scenario, o Options, toStation func(line []byte)) (*
 	}
 	f.world = world{day: s.Day, phase: 2 * math.Pi * f.rand.Float64()}
 	f.air = &air{scheduler: f.scheduler, rand: f.newRand(), settings: s.Air, byteRate: f.radio.ByteRate, topSpeed: s.Vehicle.Speed}
-	f.stationRadio = f.air.addRadio(func() point { return point{} }, func(line, _ []byte) { toStation(line) })
+	var line []byte
+	f.stationRadio = f.air.addRadio(func() point { return point{} }, func(frame, damaged []byte) {
+		if frame == nil {
+			toStation(damaged)
+			return
+		}
+		line = codec.AppendKISS(line[:0], frame)
+		toStation(line)
+	})
 	f.layOut()
 	for _, v := range f.vehicles {
 		if err := v.boot(); err != nil {

@@ -43,7 +43,7 @@ func (f *simulation) addVehicle(name codec.Name, at point, charge float64) {
 func (v *vehicle) boot() error {
 	f := v.sim
 	program, err := rover.New(v.now(), rover.Config{
-		Name: v.name, Key: f.key, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
+		Name: v.name, Signer: f.signer, Radio: f.radio, Timers: f.config.Timers, Rand: f.newRand(),
 		Hardware: v.hardware, Body: f.config.Body, Home: v.home, Capacity: f.scenario.settings.Vehicle.Memory,
 		Memory: v.stored, Save: func(m rover.Memory) error { v.stored = m; return nil },
 		Packets: f.config.Packets, Actions: f.config.Actions, SiteRadius: f.config.Dispatch.SiteRadius,
@@ -136,7 +136,7 @@ func (v *vehicle) withSerialHidden(raw []byte) []byte {
 	return raw
 }
 
-func (v *vehicle) receive(line, frame []byte) {
+func (v *vehicle) receive(frame, damaged []byte) {
 	f := v.sim
 	now := v.now()
 	if frame != nil {
@@ -147,7 +147,7 @@ func (v *vehicle) receive(line, frame []byte) {
 		}
 	} else {
 		// A damaged frame is closed by the next one's opening byte, so a rover needs no deframer of its own.
-		for frame, rest, ok := f.deframer.Next(append(line, 0xC0)); ok; frame, rest, ok = f.deframer.Next(rest) {
+		for frame, rest, ok := f.deframer.Next(append(damaged, 0xC0)); ok; frame, rest, ok = f.deframer.Next(rest) {
 			v.program.Receive(now, frame)
 		}
 	}

@@ -83,7 +83,7 @@ func (a *airBudget) follow(c *core) {
 // linkConfig is the settings of the station's end of the radio link.
 func (e *Engine) linkConfig() link.Config {
 	return link.Config{
-		Key: e.setup.Key, Host: host{e}, Rand: e.setup.Rand, Radio: e.setup.Run.Radio, Timers: e.config.Timers,
+		Signer: e.ports.signer, Host: host{e}, Rand: e.setup.Rand, Radio: e.setup.Run.Radio, Timers: e.config.Timers,
 		Partials: partialUploads{&e.core},
 	}
 }

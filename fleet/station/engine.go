@@ -88,7 +88,7 @@ func NewEngine(setup Setup) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e.state = fleet.NewState(signer, setup.OnEvent)
+	e.ports.signer, e.state = signer, fleet.NewState(signer, setup.OnEvent)
 	e.node, err = link.NewNode(e.now, e.linkConfig())
 	if err != nil {
 		return nil, err

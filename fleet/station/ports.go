@@ -16,7 +16,7 @@ type portStates struct {
 	radioPort, earthPort *fleet.PortNote // nil until tried
 	upSince              time.Time
 	deafUntil            time.Time     // what comes before then waited in a buffer while the computer slept
-	signer               *codec.Signer // made when the radio first reports a signal
+	signer               *codec.Signer // shared with the link and the state
 
 	// unframed counts the radio's bytes, since the last note of noise, that are not yet part of any frame or report.
 	unframed    int
@@ -70,9 +70,6 @@ func (e *Engine) hearFrame(frame []byte, signal codec.Signal) {
 
 // noteSignal records how well a frame was heard. Another fleet's frame says nothing about our rover of that number.
 func (e *Engine) noteSignal(frame []byte, signal codec.Signal) {
-	if e.ports.signer == nil {
-		e.ports.signer, _ = codec.NewSigner(e.setup.Key) // NewEngine has checked the key
-	}
 	decoded, verdict := e.ports.signer.Decode(frame)
 	if verdict != codec.Intact || !decoded.Path.Transmitter().IsRover() {
 		return
