@@ -147,7 +147,7 @@ func Reread(raw []byte) (f Frame) {
 
 // split reads as much of raw as it can, and returns its packet. It reports whether the route header is sound.
 func (f *Frame) split(raw []byte) (packet []byte, ok bool) {
-	if !f.decode(raw) {
+	if !f.DecodeFrom(raw) {
 		return nil, false
 	}
 	packet = raw[headerFixedLen+int(f.Path.length):]

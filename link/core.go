@@ -27,22 +27,22 @@ const (
 //
 // Invariant: no timer of any part runs out before wake. So a part sets each timer with at, and tests it with due.
 type core struct {
-	name   codec.Name
-	host   Host
-	rand   *rand.Rand
-	radio  Radio
-	timers Timers
-
-	origin   time.Time // when the clock read clockStart, had it never stood still
-	now      instant
-	wake     instant
-	portDown bool
-	// monotonic says that origin has a monotonic reading, as those of time.Now do.
-	monotonic bool
-
-	longFrames longFrames
+	// Every frame that is heard needs the first group, which therefore lies together.
+	origin time.Time // when the clock read clockStart, had it never stood still
+	now    instant
 	// heardAirtime adds up the frames of others that were heard.
 	heardAirtime time.Duration
+	name         codec.Name
+	portDown     bool
+	// monotonic says that origin has a monotonic reading, as those of time.Now do.
+	monotonic bool
+	radio     Radio
+
+	host       Host
+	rand       *rand.Rand
+	timers     Timers
+	wake       instant
+	longFrames longFrames
 
 	events []Event
 	stats  Stats

@@ -10,17 +10,19 @@ import (
 // Receive takes a frame as it came out of KISS, intact or not. It does not keep raw.
 func (n *Node) Receive(now time.Time, raw []byte) {
 	n.setClock(now)
-	header, ok := codec.DecodeHeader(raw)
-	if !ok {
+	var header codec.Header
+	if !header.DecodeFrom(raw) {
 		n.stats.BadHeader++
 		return
 	}
 	n.expectFrames(len(raw))
-	from := header.Path.Transmitter()
+	from := header.Transmitter()
 	if from != n.name {
 		airtime := n.airtime(len(raw) + kissOverhead)
 		n.heardAirtime += airtime
-		n.budget.noteAirtime(airtime)
+		if n.radio.slow() {
+			n.budget.noteAirtime(airtime)
+		}
 	}
 	forUs := header.NextHop == n.name || header.NextHop == codec.Everyone
 	if !forUs && !n.isStation() && n.learnUnchecked(from, &header) {

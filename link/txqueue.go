@@ -93,9 +93,10 @@ func (q *txQueue) release() (frames [][]byte) {
 		raw, err := q.signer.Append(make([]byte, 0, next.frame.Len()+codec.MinPacket+len(next.frame.Args)), next.frame)
 		fits := err == nil && q.radio.carries(raw)
 		if fits {
-			q.freeAt = max(q.now, q.freeAt) + q.airtime(codec.KISSLen(raw))
+			length := codec.KISSLen(raw)
+			q.freeAt = max(q.now, q.freeAt) + q.airtime(length)
 			frames = append(frames, raw)
-			q.budget.noteSent(codec.KISSLen(raw), next.priority)
+			q.budget.noteSent(length, next.priority)
 			if q.onSent != nil {
 				q.onSent(next.frame)
 			}

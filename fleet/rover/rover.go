@@ -78,10 +78,10 @@ type ActionObserver interface {
 
 // Rover is one rover's program. It is not safe for concurrent use.
 type Rover struct {
-	config Config
 	node   *link.Node
-	memory Memory
 	now    time.Time
+	config Config
+	memory Memory
 	senses Senses
 
 	stepAt   time.Time // when the next step is due

@@ -144,7 +144,7 @@ func (r *radio) transmitIfClear() {
 func (a *air) transmit(from *radio, frame []byte) (end time.Duration) {
 	t := &transmission{frame: frame}
 	now := a.scheduler.elapsed
-	end = now + a.airtime(codec.KISSLen(t.frame))
+	end = now + a.airtime(codec.KISSLen(frame))
 	a.frames++
 	if a.tap != nil {
 		a.tap(frame)

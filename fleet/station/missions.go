@@ -115,6 +115,9 @@ func (q *missionQueue) index(id uint32) (int, bool) {
 
 // find returns an open mission, or nil.
 func (q *missionQueue) find(id uint32) *mission.Mission {
+	if id == 0 { // which stands for none, as most rovers have
+		return nil
+	}
 	if i, open := q.index(id); open {
 		return q.open[i]
 	}

@@ -96,9 +96,10 @@ func (o *outbox) acknowledge(taken *command) {
 // It settles what a lost Ack left in doubt, and sees commands done. It returns the current command if the rover has lost it.
 func (o *outbox) reconcile(rover codec.Name, progress codec.Progress) (lost *command) {
 	var shown *command
-	for _, c := range o.commands {
+	for _, c := range slices.Backward(o.commands) {
 		if c.Rover == rover && uint32(c.Serial) == progress.CommandSerial && !c.Order.IsAction() {
 			shown = c
+			break
 		}
 	}
 	current := o.current(rover)
