@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -64,15 +65,20 @@ const airMinutes = 10
 
 // airUse counts the bytes on the air by minute and kind. An answer counts with the packet that it answers.
 type airUse struct {
-	minute int64                        // the latest in bytes, in Unix minutes
-	bytes  [airMinutes][airKinds]uint32 // a ring
-	// asked is a ring of the last packets that may yet be answered.
-	asked [16]struct {
-		nonce codec.Nonce
-		kind  airKind
-	}
-	nextAsked int
+	minute  int64 // the one in progress, in Unix minutes
+	current airBytes
+	// past has the minutes before it, the latest first, or is nil. Snapshots share it, so it is replaced and never changed.
+	past *[airMinutes - 1]airBytes
+	// askedNonces and askedKinds are a ring of the last packets that may yet be answered.
+	askedNonces [maxAsked]codec.Nonce
+	askedKinds  [maxAsked]airKind
+	nextAsked   uint8
 }
+
+const maxAsked = 16
+
+// airBytes counts the bytes of one minute, by kind.
+type airBytes [airKinds]uint32
 
 // Air tells where the channel's time goes, and the pace in force.
 func (s *Snapshot) Air() Air {
@@ -84,9 +90,9 @@ func (s *Snapshot) Air() Air {
 	}
 	capacity := air.Span.Seconds() * float64(cmp.Or(max(s.Run.Radio.ByteRate, 0), link.DefaultRadio().ByteRate))
 	for kind, name := range airKindNames {
-		var bytes float64
-		for i := range use.bytes {
-			bytes += float64(use.bytes[i][kind])
+		bytes := float64(use.current[kind])
+		for i := 0; use.past != nil && i < len(use.past); i++ {
+			bytes += float64(use.past[i][kind])
 		}
 		share := min(bytes/capacity, 1)
 		air.Uses, air.InUse = append(air.Uses, AirUse{Kind: name, Share: share}), min(air.InUse+share, 1)
@@ -103,17 +109,25 @@ func (t *Traffic) countAir(now time.Time, f *codec.Frame, verdict codec.Verdict,
 		kind = t.air.classify(f)
 	}
 	t.air.turnTo(unixMinute(now))
-	t.air.bytes[t.air.minute%airMinutes][kind] += uint32(length)
+	t.air.current[kind] += uint32(length)
 }
 
 func unixMinute(t time.Time) int64 { return max(t.Unix(), 0) / 60 }
 
-// turnTo empties the minutes that have come round again.
+// turnTo makes a minute the one in progress, unless it is earlier.
 func (u *airUse) turnTo(minute int64) {
-	for m := max(u.minute+1, minute-airMinutes+1); m <= minute; m++ {
-		u.bytes[m%airMinutes] = [airKinds]uint32{}
+	passed := minute - u.minute
+	if passed <= 0 {
+		return
 	}
-	u.minute = max(u.minute, minute)
+	past := new([airMinutes - 1]airBytes)
+	if passed < airMinutes {
+		past[passed-1] = u.current
+		if u.past != nil {
+			copy(past[passed:], u.past[:])
+		}
+	}
+	u.minute, u.current, u.past = minute, airBytes{}, past
 }
 
 // classify finds a frame's kind, and remembers it for the answers to come.
@@ -125,16 +139,14 @@ func (u *airUse) classify(f *codec.Frame) airKind {
 	if nonce, isReply := f.Answered(); isReply {
 		kind = u.kindOfAsked(nonce)
 	}
-	u.asked[u.nextAsked].nonce, u.asked[u.nextAsked].kind = f.Nonce, kind
-	u.nextAsked = (u.nextAsked + 1) % len(u.asked)
+	u.askedNonces[u.nextAsked], u.askedKinds[u.nextAsked] = f.Nonce, kind
+	u.nextAsked = (u.nextAsked + 1) % maxAsked
 	return kind
 }
 
 func (u *airUse) kindOfAsked(nonce codec.Nonce) airKind {
-	for _, asked := range u.asked {
-		if asked.nonce == nonce && nonce != 0 {
-			return asked.kind
-		}
+	if i := slices.Index(u.askedNonces[:], nonce); i >= 0 && nonce != 0 {
+		return u.askedKinds[i]
 	}
 	return airOther
 }

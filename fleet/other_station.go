@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/roverdeck/roverdeck/codec"
@@ -26,7 +27,9 @@ type OtherStation struct {
 }
 
 // OtherStation is a view of what has been heard from another station. The caller must not change it.
-func (s *State) OtherStation() *OtherStation { return &s.known.otherStation }
+func (s *State) OtherStation() *OtherStation { return cmp.Or(s.known.otherStation, &noOtherStation) }
+
+var noOtherStation OtherStation
 
 // isOurs reports whether an intact frame that names the station as its author is one that this station sent.
 func (s *State) isOurs(record *capture.Record, f *codec.Frame) bool {
@@ -50,8 +53,8 @@ func (s *State) isOurs(record *capture.Record, f *codec.Frame) bool {
 // applyOtherStation takes a packet that another station signed. The engine raises the alarm, since only it has
 // every record: a watcher that has missed some would take an echo for such a packet.
 func (s *State) applyOtherStation(f *codec.Frame) {
-	other := &s.known.otherStation
-	other.HeardAt = s.known.Now
+	other := new(*s.OtherStation())
+	s.known.otherStation, other.HeardAt = other, s.known.Now
 	if f.Type == codec.TypeCommand && f.Destination.IsRover() {
 		other.Serials[f.Destination] = max(other.Serials[f.Destination], f.Order().Serial)
 	}

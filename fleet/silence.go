@@ -59,8 +59,9 @@ type lastHeard struct {
 	// rover is when a rover's packet was last used, and silenceTimeout how long after that the next may take.
 	rover          time.Time
 	silenceTimeout time.Duration
-	// unused is when bytes last came and were not used, for each cause.
-	unused [silenceKinds]time.Time
+	// unused is when bytes last came and were not used, for each cause that has happened, in Unix nanoseconds.
+	unused   [silenceKinds]int64
+	happened [silenceKinds]bool
 	// badNumber is the last number heard that is no rover's.
 	badNumber codec.Name
 }
@@ -74,7 +75,7 @@ func (s *Snapshot) Silence() Silence {
 	// A relay's copy of a rover's last packet comes just after it, and explains nothing.
 	since := later(h.rover.Add(tolerance(h.silenceTimeout/stalePeriods)), s.Port.Since)
 	for _, cause := range silenceCauses {
-		if at := h.unused[cause]; !at.IsZero() && !at.Before(since) && s.Now.Sub(at) < max(5*time.Minute, h.silenceTimeout) {
+		if at := time.Unix(0, h.unused[cause]); h.happened[cause] && !at.Before(since) && s.Now.Sub(at) < max(5*time.Minute, h.silenceTimeout) {
 			return cause
 		}
 	}
@@ -95,7 +96,9 @@ func describeBadNumber(name codec.Name) string {
 }
 
 // noteUnused records that bytes came and were not used.
-func (s *State) noteUnused(cause Silence) { s.known.heard.unused[cause] = s.known.Now }
+func (s *State) noteUnused(cause Silence) {
+	s.known.heard.unused[cause], s.known.heard.happened[cause] = s.known.Now.UnixNano(), true
+}
 
 // noteUsed records that a rover's packet was used.
 func (s *State) noteUsed(r *Rover) {

@@ -62,8 +62,8 @@ type Snapshot struct {
 	notableChanges, routineChanges uint64
 	lastMessage                    uint64 // the Number of the last Message from a rover
 
-	sent         marks // the station's own packets
-	otherStation OtherStation
+	sent         marks         // the station's own packets
+	otherStation *OtherStation // nil if there is none; shared with snapshots, so replaced and never changed
 	heard        lastHeard
 	drops        [codec.Malformed + 1]dropThrottle
 	channels     channelSettings

@@ -102,7 +102,7 @@ func (t team) betterThan(other team) bool {
 	return cmp.Or(len(other.rovers)-len(t.rovers), cmp.Compare(t.furthest, other.furthest)) < 0
 }
 
-// nearest picks up to the mission's vacancies. A rover that the operator named goes whatever its charge.
+// nearest picks up to the mission's vacancies.
 func (d *dispatch) nearest(m *Mission) (t team) {
 	first := slices.IndexFunc(m.Progress, func(p Progress) bool { return p.Revision == m.Revision })
 	site := m.Plan.Tasks[max(first, 0)].Site
@@ -112,11 +112,7 @@ func (d *dispatch) nearest(m *Mission) (t team) {
 	}
 	var fit []ranked
 	for _, c := range d.idle {
-		wanted := c.Charge >= d.policy.MinCharge && !slices.Contains(d.policy.Relays, int(c.Rover))
-		if len(m.Plan.Rovers) > 0 {
-			wanted = slices.Contains(m.Plan.Rovers, int(c.Rover))
-		}
-		if wanted && m.Unfit>>c.Rover&1 == 0 && d.unmetNeed(m, c) == "" {
+		if d.mayGo(m, c) && m.Unfit>>c.Rover&1 == 0 && d.unmetNeed(m, c) == "" {
 			fit = append(fit, ranked{c.Rover, d.body.Distance(c.Location, site)})
 		}
 	}
@@ -125,6 +121,14 @@ func (d *dispatch) nearest(m *Mission) (t team) {
 		t.rovers, t.furthest = append(t.rovers, r.rover), r.distance
 	}
 	return t
+}
+
+// mayGo reports whether the plan and the policy allow a rover on a mission. One that the operator named goes whatever its charge.
+func (d *dispatch) mayGo(m *Mission, c Candidate) bool {
+	if len(m.Plan.Rovers) > 0 {
+		return slices.Contains(m.Plan.Rovers, int(c.Rover))
+	}
+	return c.Charge >= d.policy.MinCharge && !slices.Contains(d.policy.Relays, int(c.Rover))
 }
 
 // unmetNeed says what a mission needs that a rover cannot do, or returns "".
@@ -149,7 +153,10 @@ func (d *dispatch) unmetNeed(m *Mission, c Candidate) string {
 // waitsFor says why a mission gets no team.
 func (d *dispatch) waitsFor(m *Mission) string {
 	for _, c := range d.idle {
-		if need := d.unmetNeed(m, c); need != "" && (len(m.Plan.Rovers) == 0 || slices.Contains(m.Plan.Rovers, int(c.Rover))) {
+		if !d.mayGo(m, c) {
+			continue
+		}
+		if need := d.unmetNeed(m, c); need != "" {
 			return fmt.Sprintf("waits for a rover that %s: rover %d needs newer software", need, c.Rover)
 		}
 	}

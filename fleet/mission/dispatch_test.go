@@ -95,3 +95,13 @@ func TestATeamIsFilledUpUntilOneOfItIsBack(t *testing.T) {
 	m.Holder(1).Back = true
 	assert.Zero(t, m.Vacancies())
 }
+
+func TestOldSoftwareIsBlamedOnlyOnARoverThatCouldOtherwiseGo(t *testing.T) {
+	m := &Mission{Plan: Plan{Team: 1, Tasks: []Task{{Waypoint: true}}}, Progress: make([]Progress, 1)}
+	why := func(charge float64) string {
+		old := Candidate{Rover: 3, Charge: charge, Lacks: Needs{Progress: true}}
+		return Dispatch([]*Mission{m}, []Candidate{old}, 0, Policy{MinCharge: 30}, geo.Mars)[0].Why
+	}
+	assert.Contains(t, why(80), "rover 3 needs newer software")
+	assert.Equal(t, "waits for an idle rover with enough charge", why(10))
+}
