@@ -34,17 +34,6 @@ func (r *Report) Value(f Field) (value float64, known bool) {
 	return r.Status.Value(f)
 }
 
-// Values reads all the fields at once. One that is not known is NaN.
-func (r *Report) Values() (values StatusValues) {
-	values = r.Status.Values()
-	for f := FieldLight; r.Unknown != 0 && f < FieldAlert; f++ {
-		if r.Unknown.Has(f) {
-			values[f] = math.NaN()
-		}
-	}
-	return values
-}
-
 // SetUnknown says that the rover has no reading for a field other than the time and the alert bit. The report must have
 // progress. Either FieldLat or FieldLon means that there is no fix, and also overwrites Progress.Location.
 //

@@ -22,7 +22,8 @@ type State struct {
 	signer  *codec.Signer
 	onEvent func(Event)
 	// quiet suppresses events, for what is restated and for the time between two runs.
-	quiet bool
+	quiet             bool
+	skipsStatusEvents bool
 	// due is no later than the next deadline.
 	due time.Time
 	// A snapshot shares these lists until they are next written.
@@ -57,6 +58,9 @@ func (s *State) Assume(c config.Config) { s.begin(Run{Radio: link.DefaultRadio()
 
 // SetSigner changes the key for the records that follow.
 func (s *State) SetSigner(signer *codec.Signer) { s.signer, s.known.Verified = signer, signer != nil }
+
+// SkipStatusEvents spares a caller that has no use for them the events of kind EventStatus, which are nearly all.
+func (s *State) SkipStatusEvents() { s.skipsStatusEvents = true }
 
 // Snapshot returns what is known now. It is cheap, since it shares every history with the State.
 func (s *State) Snapshot() *Snapshot {

@@ -152,7 +152,7 @@ func (s *State) announceStatus(r *Rover) {
 		r.Reboots++
 		s.emit(Event{Kind: EventNotice, Rover: r.Name, text: "rebooted"})
 	}
-	if s.onEvent != nil {
+	if s.onEvent != nil && !s.skipsStatusEvents {
 		s.emit(Event{Kind: EventStatus, Rover: r.Name, Report: r.Report})
 	}
 	s.checkStatus(r)

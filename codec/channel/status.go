@@ -36,7 +36,12 @@ func PackExtra(value func(name string) float64) codec.PackedChannels {
 // StatusValues appends the value of every built-in channel, in the order of their Index.
 // The latitude and the longitude are the frame's rounded ones.
 func StatusValues(values []float64, report *codec.Report) []float64 {
-	frame := report.Values()
+	frame := report.Status.Values()
+	for f := codec.FieldLight; report.Unknown != 0 && f < codec.FieldAlert; f++ {
+		if report.Unknown.Has(f) {
+			frame[f] = math.NaN()
+		}
+	}
 	start := len(values)
 	values = slices.Grow(values, len(statusPlaces))[:start+len(statusPlaces)]
 	var room [16]float64

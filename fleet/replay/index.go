@@ -69,6 +69,7 @@ type index struct {
 func newIndex(s *fileCache, empty *fleet.Snapshot) *index {
 	x := &index{stride: math.MaxInt64, planned: mostCheckpoints, checkpoints: []checkpoint{{state: empty}}}
 	x.head = newCursor(s, x.checkpoints[0], x.mark)
+	x.head.state.SkipStatusEvents()
 	x.head.onFileEnd = func(file logs.File, warning string) {
 		if warning != "" {
 			x.warn(filepath.Base(file.Path) + ": " + warning)

@@ -288,6 +288,7 @@ func BenchmarkReplay(b *testing.B) {
 			began = time.Now()
 			d := open(b, logtest.Key, path)
 			b.ReportMetric(time.Since(began).Seconds(), "load-s")
+			defer debug.SetGCPercent(debug.SetGCPercent(25)) // as the replay subcommand does once it has loaded
 			timeline, random := d.Timeline(), rand.New(rand.NewPCG(1, 1))
 			var seeks []time.Duration
 			for range 200 {

@@ -42,11 +42,18 @@ func (c replayCmd) Run(e *env) error {
 		if err == nil {
 			options.Player = player
 			boundReplayMemory()
+			go func() {
+				<-player.Loaded()
+				debug.SetGCPercent(loadedGCPercent)
+			}()
 			err = tui.Run(e.ctx, options)
 		}
 		return errors.Join(err, player.Close())
 	})
 }
+
+// loadedGCPercent keeps the heap near the size of the checkpoints, once they are made. Seeks leave little garbage.
+const loadedGCPercent = 25
 
 // boundReplayMemory lets the collector rest while a log loads, up to a limit.
 func boundReplayMemory() {
