@@ -61,7 +61,7 @@ func TestRoversMemoryOutlivesJSONWhateverACommandHolds(t *testing.T) {
 	}
 	require.NoError(t, order.Command.Set(codec.FieldMode, float64(codec.ModeWaitTime)))
 	header := codec.Header{NextHop: 1, Destination: 1, Path: codec.NewPath(codec.Station)}
-	r.vehicle(1).receive(nil, r.seal(codec.Frame{Header: header, Type: codec.TypeCommand, Args: order.Append(nil)}))
+	r.vehicle(1).receive(r.seal(codec.Frame{Header: header, Type: codec.TypeCommand, Args: order.Append(nil)}), nil)
 	require.NotNil(t, r.vehicle(1).stored.Command)
 	text, err := json.Marshal(r.vehicle(1).stored)
 	require.NoError(t, err)
@@ -83,9 +83,9 @@ func TestMissionThatItsRoverHasForgottenSaysSo(t *testing.T) {
 func TestRoverThatNeverTakesTheFenceStillGetsWork(t *testing.T) {
 	r := startTrial(t, scenarioOf(t, "{rovers: 1, fence_radius: 500, layout: {radius: 30}}"), 1)
 	v := r.vehicle(1)
-	v.radio.receive = func(line, frame []byte) {
+	v.radio.receive = func(frame, damaged []byte) {
 		if f, _ := (*codec.Signer)(nil).Decode(frame); f.Type != codec.TypeSize || f.Size().Kind != codec.KindFence {
-			v.receive(line, frame)
+			v.receive(frame, damaged)
 		}
 	}
 	r.run(30 * time.Second)
