@@ -18,8 +18,8 @@ const (
 	loadMemory = 10 * time.Minute
 )
 
-// slow reports whether airtime is scarce enough that the fleet must save it: short rounds, team hails and a limit on the load.
-func (r Radio) slow() bool { return r.ByteRate < fastByteRate || (r.DutyCycle > 0 && r.DutyCycle < 1) }
+// Slow reports whether airtime is scarce enough that the fleet must save it: short rounds, team hails and a limit on the load.
+func (r Radio) Slow() bool { return r.ByteRate < fastByteRate || (r.DutyCycle > 0 && r.DutyCycle < 1) }
 
 // budget decides when a frame may go. It knows how busy the channel is, and what the device has spent of its duty cycle.
 //
@@ -44,7 +44,7 @@ func (b *budget) noteAirtime(airtime time.Duration) {
 
 // noteSent counts a frame of so many bytes that is handed to the radio.
 func (b *budget) noteSent(bytes int, p priority) {
-	if b.radio.slow() {
+	if b.radio.Slow() {
 		b.noteAirtime(b.airtime(bytes))
 	}
 	b.duty.spend(b.now, b.frameTime(bytes), p)
@@ -77,7 +77,7 @@ func (b *budget) allowedAt(e *queued) instant {
 	}
 	at = max(at, b.quietUntil)
 	// The pace already limits Status and Discover, and others count on their coming when they are due.
-	if !b.radio.slow() || f.Path.Len() > 1 || f.Type == codec.TypeStatus || f.Type == codec.TypeDiscover {
+	if !b.radio.Slow() || f.Path.Len() > 1 || f.Type == codec.TypeStatus || f.Type == codec.TypeDiscover {
 		return at
 	}
 	burst := transferBurst
@@ -90,7 +90,7 @@ func (b *budget) allowedAt(e *queued) instant {
 
 // longestWait is how long a busy channel may hold back one frame.
 func (c *core) longestWait() time.Duration {
-	if !c.radio.slow() {
+	if !c.radio.Slow() {
 		return 0
 	}
 	return 2 * transferBurst

@@ -66,7 +66,7 @@ func (d *roverDiscovery) statusPeriod() time.Duration {
 	period := max(d.timers.Status, d.pace.Status)
 	if d.pace.Slot == 0 {
 		known, relayed := d.router.countKnown()
-		if d.startedAt == longAgo && d.radio.slow() {
+		if d.startedAt == longAgo && d.radio.Slow() {
 			known = max(known, int(d.name)) // a fleet is usually numbered from 1
 		}
 		// Where one listens, a relayed Status is heard about three times over, with its Hop acks and retries.

@@ -32,7 +32,7 @@ type shortRound struct {
 // noteLost starts a search for a rover whose requests go unanswered, since its route may have broken.
 func (s *stationDiscovery) noteLost(name codec.Name) {
 	// The waves of a fleet hold show each rover its way, as a round would.
-	if s.radio.slow() && !s.hold.isBroadcasting() && s.pacer.rovers[name].heardAt != longAgo && !s.short.awaited.has(name) {
+	if s.radio.Slow() && !s.hold.isBroadcasting() && s.pacer.rovers[name].heardAt != longAgo && !s.short.awaited.has(name) {
 		s.short.lost.add(name)
 		s.startSoon()
 	}
@@ -87,7 +87,7 @@ func (s *stationDiscovery) sendDiscoverCopies() {
 
 // notePacket takes a packet that has reached the station, before the pacer does.
 func (s *stationDiscovery) notePacket(f *codec.Frame) {
-	if !s.radio.slow() {
+	if !s.radio.Slow() {
 		return
 	}
 	r, from := &s.short, f.Path.Author()

@@ -80,10 +80,10 @@ func (s *stationDiscovery) startSoon() {
 
 // noteStatus asks for a discovery if a rover has rebooted, or turns out to be a leaf that routes may lead through.
 func (s *stationDiscovery) noteStatus(name codec.Name, report *codec.Report) {
-	if !s.radio.slow() && s.router.devices[name].leaf && s.graph.relays.has(name) && s.closeAt == never {
+	if !s.radio.Slow() && s.router.devices[name].leaf && s.graph.relays.has(name) && s.closeAt == never {
 		s.startSoon()
 	}
-	if s.radio.slow() && s.closeAt == never && s.nextAt > s.now+s.pacer.minRoundGap() && s.pacer.isOutdated() {
+	if s.radio.Slow() && s.closeAt == never && s.nextAt > s.now+s.pacer.minRoundGap() && s.pacer.isOutdated() {
 		s.startSoon()
 	}
 	if !report.HasProgress {
@@ -100,7 +100,7 @@ func (s *stationDiscovery) noteStatus(name codec.Name, report *codec.Report) {
 // learnFromPath learns, for a full round, from the way that any frame has come.
 func (s *stationDiscovery) learnFromPath(path codec.Path) {
 	switch {
-	case s.radio.slow():
+	case s.radio.Slow():
 	case s.closeAt != never:
 		s.graph.addPath(path)
 	case !s.known.has(path.Author()) && path.Author() != s.name:
@@ -110,7 +110,7 @@ func (s *stationDiscovery) learnFromPath(path codec.Path) {
 
 func (s *stationDiscovery) handleHere(f codec.Frame) {
 	here, from := f.Here(), f.Path.Author()
-	if s.radio.slow() || s.closeAt == never || here.Round != s.number || s.answered.has(from) {
+	if s.radio.Slow() || s.closeAt == never || here.Round != s.number || s.answered.has(from) {
 		return
 	}
 	s.answered.add(from)
@@ -156,7 +156,7 @@ func (s *stationDiscovery) startRound() {
 		s.requests.withdraw(s.rovers[i].routes)
 	}
 	var pace codec.Pace
-	if s.radio.slow() {
+	if s.radio.Slow() {
 		pace, s.short.copies = s.startShortRound(s.now < s.regularAt), discoverCopies
 	} else {
 		pace, s.short.copies = s.pacer.wanted(), 1
@@ -169,7 +169,7 @@ func (s *stationDiscovery) startRound() {
 
 func (s *stationDiscovery) closeRound() {
 	s.closeAt = never
-	if s.radio.slow() {
+	if s.radio.Slow() {
 		s.graph = s.graphOfPaths()
 	} else {
 		for _, name := range s.router.neighbours() {
@@ -182,7 +182,7 @@ func (s *stationDiscovery) closeRound() {
 		}
 	}
 	s.next, s.known = s.graph.shortestPaths(), s.named()
-	if s.radio.slow() {
+	if s.radio.Slow() {
 		s.closeShortRound()
 	} else {
 		s.router.setTable(s.next.routes(s.name))
@@ -215,7 +215,7 @@ func (s *stationDiscovery) closeRound() {
 // wantsTable is true on a slow radio only of old firmware, which works its Status period out from its table.
 func (s *stationDiscovery) wantsTable(name codec.Name) bool {
 	d := &s.router.devices[name]
-	if s.radio.slow() {
+	if s.radio.Slow() {
 		return d.oldFirmware && s.known != s.graph.links[s.name]|1<<s.name
 	}
 	return s.answered.has(name) && !d.leaf

@@ -20,7 +20,7 @@ func (n *Node) Receive(now time.Time, raw []byte) {
 	if from != n.name {
 		airtime := n.airtime(len(raw) + kissOverhead)
 		n.heardAirtime += airtime
-		if n.radio.slow() {
+		if n.radio.Slow() {
 			n.budget.noteAirtime(airtime)
 		}
 	}

@@ -60,7 +60,7 @@ func (fl *flood) start(f codec.Frame, plan floodPlan) {
 // has heard few of them, so it takes them to be many.
 func (fl *flood) crowd() int {
 	count := fl.router.neighbourSet().count()
-	if fl.radio.slow() && fl.now-clockStart < fl.freshFor() {
+	if fl.radio.Slow() && fl.now-clockStart < fl.freshFor() {
 		return max(count, devices/2)
 	}
 	return count

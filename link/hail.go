@@ -46,7 +46,7 @@ func (n *Node) SetMission(id uint32) { n.hails.mission = id }
 
 func (h *hails) send() time.Duration {
 	var args []byte
-	if h.radio.slow() && h.mission != 0 {
+	if h.radio.Slow() && h.mission != 0 {
 		args = binary.BigEndian.AppendUint32(nil, h.mission)
 	}
 	f := h.directFrame(codec.Everyone, codec.TypeWhosHere, args)

@@ -50,14 +50,14 @@ type Pace struct {
 func (n *Node) Pace() Pace {
 	if !n.isStation() {
 		return Pace{
-			Status: n.roverDiscovery.lastPeriod, Discover: n.roverDiscovery.period(), Slow: n.radio.slow(),
+			Status: n.roverDiscovery.lastPeriod, Discover: n.roverDiscovery.period(), Slow: n.radio.Slow(),
 			RoundTrip: 2 * n.packetTime(smallFrame, n.router.devices[codec.Station].hops),
 		}
 	}
 	p := n.pacer
 	size := p.fleetSize()
 	return Pace{
-		Status: p.inForce.Status, Discover: p.inForce.Discover, Slow: n.radio.slow(), Rovers: size.rovers, Hops: size.deepest,
+		Status: p.inForce.Status, Discover: p.inForce.Discover, Slow: n.radio.Slow(), Rovers: size.rovers, Hops: size.deepest,
 		RoundTrip: 2 * n.packetTime(smallFrame, max(size.deepest, 1)), Counting: n.stationDiscovery.short.counting,
 		DutyUsed: n.budget.duty.used(n.now),
 	}
@@ -201,7 +201,7 @@ func (p *pacer) wanted() codec.Pace {
 		r := &p.rovers[name]
 		frames := 1 + float64(r.packets)/float64(p.frameTime(statusFrame))
 		cost := time.Duration(frames * float64(p.packetTime(statusFrame, r.path.Len())))
-		if p.router.devices[name].oldFirmware && p.radio.slow() {
+		if p.router.devices[name].oldFirmware && p.radio.Slow() {
 			share -= float64(cost) / float64(r.period) // it keeps a pace of its own
 			continue
 		}
@@ -233,7 +233,7 @@ func (p *pacer) cautious() codec.Pace {
 
 // roundTime is the channel time of a short round's Discover with its repeats. It is zero where rounds are full.
 func (p *pacer) roundTime() time.Duration {
-	if !p.radio.slow() {
+	if !p.radio.Slow() {
 		return 0
 	}
 	size := p.fleetSize()
@@ -250,7 +250,7 @@ func (p *pacer) startRound(asked int) {
 
 // minRoundGap is the least time from one round to the next.
 func (p *pacer) minRoundGap() time.Duration {
-	if !p.radio.slow() {
+	if !p.radio.Slow() {
 		return p.scaleToRadio(minDiscoverGap)
 	}
 	share := searchShare

@@ -205,7 +205,7 @@ func (q *requests) startNext(peer codec.Name) {
 // silentAfter is how many tries in a row may time out before another way to the peer is looked for.
 // It is fewer on a slow radio, where routes are older and each try takes long.
 func (q *requests) silentAfter() int {
-	if q.radio.slow() {
+	if q.radio.Slow() {
 		return 2
 	}
 	return 4

@@ -59,7 +59,7 @@ type device struct {
 }
 
 func newRouter(c *core) *router {
-	r := &router{core: c, tableless: c.isStation() && c.radio.slow(), horizon: horizonFor(c.timers.Status), parent: nobody}
+	r := &router{core: c, tableless: c.isStation() && c.radio.Slow(), horizon: horizonFor(c.timers.Status), parent: nobody}
 	for i := range r.table {
 		r.table[i], r.devices[i] = nobody, device{hops: 1, lastRelay: nobody, overheardRelay: nobody, depth: codec.MaxPath}
 	}

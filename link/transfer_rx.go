@@ -138,7 +138,7 @@ func (r *transferReceiver) replyResume(to codec.Frame, held int) {
 
 // maxLongTransfers is how many the station takes at once. More would only share the air, and collide.
 func (r *transferReceiver) maxLongTransfers() int {
-	if r.radio.slow() {
+	if r.radio.Slow() {
 		return 1
 	}
 	return 2

@@ -11,6 +11,9 @@ const (
 	maxSetbacks = 6
 	// longestSegment keeps one frame from holding a slow channel for long, while a command or a fleet hold waits.
 	longestSegment = 4 * time.Second
+	// crowdedSegment is the longest once a segment of a long transfer has been lost. On a slow channel the likely cause is
+	// a transmitter that the sender cannot hear, and a shorter frame more often fits between two of its frames.
+	crowdedSegment = time.Second
 	segmentFixed   = codec.MaxPacket - codec.MinPacket - codec.MaxSegment
 )
 
@@ -21,6 +24,8 @@ type outgoing struct {
 	held           int // by the peer
 	inFlight       int // the length of the current try
 	setbacks       int
+	unanswered     bool // the current try
+	crowded        bool // see crowdedSegment
 	mayHaveArrived bool
 }
 
@@ -57,7 +62,12 @@ func (c *conversation) nextSegment() []byte {
 	out := c.out
 	rest := out.content[out.held:]
 	overhead := 2*smallFrame + c.requests.peers[c.peer].trip.mean.Seconds()*float64(c.radio.ByteRate)
-	longest := max(minSegment, int(longestSegment.Seconds()*float64(c.radio.ByteRate)))
+	out.crowded, out.unanswered = out.crowded || out.unanswered && len(out.content) > longTransfer, true
+	airtime := longestSegment
+	if out.crowded {
+		airtime = crowdedSegment
+	}
+	longest := max(minSegment, int(airtime.Seconds()*float64(c.radio.ByteRate)))
 	out.inFlight = c.relay.router.radioTo(c.peer).fit(segmentFixed, rest[:min(len(rest), longest, c.quality[c.peer].bestLength(overhead))])
 	out.mayHaveArrived = out.mayHaveArrived || out.inFlight == len(rest)
 	return codec.Segment{Tag: out.size.Tag(), Offset: uint32(out.held), Data: rest[:out.inFlight]}.Append(nil)
@@ -66,6 +76,7 @@ func (c *conversation) nextSegment() []byte {
 // handleTransferAnswer takes the answer to a Size or a segment.
 func (c *conversation) handleTransferAnswer(reply codec.Frame) {
 	out, answer := c.out, answerIn(reply)
+	out.unanswered = false
 	if !answer.Accepted() {
 		c.handleTransferDeclined(answer)
 		return

@@ -121,13 +121,24 @@ func (r *Rover) handleConversationEnd(e link.Parted) {
 		s.toSwap = slices.DeleteFunc(s.toSwap, func(name codec.Name) bool { return name == e.Peer })
 		return
 	}
-	s.declined = false
 	pace := r.node.Pace()
 	peer.wait = min(max(2*peer.wait, 4*time.Second, 4*pace.RoundTrip), max(maxBackoff, pace.Status/2))
+	if s.declined && e.Completed && e.Peer == codec.Station && pace.Slow {
+		peer.wait = max(peer.wait, r.waitForTurn())
+	}
+	s.declined = false
 	peer.until = r.now.Add(r.between(peer.wait/2, peer.wait))
 	if e.Peer == codec.Station && !e.Completed {
 		s.failedAt = r.now
 	}
+}
+
+// waitForTurn is how long to leave the station alone once it has refused an upload on a slow radio. It takes one long
+// upload at a time, and rovers that kept asking would take the air that this one needs.
+func (r *Rover) waitForTurn() time.Duration {
+	const uploads, longest = 20, 20 * time.Minute
+	airtime := time.Duration(r.share.offeredSize.Bytes) * time.Second / time.Duration(r.config.Radio.ByteRate)
+	return min(uploads*airtime, longest)
 }
 
 // tellLinkOfMission lets the link tell the hails of team mates from those of other rovers.

@@ -99,6 +99,24 @@ func TestSlowRadiosCarryAFleet(t *testing.T) {
 	}
 }
 
+// The demo adds photos, and another fleet that the rovers cannot all hear.
+func TestPhotosDoNotStallASlowRadio(t *testing.T) {
+	for _, trial := range []struct {
+		radio     string
+		seed      uint64
+		leastDone int
+	}{{"e22", 1, 12}, {"e22", 10, 12}, {"direwolf-1200", 3, 50}} {
+		r := startOnRadio(t, port.Settings{Radio: trial.radio}, builtIn(t, "demo", Changes{Duration: new(6 * time.Hour)}), trial.seed)
+		r.run(6 * time.Hour)
+		summary := r.summary()
+		assert.GreaterOrEqual(t, summary.Missions.Done, trial.leastDone, "%+v", trial)
+		assert.LessOrEqual(t, summary.Air.InUse, 0.6, "%+v", trial)
+		assert.Zero(t, summary.Rovers.WronglyDead, "%+v", trial)
+		assert.Empty(t, summary.Breaches, "%+v", trial)
+		require.NoError(t, r.close())
+	}
+}
+
 func TestARoverThatIsHardToReachIsNotDeclaredDead(t *testing.T) {
 	for name, trial := range map[string]struct {
 		cell

@@ -59,6 +59,11 @@ func (o *operator) plan() {
 	var stranded []uint32
 	isOut := func(h mission.Holder) bool { return h.Phase() != mission.PhaseBack }
 	o.engine.Inspect(func(state *fleet.State) {
+		// On a slow radio an upload can wait long for its turn. To requeue its mission would only have the photos taken again.
+		isUploading := func(h mission.Holder) bool {
+			rover := state.Rover(h.Rover)
+			return o.radio.Slow() && rover != nil && rover.State != fleet.Dead && rover.Report.Progress.ResultsWaiting > 0
+		}
 		missions := state.Current().Missions
 		for i := range missions {
 			m := &missions[i]
@@ -69,7 +74,7 @@ func (o *operator) plan() {
 				out++
 			}
 			// Its rovers are back without all of it, and only an operator can send it out again.
-			if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, isOut) {
+			if m.State == mission.Overdue && !slices.ContainsFunc(m.Holders, isOut) && !slices.ContainsFunc(m.Holders, isUploading) {
 				stranded = append(stranded, m.ID)
 			}
 		}

@@ -159,7 +159,14 @@ func (l *liveness) verdict(name codec.Name, discoveries int) (fleet.RoverState, 
 	if l.mayBeAway(name) {
 		return fleet.Away, true
 	}
-	return fleet.Dead, s.discoveries >= discoveries && l.now.Sub(s.since) >= leastSilence
+	return fleet.Dead, s.discoveries >= discoveries && l.now.Sub(s.since) >= leastSilence && !l.mayYetReport(name)
+}
+
+// mayYetReport is true on a slow radio of a rover that was heard within two of its periods. A search there can be over
+// sooner than the next Status is due, and a busy channel can lose every call of it.
+func (l *liveness) mayYetReport(name codec.Name) bool {
+	rover := l.state.Rover(name)
+	return l.air.pace.Slow && rover != nil && l.now.Sub(rover.HeardAt) < 2*rover.Period
 }
 
 func (l *liveness) setLiveness(name codec.Name, verdict fleet.RoverState) {
