@@ -71,7 +71,7 @@ func NewSigner(key []byte) (*Signer, error) {
 	return &Signer{mac: hmac.New(sha256.New, key)}, nil
 }
 
-// sign returns the signature of a packet's body. It leaves last empty.
+// sign returns the signature of a packet's body. It empties last, but leaves the destination and the body in its array.
 func (s *Signer) sign(destination Name, body []byte) []byte {
 	// The signed bytes are gathered in one place, since one Write costs less than two.
 	signed := append(append(s.last[:0], byte(destination)), body...)
@@ -81,7 +81,7 @@ func (s *Signer) sign(destination Name, body []byte) []byte {
 	return s.mac.Sum(s.sum[:0])[:signatureLen]
 }
 
-// remember keeps a sound packet, whose body sign has just been given.
+// remember makes a sound packet the last. Call it straight after sign, since it adds the seal to what sign left in the array.
 func (s *Signer) remember(packet []byte) {
 	bodyLen := len(packet) - sealLen
 	s.last = append(s.last[:1+bodyLen], packet[bodyLen:]...)
@@ -147,7 +147,7 @@ func Reread(raw []byte) (f Frame) {
 
 // split reads as much of raw as it can, and returns its packet. It reports whether the route header is sound.
 func (f *Frame) split(raw []byte) (packet []byte, ok bool) {
-	if !f.DecodeFrom(raw) {
+	if !f.decode(raw) {
 		return nil, false
 	}
 	packet = raw[headerFixedLen+int(f.Path.length):]

@@ -29,15 +29,11 @@ func (h Header) Append(dst []byte) []byte {
 
 // DecodeHeader reads the header at the start of a frame. It proves nothing about who sent it.
 func DecodeHeader(frame []byte) (h Header, ok bool) {
-	ok = h.DecodeFrom(frame)
+	ok = h.decode(frame)
 	return h, ok
 }
 
-// Transmitter is h.Path.Transmitter, without the copy of the path that that makes.
-func (h *Header) Transmitter() Name { return h.Path.names[max(h.Path.length, 1)-1] }
-
-// DecodeFrom is DecodeHeader into h. It spares a copy, which counts where every overheard frame is read.
-func (h *Header) DecodeFrom(frame []byte) bool {
+func (h *Header) decode(frame []byte) bool {
 	if len(frame) <= headerFixedLen || frame[0] != versionMark {
 		return false
 	}

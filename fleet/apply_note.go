@@ -89,6 +89,7 @@ func (s *State) applyNote(n *Note) {
 // put inserts or replaces item i of a list that snapshots may share. Past its bound, the oldest settled item goes.
 func put[T any](list []T, owned *bool, i int, replace bool, item T, bound int, settled func(T) bool) []T {
 	if !*owned {
+		// The spare room keeps the next few insertions from copying the list again.
 		list, *owned = append(make([]T, 0, len(list)+len(list)/8+1), list...), true
 	}
 	if replace {

@@ -121,11 +121,12 @@ func (k *knownClocks) all(list []roverClock) []roverClock {
 func (k *knownClocks) setAll(list []roverClock) {
 	*k = knownClocks{}
 	if len(list) > 0 {
-		k.current, k.hasCurrent, k.earlier = list[0], true, append(k.earlier, list[1:min(len(list), maxClocks)]...)
+		k.current, k.hasCurrent, k.earlier = list[0], true, append([]roverClock(nil), list[1:min(len(list), maxClocks)]...)
 	}
 }
 
-// use puts clock i of all in use. Since it is still running, any later clock that was taken for it being set back
+// use puts a clock in use, given its index in what all returns.
+// Since it is still running, any later clock that was taken for it being set back
 // was a recording's or another machine's. use forgets those, and returns the last.
 func (k *knownClocks) use(i int) (forgotten roverClock) {
 	if i == 0 {

@@ -22,7 +22,8 @@ type State struct {
 	signer  *codec.Signer
 	onEvent func(Event)
 	// quiet suppresses events, for what is restated and for the time between two runs.
-	quiet             bool
+	quiet bool
+	// skipsStatusEvents is set by SkipStatusEvents.
 	skipsStatusEvents bool
 	// due is no later than the next deadline.
 	due time.Time
@@ -59,7 +60,7 @@ func (s *State) Assume(c config.Config) { s.begin(Run{Radio: link.DefaultRadio()
 // SetSigner changes the key for the records that follow.
 func (s *State) SetSigner(signer *codec.Signer) { s.signer, s.known.Verified = signer, signer != nil }
 
-// SkipStatusEvents spares a caller that has no use for them the events of kind EventStatus, which are nearly all.
+// SkipStatusEvents stops the events of kind EventStatus. Nearly all events are such, so it saves time if they are not needed.
 func (s *State) SkipStatusEvents() { s.skipsStatusEvents = true }
 
 // Snapshot returns what is known now. It is cheap, since it shares every history with the State.

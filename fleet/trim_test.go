@@ -36,7 +36,7 @@ func TestResumingFromATrimmedSnapshotGivesTheLaterOne(t *testing.T) {
 	}
 }
 
-func TestTrimmingFreesMostOfASnapshot(t *testing.T) {
+func TestTrimmingFreesOverAThirdOfASnapshot(t *testing.T) {
 	log, state := slices.Collect(logtest.Steady(24_000)), fleet.NewState(nil, nil)
 	empty, earlier, later := state.Snapshot(), applyAll(state, log[:12_000]), applyAll(state, log[12_000:])
 	assert.Less(t, earlier.TrimmedFor(later).BytesSince(empty), earlier.BytesSince(empty)*2/3)

@@ -36,17 +36,18 @@ type budget struct {
 	quietUntil instant
 }
 
-// noteAirtime counts a frame that was heard or sent. Call it only for a slow radio: a fast one holds nothing back for that.
+// noteAirtime counts a frame that was heard or sent. A fast radio holds nothing back for that.
 func (b *budget) noteAirtime(airtime time.Duration) {
+	if !b.radio.Slow() {
+		return
+	}
 	b.excess = max(0, b.excess-time.Duration(channelShare*float64(b.now-b.countedAt))) + airtime
 	b.excess, b.countedAt = min(b.excess, 2*transferBurst), b.now
 }
 
 // noteSent counts a frame of so many bytes that is handed to the radio.
 func (b *budget) noteSent(bytes int, p priority) {
-	if b.radio.Slow() {
-		b.noteAirtime(b.airtime(bytes))
-	}
+	b.noteAirtime(b.airtime(bytes))
 	b.duty.spend(b.now, b.frameTime(bytes), p)
 	if minutes, due := b.duty.report(); due {
 		b.emit(AirtimeSpent{At: b.timeOf(b.now), Minutes: minutes})

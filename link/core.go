@@ -27,7 +27,7 @@ const (
 //
 // Invariant: no timer of any part runs out before wake. So a part sets each timer with at, and tests it with due.
 type core struct {
-	// Every frame that is heard needs the first group, which therefore lies together.
+	// Every frame that is heard uses the fields from here to radio. They lie together, to cause fewer cache misses.
 	origin time.Time // when the clock read clockStart, had it never stood still
 	now    instant
 	// heardAirtime adds up the frames of others that were heard.

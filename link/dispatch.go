@@ -10,19 +10,17 @@ import (
 // Receive takes a frame as it came out of KISS, intact or not. It does not keep raw.
 func (n *Node) Receive(now time.Time, raw []byte) {
 	n.setClock(now)
-	var header codec.Header
-	if !header.DecodeFrom(raw) {
+	header, ok := codec.DecodeHeader(raw)
+	if !ok {
 		n.stats.BadHeader++
 		return
 	}
 	n.expectFrames(len(raw))
-	from := header.Transmitter()
+	from := header.Path.Transmitter()
 	if from != n.name {
 		airtime := n.airtime(len(raw) + kissOverhead)
 		n.heardAirtime += airtime
-		if n.radio.Slow() {
-			n.budget.noteAirtime(airtime)
-		}
+		n.budget.noteAirtime(airtime)
 	}
 	forUs := header.NextHop == n.name || header.NextHop == codec.Everyone
 	if !forUs && !n.isStation() && n.learnUnchecked(from, &header) {

@@ -148,7 +148,7 @@ func (r *router) trusts(name codec.Name) bool { return r.now-r.devices[name].ver
 
 // learnFromHeader notes who transmitted a frame, and which devices that neighbour leads to.
 func (r *router) learnFromHeader(h *codec.Header) {
-	from := h.Transmitter()
+	from := h.Path.Transmitter()
 	d := &r.devices[from]
 	d.heard, d.failures = r.now, 0
 	d.drivenWhenHeard = r.driven()

@@ -24,7 +24,7 @@ type outgoing struct {
 	held           int // by the peer
 	inFlight       int // the length of the current try
 	setbacks       int
-	unanswered     bool // the current try
+	unanswered     bool // the last segment has had no answer yet
 	crowded        bool // see crowdedSegment
 	mayHaveArrived bool
 }

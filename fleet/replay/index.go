@@ -24,7 +24,7 @@ const (
 	checkpointBytes = 205_000_000
 	// Nor may the checkpoints take more than this for each frame, which keeps the memory for a shorter log in proportion.
 	checkpointBytesPerFrame = 125
-	// With room for fewer whole checkpoints than this, they are trimmed: see index.untrimmed.
+	// With room for fewer whole checkpoints than this, they are trimmed: see index.trims.
 	fewestWhole = 200
 	// A byte of a note takes about as long to fold as this share of a frame.
 	noteBytesPerFrame = 32
@@ -55,7 +55,7 @@ type index struct {
 	// leastStride is the work that makes a checkpoint worth its memory.
 	leastStride int64
 	// trims says that memory is short. Each checkpoint then waits as untrimmed for a quarter of a stride, and is kept without
-	// the history that has been dropped by then, which is most of its size. It serves only the seeks beyond that point.
+	// the history that has been dropped by then. It serves only the seeks beyond that point.
 	trims      bool
 	untrimmed  *checkpoint
 	start      time.Time

@@ -31,11 +31,12 @@ func (r *Rover) report(stampMS int64, alert bool) codec.Report {
 
 func (r *Rover) progress() codec.Progress {
 	m := &r.memory
+	var room [128]byte // so that a usual fence needs no allocation
 	progress := codec.Progress{
 		Location: r.senses.Location, Boots: m.Boots, Activity: r.activity,
 		AssignmentSerial: uint32(m.AssignmentSerial), CommandSerial: uint32(m.CommandSerial),
 		ResultsWaiting: uint16(min(len(m.Results), math.MaxUint16)),
-		FenceTag:       codec.FenceTag(codec.AppendFence(make([]byte, 0, 128), m.Fence)), HasFenceTag: true,
+		FenceTag:       codec.FenceTag(codec.AppendFence(room[:0], m.Fence)), HasFenceTag: true,
 	}
 	if len(m.Queue) > 0 {
 		progress.Instruction = m.Queue[0].Number

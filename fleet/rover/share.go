@@ -133,8 +133,8 @@ func (r *Rover) handleConversationEnd(e link.Parted) {
 	}
 }
 
-// waitForTurn is how long to leave the station alone once it has refused an upload on a slow radio. It takes one long
-// upload at a time, and rovers that kept asking would take the air that this one needs.
+// waitForTurn is how long to leave the station alone once it has refused an upload on a slow radio. The station takes
+// one long upload at a time, and rovers that kept asking would use the air that the upload under way needs.
 func (r *Rover) waitForTurn() time.Duration {
 	const uploads, longest = 20, 20 * time.Minute
 	airtime := time.Duration(r.share.offeredSize.Bytes) * time.Second / time.Duration(r.config.Radio.ByteRate)

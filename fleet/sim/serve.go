@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -30,7 +29,7 @@ type ServeOptions struct {
 func Serve(ctx context.Context, scenario Scenario, o ServeOptions, p *port.Port) error {
 	began := time.Now()
 	o.Start = began.Round(0)
-	f, err := newSimulation(scenario, o.Options, func(line []byte) { p.Send(slices.Clone(line)) })
+	f, err := newSimulation(scenario, o.Options, func(line []byte) { p.Send(bytes.Clone(line)) })
 	if err != nil {
 		return err
 	}

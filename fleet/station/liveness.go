@@ -162,7 +162,7 @@ func (l *liveness) verdict(name codec.Name, discoveries int) (fleet.RoverState, 
 	return fleet.Dead, s.discoveries >= discoveries && l.now.Sub(s.since) >= leastSilence && !l.mayYetReport(name)
 }
 
-// mayYetReport is true on a slow radio of a rover that was heard within two of its periods. A search there can be over
+// mayYetReport reports whether a rover on a slow radio was heard within two of its periods. A search there can be over
 // sooner than the next Status is due, and a busy channel can lose every call of it.
 func (l *liveness) mayYetReport(name codec.Name) bool {
 	rover := l.state.Rover(name)

@@ -115,7 +115,7 @@ func (q *missionQueue) index(id uint32) (int, bool) {
 
 // find returns an open mission, or nil.
 func (q *missionQueue) find(id uint32) *mission.Mission {
-	if id == 0 { // which stands for none, as most rovers have
+	if id == 0 { // no mission has this id, and it is looked up for every idle rover at each tick
 		return nil
 	}
 	if i, open := q.index(id); open {
